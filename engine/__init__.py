@@ -1,0 +1,36 @@
+"""Bowline's engine. These names are its public API; the modules under it are internal."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from engine.errors import BowlineError
+
+if TYPE_CHECKING:
+    from engine.balancing.solve import balance
+    from engine.designing.design import design
+    from engine.instances.reading import read
+    from engine.runs.execution import run_study
+    from engine.simulation.replications import simulate
+    from engine.store.public import Store
+
+__all__ = ["BowlineError", "Store", "balance", "design", "read", "run_study", "simulate"]
+
+# Imported on first use, so that `bowline --help` loads no numerical library.
+_HOMES = {
+    "Store": "store.public",
+    "balance": "balancing.solve",
+    "design": "designing.design",
+    "read": "instances.reading",
+    "run_study": "runs.execution",
+    "simulate": "simulation.replications",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'engine' has no attribute {name!r}")
+    return getattr(import_module(f"engine.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

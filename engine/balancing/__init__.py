@@ -1,0 +1,1 @@
+"""Deterministic line balancing: the compiled search, the paper's models, and the checker for both."""

@@ -1,0 +1,71 @@
+"""The bridge from the Pyomo models to GLPK and HiGHS, through an LP file."""
+
+import json
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from engine import limits
+from engine.balancing import mip_process, models
+from engine.errors import BowlineError
+from engine.model import Instance, Layout
+
+_GRACE_SECONDS = 3.0
+
+
+class MipResult(NamedTuple):
+    layout: Layout | None
+    finished: bool
+    """The layout is optimal or, where there is none, none exists."""
+    bound: float
+
+
+def solve(
+    instance: Instance, alphas: Sequence[float], solver: str, seconds: float, at_most: float | None = None
+) -> MipResult:
+    """Minimise the cycle time, optionally among the lines that keep it `at_most` some value."""
+    variables = len(instance.tasks) * len(alphas) * max(1, len(instance.workers))
+    if variables > limits.MIP_VARIABLES:
+        raise BowlineError(
+            f"{instance.name}: the model would have {variables:,} variables, and {solver} is limited to "
+            f"{limits.MIP_VARIABLES:,}. Use the solver auto."
+        )
+    deadline = time.perf_counter() + seconds
+    # The solvers' tolerances are absolute, so the longest task is scaled to the same size every time.
+    unit = max(min(row) for row in instance.times) / 100
+    model = (models.alwabp if instance.workers else models.salbp)(instance, alphas, unit)
+    model.C.setub(at_most and at_most / unit)
+    with tempfile.TemporaryDirectory(prefix="bowline-") as folder:
+        path = str(Path(folder, "model.lp"))
+        model.write(path, io_options={"symbolic_solver_labels": True})
+        left = max(0.001, deadline - time.perf_counter())
+        command = [sys.executable, "-P", mip_process.__file__, solver, path, str(left)]
+        try:
+            done = subprocess.run(command, capture_output=True, text=True, timeout=left + _GRACE_SECONDS)
+        except subprocess.TimeoutExpired:
+            return MipResult(None, False, 0.0)
+        if done.returncode:
+            raise BowlineError(f"{instance.name}: {solver} failed: {(done.stderr or done.stdout)[-300:]}")
+        answer = json.loads(Path(path + ".json").read_text(encoding="utf-8"))
+    return MipResult(
+        _layout(instance, len(alphas), answer["chosen"]), answer["finished"], answer["bound"] * unit
+    )
+
+
+def _layout(instance: Instance, stations: int, chosen: list[str]) -> Layout | None:
+    if not chosen:
+        return None
+    at, workers = [-1] * len(instance.tasks), [0] * stations
+    for name in chosen:
+        index = [int(number) for number in re.findall(r"\d+", name)]
+        if name.startswith("y"):
+            workers[index[0] - 1] = index[1]
+        elif name.startswith("x"):
+            task, station = (index[2], index[0]) if instance.workers else index
+            at[task] = station - 1
+    return Layout.unbuffered(at, workers)

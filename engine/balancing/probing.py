@@ -1,0 +1,80 @@
+"""One question, put with a chosen effort: is there a line within these station capacities?"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.balancing import beam, branching
+from engine.balancing.descent import descend, loads_of
+from engine.balancing.problem import FOUND, UNKNOWN, Plan, Prepared, mirrored
+
+MOST_EFFORT = 36
+
+# How the beam values tasks (see `beam._values` and `beam._open`). No one style suits every line, so
+# successive efforts take them in turn.
+_STYLES = np.array([[0.1, 0.0, 0.05], [0.05, 0.3, 0.02], [0.02, 0.0, 0.3], [0.5, 0.05, 0.1]])
+_MIXED_STYLES = np.array([[0.3, 0.0, 0.0], [0.5, 0.0, 0.0], [0.15, 0.0, 0.0]])
+NODES = [100, 0.25]
+
+
+class Answer(NamedTuple):
+    outcome: int
+    plan: Plan
+
+
+class Prober:
+    """Searches a line of one length. Each step of effort doubles the work."""
+
+    def __init__(self, prepared: Prepared, alphas: np.ndarray, clock: np.ndarray) -> None:
+        self.alphas, self.clock, self.mixed = alphas, clock, prepared.mixed
+        self.forwards, self.backwards = prepared.problems(len(alphas))
+        self.branches = prepared.mixed and len(prepared.order) <= branching.MOST_TASKS
+
+    def _blank(self) -> Plan:
+        return Plan(np.zeros(len(self.forwards.fastest), np.int64), np.zeros(len(self.alphas), np.int64))
+
+    def beam(self, caps: np.ndarray, effort: int, backwards: bool, ceiling: float) -> tuple[Answer, bool]:
+        plan, styles = self._blank(), _MIXED_STYLES if self.mixed else _STYLES
+        width, nodes = (
+            int(2 ** (effort * (1 - NODES[1]))),
+            int(NODES[0] * 2 ** (effort * NODES[1])) + len(plan.stations) // 4,
+        )
+        # A profile is symmetric, so the mirrored problem has the same capacities.
+        problem = self.backwards if backwards else self.forwards
+        outcome, exhaustive = beam.search(
+            problem, caps, self.alphas, ceiling, width, nodes, styles[effort % len(styles)], self.clock, plan
+        )
+        return Answer(outcome, mirrored(plan) if backwards and outcome == FOUND else plan), exhaustive
+
+    def _branch(self, caps: np.ndarray, nodes: int, ceiling: float) -> Answer:
+        plan = self._blank()
+        return Answer(
+            branching.search(self.forwards, caps, self.alphas, ceiling, nodes, self.clock, plan)[0], plan
+        )
+
+    def probe(self, caps: np.ndarray, effort: int) -> Answer:
+        if self.branches and (answer := self._branch(caps, 2000 << effort, 0.0)).outcome != UNKNOWN:
+            return answer
+        answer, _ = self.beam(caps, effort, False, 0.0)
+        return answer if answer.outcome != UNKNOWN else self.beam(caps, effort, True, 0.0)[0]
+
+    def loads(self, plan: Plan) -> np.ndarray:
+        return loads_of(self.forwards.times, plan)
+
+    def smoothed(self, plan: Plan, caps: np.ndarray) -> Plan:
+        """The line with the least sum(load**2 / alpha) that a fixed amount of work finds within `caps`."""
+        descend(self.forwards, caps, self.alphas, self.clock, plan)
+        for effort, backwards in ((4, False), (8, True), (12, False)):
+            ceiling = float((self.loads(plan).astype(float) ** 2 / self.alphas).sum()) * (1 - 1e-9)
+            if self.mixed:
+                answer = self._branch(caps, 20_000, ceiling) if self.branches else Answer(UNKNOWN, plan)
+                return answer.plan if answer.outcome == FOUND else plan
+            if len(caps) << effort > 1 << 16:
+                break
+            answer, exhaustive = self.beam(caps, effort, backwards, ceiling)
+            if answer.outcome == FOUND:
+                plan = answer.plan
+                descend(self.forwards, caps, self.alphas, self.clock, plan)
+            if exhaustive:
+                break
+        return plan

@@ -1,0 +1,209 @@
+"""One way in to every solver."""
+
+import functools
+import math
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from engine import options
+from engine.balancing import clock as clocks
+from engine.balancing.check import violations
+from engine.balancing.cycle_time import CycleTimeSearch
+from engine.balancing.first_line import first_line
+from engine.balancing.probing import Prober
+from engine.balancing.problem import Plan, Prepared
+from engine.balancing.station_count import StationCountSearch
+from engine.errors import BowlineError, quoted
+from engine.model import Balance, Instance, Layout, profile, stations_of
+
+_SMOOTHING_SECONDS = 1.0
+_SMOOTHING_WORK = 20_000_000
+_EVENING_WORK = 20_000_000
+
+
+class _Solved(NamedTuple):
+    layout: Layout
+    proved: bool
+    bound: float
+    stations_bound: int | None = None
+
+
+@functools.lru_cache(maxsize=1)
+def _prepared(instance: Instance) -> Prepared:
+    """A study solves one instance at several depths in a row."""
+    return Prepared(instance)
+
+
+@functools.cache
+def load_kernels(mixed: bool) -> None:
+    """Compile or load the kernels on a toy line, so that this never counts against a time limit."""
+    times = ((2.0, 3.0), (3.0, 1.0), (4.0, 4.0)) if mixed else ((2.0,), (3.0,), (4.0,))
+    toy = Prepared(Instance("toy", ("a", "b", "c"), times, ((0, 1),), ("v", "w") if mixed else ()))
+    _shortest_cycle(toy, 2, 1.0, 1e6, math.inf)
+    Prober(toy, np.ones(2), clocks.start(1e6)).beam(np.array([9, 9], np.int64), 0, False, 0.0)
+
+
+def _shortest_cycle(
+    prepared: Prepared, stations: int, beta: float, seconds: float, work: float, start: Plan | None = None
+) -> _Solved:
+    clock = clocks.start(seconds - min(_SMOOTHING_SECONDS, 0.02 * seconds), work)
+    start = start or first_line(prepared, stations, seconds)
+    search = CycleTimeSearch(prepared, np.array(profile(stations, beta)), start, clock)
+    search.run()
+    clock[clocks.MOST_WORK] = clock[clocks.WORK] + min(work, _SMOOTHING_WORK)
+    clock[clocks.DEADLINE] += min(_SMOOTHING_SECONDS, 0.02 * seconds)
+    search.smooth()
+    return _Solved(prepared.layout(search.plan), search.proved, search.bound * prepared.tick)
+
+
+def _fewest_stations(
+    prepared: Prepared, cycle_time: float, beta: float, seconds: float, work: float
+) -> _Solved:
+    """The fewest stations, then a short search to even them out."""
+    deadline = time.perf_counter() + seconds
+    search = StationCountSearch(prepared, cycle_time, beta, clocks.start(0.98 * seconds, work))
+    search.run()
+    plan, left = search.found(), max(0.0, deadline - time.perf_counter())
+    evened = _shortest_cycle(prepared, len(plan.workers), beta, left, min(work, _EVENING_WORK), plan)
+    return evened._replace(proved=search.bound == len(plan.workers), stations_bound=search.bound)
+
+
+def _by_mip(
+    prepared: Prepared, stations: int | None, cycle_time: float, beta: float, solver: str, seconds: float
+) -> _Solved:
+    """Where the solver has no line at the time limit, a quick line from the search stands in, unproved."""
+    from engine.balancing import mip
+
+    instance, deadline = prepared.instance, time.perf_counter() + seconds
+    total = sum(min(row) for row in instance.times)
+    if stations:
+        quick = _shortest_cycle(prepared, stations, beta, seconds, work=50_000)
+        result = mip.solve(instance, profile(stations, beta), solver, seconds)
+        bound = max(result.bound, total / sum(profile(stations, beta)), max(map(min, instance.times)))
+        return _Solved(result.layout or quick.layout, result.finished and bool(result.layout), bound)
+    quick = _fewest_stations(prepared, cycle_time, beta, seconds, work=50_000)
+    for length in range(1, len(quick.layout.workers) + 1):
+        alphas = profile(length, beta)
+        if sum(alphas) * cycle_time >= total * (1 - 1e-12):
+            result = mip.solve(instance, alphas, solver, deadline - time.perf_counter(), at_most=cycle_time)
+            if result.layout:
+                return _Solved(result.layout, True, result.bound if not result.finished else math.inf, length)
+            if not result.finished:
+                break
+    return quick._replace(proved=False, stations_bound=length)
+
+
+def line_length(
+    instance: Instance, stations: int | None, cycle_time: float | None
+) -> tuple[int | None, float]:
+    """The stations to fill, or None where the fewest are wanted, and the cycle time that they must keep."""
+    if stations is not None and cycle_time is not None:
+        raise BowlineError("Give stations or a cycle time, not both.")
+    stations = None if stations is None else options.count("stations", stations)
+    cycle_time = None if cycle_time is None else options.number("cycle time", cycle_time)
+    if instance.workers:
+        if stations not in (None, len(instance.workers)):
+            raise BowlineError(
+                f"{instance.name} has {len(instance.workers)} workers, one for each station, so stations "
+                f"cannot be {stations}."
+            )
+        return len(instance.workers), cycle_time or math.inf
+    if stations or cycle_time:
+        return stations, cycle_time or math.inf
+    if instance.today:
+        return len(instance.today.workers), math.inf
+    if not instance.cycle_time:
+        raise BowlineError(f"{instance.name} has no cycle time of its own. Give stations or a cycle time.")
+    return None, instance.cycle_time
+
+
+def balance_within(
+    instance: Instance,
+    stations: int | None = None,
+    cycle_time: float | None = None,
+    beta: float = 1.0,
+    alpha: float = 1.0,
+    solver: str = "auto",
+    seconds: float = options.TIME_LIMIT,
+    work: float = math.inf,
+) -> Balance:
+    """`balance`, for callers inside the engine: `work` also limits the search, and does so repeatably."""
+    stations, cycle_time = line_length(instance, stations, cycle_time)
+    longest = cycle_time * alpha
+    if long := [
+        t for t, row in zip(instance.tasks, instance.times, strict=True) if min(row) > longest * (1 + 1e-14)
+    ]:
+        raise BowlineError(
+            f"{instance.name}: a station has {longest:g} at this cycle time, and task "
+            f"{', '.join(map(quoted, long[:20]))} takes longer."
+        )
+    load_kernels(bool(instance.workers))
+    started = time.perf_counter()
+    prepared = _prepared(instance)
+    if stations is None and any(instance.allowed):
+        first_line(prepared, max(max(listed) for listed in instance.allowed if listed), seconds)
+    seconds = max(0.0, seconds - (time.perf_counter() - started))
+    if solver != "auto":
+        solved = _by_mip(prepared, stations, longest, beta, solver, seconds)
+    elif stations:
+        solved = _shortest_cycle(prepared, stations, beta, seconds, work)
+    else:
+        solved = _fewest_stations(prepared, longest, beta, seconds, work)
+
+    if broken := violations(instance, solved.layout):
+        raise RuntimeError(f"The solver {solver} returned an invalid line for {instance.name}: {broken[0]}")
+    filled = stations_of(instance, solved.layout)
+    reached = max(s.load / a for s, a in zip(filled, profile(len(filled), beta, alpha), strict=True))
+    if reached > cycle_time * (1 + 1e-9):
+        raise BowlineError(
+            f"{instance.name}: the best line found for its {len(filled)} stations has a cycle time of "
+            f"{reached:g}, above the {cycle_time:g} asked for."
+        )
+    exact = (solved.proved and stations) or solved.bound / alpha >= reached * (1 - 1e-12)
+    return Balance(
+        status="optimal" if solved.proved else "feasible",
+        cycle_time=reached,
+        lower_bound=reached if exact else solved.bound / alpha,
+        seconds=time.perf_counter() - started,
+        stations=filled,
+        layout=solved.layout,
+        stations_lower_bound=solved.stations_bound,
+    )
+
+
+def balance(
+    instance: Instance,
+    *,
+    stations: int | None = None,
+    cycle_time: float | None = None,
+    beta: float = 1.0,
+    alpha: float = 1.0,
+    solver: str = "auto",
+    time_limit: float = options.TIME_LIMIT,
+) -> Balance:
+    """Assign tasks, and workers where they differ, to stations.
+
+    Args:
+        instance: What `read` returned.
+        stations: Minimise the cycle time on this many stations. With mixed workers, their number.
+        cycle_time: Find the fewest stations that keep this cycle time. With neither, the instance's
+            stations of today are used, or else its own cycle time.
+        beta: Each step towards the middle multiplies a station's share by this. 1 is a level line.
+        alpha: The share of the first and last station. It only rescales the cycle time.
+        solver: "auto" for the compiled search, or "glpk" or "highs" for the paper's models.
+        time_limit: Seconds after which the best line so far is returned, with the status "feasible".
+
+    Raises:
+        BowlineError: An option is out of range, or no such line exists.
+    """
+    return balance_within(
+        instance,
+        stations,
+        cycle_time,
+        options.number("beta", beta),
+        options.number("alpha", alpha),
+        options.choice("solver", solver, options.SOLVERS),
+        options.number("time limit", time_limit),
+    )

@@ -1,0 +1,1 @@
+"""The search for the line with the highest simulated throughput."""

@@ -1,0 +1,1 @@
+"""Where instances come from: files, archives, the published repositories, and the generator."""

@@ -1,0 +1,107 @@
+"""Defaults and valid ranges of the options that the API, the command line and the dashboard share."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+from engine import limits
+from engine.errors import BowlineError, quoted
+
+SEED = 2015
+CV = 0.1
+REPLICATIONS = 300
+ITEMS = 150
+WARMUP = 50
+BETAS = (1.0, 0.99, 0.98, 0.97, 0.96, 0.95, 0.94)
+TIME_LIMIT = 60.0
+SHIFT_HOURS = 8.0
+
+SOLVERS = ("auto", "glpk", "highs")
+DISTRIBUTIONS = ("normal", "lognormal", "gamma", "exponential")
+SECONDS_PER_UNIT = {"s": 1.0, "min": 60.0, "h": 3600.0}
+
+_NUMBERS = {
+    "beta": (0.01, 1.0),
+    "alpha": (1e-6, 1e6),
+    "cv": (0.0, 3.0),
+    "time limit": (0.001, 1e6),
+    "cycle time": (limits.SHORTEST_TIME, limits.LONGEST_TIME * limits.TASKS),
+    "mean time": (0.0, limits.LONGEST_TIME),
+    "shift hours": (0.01, 168.0),
+    "order strength": (0.05, 0.9),
+}
+_COUNTS = {
+    "stations": (1, limits.STATIONS),
+    "tasks": (10, 1000),
+    "workers": (2, limits.WORKERS),
+    "buffers": (0, limits.BUFFER_PLACES),
+    "buffer budget": (0, limits.BUFFER_PLACES),
+    "replications": (2, limits.REPLICATIONS),
+    "items": (1, limits.ITEMS),
+    "warmup": (0, limits.ITEMS),
+    "demand": (1, 1_000_000),
+    "seed": (0, 2**63 - 1),
+    "jobs": (1, 512),
+    "limit": (1, 10**9),
+    "generate": (1, limits.GENERATED_INSTANCES),
+    "port": (1, 65535),
+}
+
+
+def number(name: str, value: object) -> float:
+    """The value of a real-valued option, or an error that names the option."""
+    low, high = _NUMBERS[name]
+    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
+        raise BowlineError(f"{name} must be a number from {low:g} to {high:g}, not {quoted(value)}.")
+    return float(value)
+
+
+def count(name: str, value: object) -> int:
+    """The value of a whole-number option, or an error that names the option."""
+    low, high = _COUNTS[name]
+    if isinstance(value, float) and math.isfinite(value) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise BowlineError(f"{name} must be a whole number from {low:,} to {high:,}, not {quoted(value)}.")
+    return int(value)
+
+
+def choice(name: str, value: str, choices: Collection[str]) -> str:
+    if value not in choices:
+        raise BowlineError(f"{name} must be one of {', '.join(choices)}, not {quoted(value)}.")
+    return value
+
+
+def run_length(items: int, warmup: int) -> None:
+    if count("items", items) <= count("warmup", warmup):
+        raise BowlineError(f"warmup ({warmup}) must be less than items ({items}), or nothing is measured.")
+
+
+def numbers_in(name: str, text: str) -> tuple[float, ...]:
+    """The numbers in a list as a user types it, such as '0.99, 0.98'."""
+    try:
+        found = tuple(float(part) for part in text.replace(",", " ").split())
+    except ValueError:
+        found = ()
+    if not found:
+        raise BowlineError(f"{name} must be numbers separated by commas, not {quoted(text)}.")
+    return found
+
+
+def stations_in(text: str) -> tuple[int, ...]:
+    """The station numbers in text such as '3', '3-7' or '1,4-5'."""
+    found: set[int] = set()
+    for part in (
+        "-".join(side.strip() for side in text.replace("–", "-").split("-")).replace(";", ",").split(",")
+    ):
+        for span in part.split():
+            ends = [end.removesuffix(".0") for end in span.split("-")]
+            if len(ends) > 2 or not all(end.isdecimal() and len(end) < 10 for end in ends):
+                raise BowlineError(f"stations must look like 3, 3-7 or 1,4, not {quoted(text)}.")
+            first, last = count("stations", int(ends[0])), count("stations", int(ends[-1]))
+            if first > last:
+                raise BowlineError(f"stations must give the lower number first, not {quoted(text)}.")
+            found.update(range(first, last + 1))
+    if not found:
+        raise BowlineError(f"stations must look like 3, 3-7 or 1,4, not {quoted(text)}.")
+    return tuple(sorted(found))

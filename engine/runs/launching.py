@@ -1,0 +1,105 @@
+"""Studies started from the dashboard: how large they are, and their own processes."""
+
+import datetime as dt
+import subprocess
+import tempfile
+from typing import NamedTuple
+
+from engine import processes
+from engine.runs.selection import Selection, members
+from engine.store import runs
+from engine.store.database import Database
+from engine.study.generated_sets import BUILTIN, PAPER_STATIONS, builtin_design
+from engine.study.settings import Settings
+
+MOST_CASES = 1_000
+MOST_DRAWS = 10**10
+MOST_SOLVING_SECONDS = 1800
+_ALWAYS_QUICK_TASKS = 30
+
+
+class JobSize(NamedTuple):
+    cases: int
+    solves: int
+    replications: int
+    draws: int
+    solving_seconds: float
+    """If every solve that might be hard were to use its whole time limit."""
+
+    def excess(self) -> str | None:
+        """Why this is too much for a run from the dashboard, if it is."""
+        if self.cases > MOST_CASES:
+            return f"it has {self.cases:,} lines, and the limit here is {MOST_CASES:,}"
+        if self.draws > MOST_DRAWS:
+            return f"it draws {self.draws:,} random times, and the limit here is {MOST_DRAWS:,}"
+        if self.solving_seconds > MOST_SOLVING_SECONDS:
+            return f"its solves could take {self.solving_seconds / 60:,.0f} minutes, and the limit here is {MOST_SOLVING_SECONDS // 60}"
+        return None
+
+
+def job_size(database: Database, selection: Selection, settings: Settings) -> JobSize:
+    """An estimate made without solving anything. Unknown station counts are taken as a quarter of the tasks."""
+    shapes: list[tuple[int, int | None, int]] = []  # Tasks, stations, and how many line lengths.
+    for name in selection.sets:
+        if name == BUILTIN:
+            shapes += [
+                (c["tasks"], c.get("workers"), 1)
+                for c in builtin_design()["cells"]
+                for _ in range(c["count"])
+            ]
+        else:
+            shapes += [
+                (r["tasks"], r["stations"], 1 if r["stations"] or r["cycle_time"] else len(PAPER_STATIONS))
+                for r in members(database, name)
+            ]
+    if series := selection.series:
+        shapes += [(series.tasks, series.workers, 1)] * series.count
+    share = min(1.0, (selection.limit or len(shapes)) / len(shapes))
+    normal = settings.distributions == ("normal",)
+    cases = round(share * sum(lengths for _, _, lengths in shapes))
+    hard = share * sum(
+        n for tasks, _, n in shapes if settings.solver != "auto" or tasks > _ALWAYS_QUICK_TASKS
+    )
+    per_item = share * sum(
+        n * ((stations or tasks / 4) if normal else tasks) for tasks, stations, n in shapes
+    )
+    each = settings.simulations * settings.replications
+    depths = len(settings.betas)
+    return JobSize(
+        cases,
+        cases * depths,
+        cases * each,
+        round(per_item * each * settings.items),
+        hard * depths * settings.time_limit,
+    )
+
+
+class Launch:
+    """`bowline study` in a process of its own. It outlives a browser reload, but not the dashboard."""
+
+    def __init__(self, database: Database, arguments: list[str]) -> None:
+        self.started_at: dt.datetime = runs.now()
+        self._log = tempfile.TemporaryFile()  # noqa: SIM115 (open for as long as the launch is kept)
+        self._process = processes.start_module(
+            "engine",
+            *arguments,
+            f"--store={database.path}",
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL,
+            stderr=self._log,
+        )
+
+    @property
+    def is_running(self) -> bool:
+        return self._process.poll() is None
+
+    def stop(self) -> None:
+        self._process.kill()
+        self._process.wait()
+
+    def error(self) -> str | None:
+        """What the command said, if it has ended by refusing or failing."""
+        if self._process.poll() not in (1, 2):
+            return None
+        self._log.seek(0)
+        return self._log.read().decode(errors="replace").rpartition("Error: ")[2].strip()[-1000:] or None

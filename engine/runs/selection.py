@@ -1,0 +1,145 @@
+"""Which instances a study covers, and on how many stations."""
+
+import logging
+import shlex
+from dataclasses import asdict, dataclass
+from typing import Any, Self
+
+from engine import limits, options
+from engine.errors import BowlineError, quoted
+from engine.store import instances
+from engine.store.database import Database
+from engine.study import generated_sets
+from engine.study.generated_sets import BUILTIN, PAPER_STATIONS, Series
+from engine.study.settings import Settings
+
+PAPER = "paper"
+PAPER_SETS = ("heskia", "otto-20", "roszieg")
+_PUBLISHED = (*PAPER_SETS, "otto-50", "otto-100", "otto-1000", "tonge", "wee-mag")
+_HOW_TO_GET = "Get it with 'bowline data download', or 'bowline data import FOLDER'."
+_FLAGS = {"cvs": "cv", "distributions": "distribution", "count": "generate"}
+
+
+@dataclass(frozen=True)
+class Selection:
+    sets: tuple[str, ...] = ()
+    stations: tuple[int, ...] = ()
+    """Keeps the instances whose own count is among these. One that has none is run on each."""
+    limit: int | None = None
+    series: Series | None = None
+
+    def __post_init__(self) -> None:
+        if not self.sets and not self.series:
+            raise BowlineError("Name at least one set, such as --set builtin.")
+        for stations in self.stations:
+            options.count("stations", stations)
+        if self.limit is not None:
+            options.count("limit", self.limit)
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> Self:
+        series = saved["series"] and Series(**saved["series"])
+        return cls(tuple(saved["sets"]), tuple(saved["stations"]), saved["limit"], series)
+
+    def set_names(self, seed: int) -> list[str]:
+        return [*self.sets, *([self.series.name(seed)] if self.series else [])]
+
+    def title(self, seed: int) -> str:
+        return (" + ".join(self.set_names(seed)) + (f", sample of {self.limit}" if self.limit else ""))[:200]
+
+
+def arguments(selection: Selection, settings: Settings) -> list[str]:
+    """The arguments of `bowline` that make this study. Defaults are left out."""
+    changed = {name: value for name, value in vars(settings).items() if value != getattr(Settings, name)}
+    given = {
+        "stations": selection.stations,
+        "limit": selection.limit,
+        **(asdict(selection.series) if selection.series else {}),
+    }
+    words = ["study"]
+    for name in selection.sets:
+        words += [f"--set={name}"] if name.startswith("-") else ["--set", name]
+    for name, value in (given | changed).items():
+        if value not in (None, ()):
+            text = ",".join(map(str, value)) if isinstance(value, tuple) else str(value)
+            words += ["--" + _FLAGS.get(name, name).replace("_", "-"), text]
+    return words
+
+
+def command(selection: Selection, settings: Settings) -> str:
+    """Double quotes where they are enough, since they also work on Windows."""
+    words = [
+        f'"{word}"' if word != shlex.quote(word) and not set(word) & set('"$`\\!%') else shlex.quote(word)
+        for word in arguments(selection, settings)
+    ]
+    return " ".join(["bowline", *words])
+
+
+def members(database: Database, name: str) -> list[dict[str, Any]]:
+    """A stored set's instances. `paper` is drawn from three of the published sets."""
+    found = instances.members(database, PAPER_SETS if name == PAPER else [name])
+    if name == PAPER:
+        missing = set(PAPER_SETS) - {row["set_name"] for row in found if row["classified"]}
+        if missing:
+            raise BowlineError(
+                f"The set paper needs {', '.join(sorted(missing))}, with the workbook and instances.csv that give their classes. {_HOW_TO_GET}"
+            )
+        return [row for row in found if row["stations"] in PAPER_STATIONS]
+    if not found:
+        stored = ", ".join(dict.fromkeys([BUILTIN, *(row["name"] for row in instances.sets(database))]))
+        raise BowlineError(
+            f"The store has no set {quoted(name)}. "
+            + (_HOW_TO_GET if name in _PUBLISHED else f"Its sets are: {stored}.")
+        )
+    return found
+
+
+def _lengths(database: Database, row: dict[str, Any], wanted: tuple[int, ...]) -> list[int]:
+    own = row["stations"]
+    if not own and row["cycle_time"]:
+        try:
+            own = generated_sets.fewest_stations(
+                instances.load(database, [row["instance_id"]])[row["instance_id"]]
+            )
+        except BowlineError as error:
+            logging.getLogger("engine").warning("%s It is treated as having no cycle time.", error)
+    return [own] * (own in wanted or not wanted) if own else list(wanted or PAPER_STATIONS)
+
+
+def _check_size(cases: int, stations: int, settings: Settings) -> None:
+    responses = settings.simulations * settings.replications
+    if (
+        cases * responses > limits.RESPONSES_PER_RUN
+        or stations * responses * settings.items > 100 * limits.SIMULATED_TIMES
+    ):
+        raise BowlineError(
+            f"This study is too large: {cases * responses:,} replications of {settings.items:,} items. The limits are "
+            f"{limits.RESPONSES_PER_RUN:,} replications and {100 * limits.SIMULATED_TIMES:,} station times."
+        )
+
+
+def cases_of(database: Database, selection: Selection, settings: Settings) -> list[tuple[str, int]]:
+    """The instance id and station count of every case. Generated sets are made and stored on the way."""
+    if BUILTIN in selection.sets and not instances.members(database, [BUILTIN]):
+        instances.add(database, generated_sets.builtin())
+    if series := selection.series:
+        if series.count * series.tasks * (series.workers or 1) > limits.IMPORTED_TIMES:
+            raise BowlineError(f"generate is limited to {limits.IMPORTED_TIMES:,} task times in all.")
+        _check_size(series.count, series.count, settings)
+        if not instances.members(database, [series.name(settings.seed)]):
+            instances.add(database, series.entries(settings.seed))
+    rows = {
+        row["instance_id"]: row
+        for name in sorted(selection.set_names(settings.seed))
+        for row in members(database, name)
+    }
+    # Fingerprints are hashes, so their order is a fair sample that is the same everywhere.
+    lengths: dict[str, list[int]] = {}
+    for row in sorted(rows.values(), key=lambda row: row["fingerprint"]):
+        if len(lengths) != selection.limit and (found := _lengths(database, row, selection.stations)):
+            lengths[row["instance_id"]] = found
+    cases = [(instance_id, stations) for instance_id in rows for stations in lengths.get(instance_id, [])]
+    if not cases:
+        raise BowlineError("No instance in these sets has one of the station counts asked for.")
+    _check_size(len(cases), sum(stations for _, stations in cases), settings)
+    return cases

@@ -1,0 +1,1 @@
+"""Simulation of an unpaced serial line with variable task times."""

@@ -1,0 +1,60 @@
+"""Means, intervals and tests on the responses of replications. All intervals are 95 %."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import stdtr, stdtrit
+
+_ROUNDING = 1e-11
+
+
+class Estimate(NamedTuple):
+    value: float
+    low: float
+    high: float
+
+
+def _margin(values: np.ndarray) -> float:
+    return float(stdtrit(len(values) - 1, 0.975) * values.std(ddof=1)) / math.sqrt(len(values))
+
+
+def _two_sided(difference: float, error: float, freedom: int, scale: float) -> float:
+    """A difference that is only rounding error is no evidence, even where nothing varies."""
+    if abs(difference) <= _ROUNDING * scale:
+        return 1.0
+    return float(2 * stdtr(freedom, -abs(difference) / error)) if error else 0.0
+
+
+def throughput(responses: np.ndarray, items: int) -> Estimate:
+    """Items per unit of time: `items` over the mean response, with the delta method's interval."""
+    mean = float(responses.mean())
+    value, share = items / mean, _margin(responses) / mean
+    return Estimate(value, max(0.0, value * (1 - share)), value * (1 + share))
+
+
+def independent_p(first: np.ndarray, second: np.ndarray) -> float:
+    """Student's two-sided two-sample test, for samples of equal size."""
+    error = math.sqrt((first.var(ddof=1) + second.var(ddof=1)) / len(first))
+    return _two_sided(first.mean() - second.mean(), error, 2 * len(first) - 2, first.mean())
+
+
+def paired_gain(baseline: np.ndarray, other: np.ndarray) -> tuple[Estimate, float]:
+    """The other line's throughput gain in percent, and the paired test's two-sided p value.
+
+    The gain is mean(baseline - other) / mean(other). Its interval is the paired interval of the
+    numerator on the same scale, so it excludes 0 exactly when p < 0.05.
+    """
+    saved, scale = baseline - other, float(other.mean())
+    p = _two_sided(saved.mean(), saved.std(ddof=1) / math.sqrt(len(saved)), len(saved) - 1, scale)
+    gain = 0.0 if p == 1 else float(saved.mean())
+    margin = _margin(saved) if saved.std() > _ROUNDING * scale else 0.0
+    return Estimate(*(100 * value / scale for value in (gain, gain - margin, gain + margin))), p
+
+
+def share(cases: int, total: int) -> Estimate:
+    """A proportion with Wilson's interval."""
+    z, p = 1.959964, cases / total
+    centre = (p + z * z / (2 * total)) / (1 + z * z / total)
+    margin = z * math.sqrt(p * (1 - p) / total + z * z / (4 * total**2)) / (1 + z * z / total)
+    return Estimate(p, max(0.0, min(p, centre - margin)), min(1.0, max(p, centre + margin)))

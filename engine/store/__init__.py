@@ -1,0 +1,1 @@
+"""The DuckDB results store. All SQL is here."""

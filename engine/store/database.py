@@ -1,0 +1,236 @@
+"""Access to the store's file: brief connections, one at a time, and clear words when that fails.
+
+DuckDB lets one process write or several read, never both. Every Bowline process therefore takes a lock
+file, attaches the store, does one thing, and lets go.
+"""
+
+import contextlib
+import logging
+import math
+import os
+import shutil
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import duckdb
+import filelock
+import platformdirs
+import pyarrow as pa
+
+from engine.errors import BowlineError, StoreError
+from engine.store import migrations
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Connection = duckdb.DuckDBPyConnection
+Parameters = Sequence[Any] | Mapping[str, Any]
+
+_CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "threads": 1, "memory_limit": "512MB"}
+# Closing a connection rewrites each table's last row group. Small groups keep that cost from growing.
+_WRITABLE = "ROW_GROUP_SIZE 2048"
+_SPARE_BYTES = 32 << 20
+_HELD = (
+    "could not set lock",
+    "being used by another process",
+    "already open in",
+    "handle conflict",
+    "already attached",
+)
+
+
+class StoreBusy(StoreError):
+    """Another program has the file open."""
+
+
+def default_path() -> Path:
+    return Path(
+        os.environ.get("BOWLINE_STORE") or platformdirs.user_data_path("bowline", False) / "bowline.duckdb"
+    )
+
+
+@contextlib.contextmanager
+def _attached(path: Path, mode: str) -> Iterator[Connection]:
+    with duckdb.connect(config=_CONFIG) as connection:
+        literal = str(path).replace("'", "''")
+        connection.execute(f"ATTACH '{literal}' AS store (TYPE duckdb, {mode}); USE store")
+        yield connection
+
+
+class Database:
+    """A store's file. `patience` is how many seconds to wait while another program holds it."""
+
+    def __init__(self, path: str | os.PathLike[str] | None = None, patience: float = math.inf) -> None:
+        self.path = Path(path or default_path()).expanduser().resolve()
+        self._patience = patience
+        self._checked: tuple[int, ...] | None = None
+
+    def revision(self) -> tuple[int, ...]:
+        """Changes whenever the content does."""
+        marks: list[int] = []
+        for file in (self.path, Path(f"{self.path}.wal")):
+            with contextlib.suppress(OSError):
+                marks += [(stat := file.stat()).st_mtime_ns, stat.st_size]
+        return tuple(marks)
+
+    def lock(self, name: str) -> filelock.BaseFileLock:
+        """A lock among all users of this store. The system frees it if its holder is killed."""
+        return filelock.FileLock(Path(f"{self.path}.locks", name))
+
+    def _foreign(self) -> StoreError:
+        return StoreError(
+            f"{self.path} is not a Bowline store, and was left untouched. Name another file with --store."
+        )
+
+    def check_writable(self) -> None:
+        folder = next(parent for parent in self.path.parents if parent.exists())
+        if not os.access(folder, os.W_OK) or (self.path.exists() and not os.access(self.path, os.W_OK)):
+            raise StoreError(
+                f"{self.path} or its folder is read-only, so nothing can be saved. Name another file with --store."
+            )
+        if shutil.disk_usage(folder).free < _SPARE_BYTES:
+            raise StoreError(
+                f"The disk that holds {self.path} is full. Free some space and try again; what was saved is intact."
+            )
+
+    def _create(self) -> None:
+        """Built under another name, so that a kill cannot leave half a store."""
+        draft = Path(f"{self.path}.locks", "new.duckdb")
+        for leftover in (draft, Path(f"{draft}.wal"), Path(f"{self.path}.wal")):
+            leftover.unlink(missing_ok=True)
+        with _attached(draft, _WRITABLE) as connection:
+            migrations.create(connection)
+            connection.execute("CHECKPOINT")
+        draft.replace(self.path)
+
+    def _check_format(self) -> None:
+        """Looks through a read-only connection first, so that a file that is refused stays as it is."""
+        with _attached(self.path, "READ_ONLY") as connection:
+            try:
+                ((found,),) = connection.execute("SELECT format::INTEGER FROM bowline").fetchall()
+            except (duckdb.ProgrammingError, duckdb.DataError, ValueError):
+                raise self._foreign() from None
+        if found > migrations.current_format():
+            raise StoreError(
+                f"{self.path} is from a newer version of Bowline (format {found}), and was left untouched. Upgrade Bowline to open it."
+            )
+        if found < migrations.current_format():
+            self.check_writable()
+            shutil.copyfile(self.path, f"{self.path}.format-{found}.backup")
+            with _attached(self.path, _WRITABLE) as connection:
+                connection.begin()
+                migrations.upgrade(connection, found)
+                connection.commit()
+
+    def _open(self, stack: contextlib.ExitStack, writing: bool) -> Connection:
+        if self.path.is_dir():
+            raise self._foreign()
+        if writing or not self.path.exists():
+            self.check_writable()
+        lock = self.lock("store")
+        if self.path.exists() and not Path(lock.lock_file).parent.exists():
+            self._check_signature()  # Before a lock folder appears beside somebody else's file.
+        try:
+            stack.enter_context(lock.acquire(poll_interval=0.005))
+        except OSError:
+            if writing or not self.path.exists():
+                raise
+        if not self.path.exists():
+            self._create()
+        if self._checked != self.revision():
+            self._check_signature()
+            self._check_format()
+        stack.callback(lambda: setattr(self, "_checked", self.revision()))
+        return stack.enter_context(_attached(self.path, _WRITABLE if writing else "READ_ONLY"))
+
+    def _check_signature(self) -> None:
+        # Windows refuses the read while another program holds the file; attaching then says so.
+        with contextlib.suppress(PermissionError), self.path.open("rb") as file:
+            if file.read(12)[8:] != b"DUCK":
+                raise self._foreign()
+
+    def _explained(self, error: Exception) -> StoreError:
+        text = str(error)
+        if any(sign in text.lower() for sign in _HELD):
+            return StoreBusy(
+                f"Another program has {self.path} open. Bowline is waiting for it to close the file."
+            )
+        if "version number" in text or "newer version" in text:
+            return StoreError(
+                f"{self.path} is from a newer version of Bowline or DuckDB, and was left untouched. Upgrade to open it."
+            )
+        if any(sign in text for sign in ("No space", "not enough space", "quota", "File too large")):
+            return StoreError(
+                f"The disk that holds {self.path} is full. Free some space and try again; what was saved is intact."
+            )
+        return StoreError(f"The store {self.path} cannot be used: {text.splitlines()[0]}")
+
+    @contextlib.contextmanager
+    def _connected(self, writing: bool) -> Iterator[Connection]:
+        started, said = time.monotonic(), False
+        while True:
+            opened = False
+            try:
+                with contextlib.ExitStack() as stack:
+                    connection, opened = self._open(stack, writing), True
+                    yield connection
+                return
+            except (OSError, duckdb.OperationalError, duckdb.FatalException, duckdb.BinderException) as error:
+                explained = self._explained(error)
+                if opened and isinstance(error, duckdb.BinderException):
+                    raise
+                if (
+                    opened
+                    or not isinstance(explained, StoreBusy)
+                    or time.monotonic() - started > self._patience
+                ):
+                    raise explained from error
+            except RuntimeError as error:
+                if "Query interrupted" in str(error):  # DuckDB's translation of Ctrl-C.
+                    raise KeyboardInterrupt from None
+                raise
+            if not said:
+                said = True
+                logging.getLogger("engine").warning("%s", explained)
+            time.sleep(0.2)
+
+    def reading(self) -> contextlib.AbstractContextManager[Connection]:
+        return self._connected(writing=False)
+
+    @contextlib.contextmanager
+    def writing(self) -> Iterator[Connection]:
+        """One transaction: all of it is saved, or none."""
+        with self._connected(writing=True) as connection:
+            connection.begin()
+            yield connection
+            connection.commit()
+
+    def rows(self, sql: str, parameters: Parameters = ()) -> list[dict[str, Any]]:
+        with self.reading() as connection:
+            return rows(connection, sql, parameters)
+
+    def frame(self, sql: str, parameters: Parameters = ()) -> "pd.DataFrame":
+        with self.reading() as connection:
+            try:
+                return connection.execute(sql, parameters).df()
+            except (duckdb.ProgrammingError, duckdb.DataError) as error:
+                raise BowlineError(f"The query failed: {error}") from None
+
+
+def rows(connection: Connection, sql: str, parameters: Parameters = ()) -> list[dict[str, Any]]:
+    result = connection.execute(sql, parameters)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def stage(connection: Connection, records: list[dict[str, Any]]) -> None:
+    """Make records available to the next statements as the table `staged`."""
+    connection.register("staged", pa.Table.from_pylist(records))
+
+
+def insert(connection: Connection, table: str, records: list[dict[str, Any]]) -> None:
+    if records:
+        stage(connection, records)
+        connection.execute(f"INSERT INTO {table} BY NAME FROM staged")

@@ -1,0 +1,170 @@
+"""Filtered and aggregated results. DuckDB does the work; callers get small data frames."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from engine.store.database import Connection, Database, rows
+
+FILTERS = ("graph_structure", "time_distribution", "stations", "desired_order_strength", "worker_variance")
+GROUPINGS = ("stations", "graph_structure", "time_distribution", "worker_variance")
+
+
+@dataclass(frozen=True)
+class View:
+    """A selection of one run's results. What is None or empty is not filtered on."""
+
+    run_id: int
+    condition_id: int | None = None
+    problem: str | None = None
+    experiment: str | None = None
+    graph_structure: tuple[str, ...] = ()
+    time_distribution: tuple[str, ...] = ()
+    stations: tuple[int, ...] = ()
+    desired_order_strength: tuple[float, ...] = ()
+    worker_variance: tuple[str, ...] = ()
+
+    def sql(self) -> tuple[str, list[Any]]:
+        chosen = {name: value for name, value in vars(self).items() if value not in (None, ())}
+        tests = [f"list_contains(?, {name})" if name in FILTERS else f"{name} = ?" for name in chosen]
+        return f"SELECT * FROM results WHERE {' AND '.join(tests)}", list(chosen.values())
+
+
+def _mean(value: str, where: str = "true") -> str:
+    """Summed as decimals, so that the last digit does not depend on the order in which rows were saved."""
+    return f"(avg(({value})::DECIMAL(36, 14)) FILTER ({where}))::DOUBLE"
+
+
+_MEASURES = f"""
+    count(*) AS instances,
+    count(*) FILTER (published_bowl) AS published,
+    count(*) FILTER (confirmed) AS confirmed,
+    count(*) FILTER (same_line) AS same_line,
+    count(*) FILTER (gain_high < 0) AS worse,
+    count(*) FILTER (NOT proved) AS unproved,
+    count(*) FILTER (generated) AS generated,
+    {_mean("best_parameter", "published_bowl")} AS mean_parameter,
+    mode(best_parameter ORDER BY best_parameter DESC) FILTER (confirmed) AS usual_parameter,
+    {_mean("gain_percent")} AS mean_gain,
+    stddev_samp(gain_percent) / sqrt(count(*)) AS gain_error,
+    median(gain_percent) FILTER (confirmed) AS median_confirmed_gain,
+    max(gain_percent) AS largest_gain"""
+
+
+def _choose(connection: Connection, view: View) -> None:
+    sql, parameters = view.sql()
+    connection.execute(f"CREATE TEMP TABLE chosen AS {sql}", parameters)
+
+
+def _grouped(connection: Connection, columns: str) -> pd.DataFrame:
+    return connection.execute(
+        f"SELECT {columns}, {_MEASURES} FROM chosen GROUP BY {columns} ORDER BY {columns}"
+    ).df()
+
+
+class Findings(NamedTuple):
+    overall: dict[str, Any]
+    groups: dict[str, pd.DataFrame]
+    depths: pd.DataFrame
+    """The mean gain at each depth, from the screening runs, where no winner has been picked yet."""
+    gains: pd.DataFrame
+
+
+def findings(database: Database, view: View) -> Findings:
+    with database.reading() as connection:
+        _choose(connection, view)
+        depths = connection.execute(
+            f"""WITH screened AS (
+                SELECT parameter, 100 * (throughput / arg_max(throughput, parameter)
+                    OVER (PARTITION BY case_id, condition_id, experiment) - 1) AS gain
+                FROM simulations SEMI JOIN chosen USING (case_id, condition_id, experiment)
+                WHERE run_id = ? AND stage = 'screen'
+            )
+            SELECT parameter, count(*) AS instances, {_mean("gain")} AS mean_gain,
+                stddev_samp(gain) / sqrt(count(*)) AS gain_error
+            FROM screened GROUP BY parameter ORDER BY parameter DESC""",
+            [view.run_id],
+        ).df()
+        return Findings(
+            overall=rows(connection, f"SELECT {_MEASURES} FROM chosen")[0],
+            groups={column: _grouped(connection, column).dropna(subset=column) for column in GROUPINGS},
+            depths=depths,
+            gains=connection.execute(
+                "SELECT case_id, instance, stations, gain_percent, confirmed FROM chosen ORDER BY case_id"
+            ).df(),
+        )
+
+
+def results(database: Database, view: View) -> pd.DataFrame:
+    sql, parameters = view.sql()
+    return database.frame(f"{sql} ORDER BY case_id, condition_id, experiment DESC", parameters)
+
+
+def count(database: Database, view: View) -> int:
+    sql, parameters = view.sql()
+    return database.rows(f"SELECT count(DISTINCT case_id) AS found FROM ({sql})", parameters)[0]["found"]
+
+
+def choices(database: Database, run_id: int) -> dict[str, dict[str, list[Any]]]:
+    """For each problem in a run, finished or not, the values that each filter can take."""
+    lists = ", ".join(f"list_sort(list_distinct(list({column}))) AS {column}" for column in FILTERS)
+    found = database.rows(
+        f"""SELECT problem, {lists} FROM cases JOIN instance_details USING (instance_id)
+        WHERE run_id = ? GROUP BY problem ORDER BY problem DESC""",
+        [run_id],
+    )
+    return {row.pop("problem"): row for row in found}
+
+
+def sweep(database: Database, view: View) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The measures in each condition, overall and by line length."""
+    with database.reading() as connection:
+        _choose(connection, view)
+        condition = "condition_id, distribution, cv, buffer"
+        return _grouped(connection, condition), _grouped(connection, f"{condition}, stations")
+
+
+def table_cells(database: Database, run_id: int, condition_id: int) -> list[dict[str, Any]]:
+    """The measures in every grouping that the paper's tables use."""
+    sets = ", ".join(
+        f"(problem, experiment, {columns})"
+        for columns in (*GROUPINGS, "stations, graph_structure", "stations, time_distribution")
+    )
+    with database.reading() as connection:
+        _choose(connection, View(run_id, condition_id))
+        return rows(
+            connection,
+            f"""SELECT problem, experiment, stations, coalesce(graph_structure, time_distribution) AS class,
+                worker_variance, grouping(graph_structure, time_distribution) < 3 AS by_class,
+                grouping(graph_structure) AS class_order, {_MEASURES}
+            FROM chosen GROUP BY GROUPING SETS ({sets})
+            ORDER BY stations, class_order, class, worker_variance DESC, experiment DESC""",
+        )
+
+
+def compare(database: Database, first: View, second: View) -> pd.DataFrame:
+    """The instances that two selections share, matched by content and line length."""
+    sides, parameters = [], []
+    for view in (first, second):
+        sql, values = view.sql()
+        sides.append(
+            f"""(SELECT r.*, fingerprint FROM ({sql}) r JOIN cases USING (run_id, case_id) JOIN instances USING (instance_id)
+            QUALIFY row_number() OVER (PARTITION BY fingerprint, r.stations ORDER BY case_id) = 1)"""
+        )
+        parameters += values
+    return database.frame(
+        f"""SELECT a.case_id, a.instance, stations, a.gain_percent AS first_gain, b.gain_percent AS second_gain,
+            a.confirmed AS first_confirmed, b.confirmed AS second_confirmed, a.proved AND b.proved AS proved
+        FROM {sides[0]} a JOIN {sides[1]} b USING (fingerprint, stations) ORDER BY a.case_id""",
+        parameters,
+    )
+
+
+def composition(database: Database, run_id: int) -> list[dict[str, Any]]:
+    """How many of a run's cases come from each set, and their line lengths."""
+    return database.rows(
+        """SELECT set_name, count(*) AS cases, min(stations) AS shortest, max(stations) AS longest
+        FROM cases JOIN instances USING (instance_id) WHERE run_id = ? GROUP BY ALL ORDER BY ALL""",
+        [run_id],
+    )

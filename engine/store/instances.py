@@ -1,0 +1,87 @@
+"""Instances and their sets."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from engine.instances.catalog import Catalog, Entry
+from engine.model import Instance
+from engine.store.database import Database, insert, stage
+
+_BATCH = 200
+
+
+def _record(entry: Entry) -> dict[str, Any]:
+    instance = entry.instance
+    definition = json.dumps(instance.to_dict(), separators=(",", ":"))
+    return {
+        "instance_id": hashlib.sha256(f"{entry.set_name}\n{definition}".encode()).hexdigest()[:20],
+        "set_name": entry.set_name,
+        "name": instance.name,
+        "fingerprint": instance.fingerprint,
+        "generated": entry.generated,
+        "superseded": False,
+        "tasks": len(instance.tasks),
+        "workers": len(instance.workers),
+        "cycle_time": instance.cycle_time,
+        "stations_today": instance.today and len(instance.today.workers),
+        "definition": definition,
+    }
+
+
+def add(database: Database, entries: Sequence[Entry], catalog: Catalog | None = None) -> int:
+    """Store instances and classes, and return how many instances are new.
+
+    A changed file supersedes its earlier version, which stays for the runs that used it.
+    """
+    classes = {**(catalog or {}), **{(e.set_name, e.instance.name): e.classes for e in entries if e.classes}}
+    with database.writing() as connection:
+        known = dict(connection.execute("SELECT instance_id, superseded FROM instances").fetchall())
+        fresh = [record for record in map(_record, entries) if known.get(record["instance_id"], True)]
+        for start in range(0, len(fresh), _BATCH):
+            batch = fresh[start : start + _BATCH]
+            insert(
+                connection, "instances", [record for record in batch if record["instance_id"] not in known]
+            )
+        if fresh:
+            stage(
+                connection,
+                [{key: record[key] for key in ("instance_id", "set_name", "name")} for record in fresh],
+            )
+            connection.execute(
+                """UPDATE instances i SET superseded = i.instance_id != s.instance_id
+                FROM staged s WHERE i.set_name = s.set_name AND i.name = s.name"""
+            )
+        if classes:
+            stage(connection, [{"set_name": s, "name": n, **vars(c)} for (s, n), c in classes.items()])
+            connection.execute("INSERT OR REPLACE INTO classes FROM staged EXCEPT FROM classes")
+    return len(fresh)
+
+
+def sets(database: Database) -> list[dict[str, Any]]:
+    return database.rows(
+        """SELECT set_name AS name, count(*) AS instances, min(tasks) AS fewest_tasks, max(tasks) AS most_tasks,
+            bool_or(generated) AS generated
+        FROM instances WHERE NOT superseded GROUP BY ALL ORDER BY ALL"""
+    )
+
+
+def members(database: Database, set_names: Sequence[str]) -> list[dict[str, Any]]:
+    """The sets' instances in their natural order, each with its own station count where it has one."""
+    return database.rows(
+        r"""SELECT instance_id, set_name, name, fingerprint, tasks, workers, cycle_time,
+            coalesce(nullif(workers, 0), stations_upper_bound, stations_today) AS stations,
+            coalesce(graph_structure, worker_variance) IS NOT NULL AS classified
+        FROM instance_details WHERE NOT superseded AND list_contains(?, set_name)
+        ORDER BY set_name, regexp_replace(name, '\d+$', ''), length(name), name""",
+        [list(set_names)],
+    )
+
+
+def load(database: Database, instance_ids: Sequence[str]) -> dict[str, Instance]:
+    found = database.rows(
+        "SELECT instance_id, definition FROM instances WHERE instance_id IN (SELECT unnest(?))",
+        [list(instance_ids)],
+    )
+    return {row["instance_id"]: Instance.from_dict(json.loads(row["definition"])) for row in found}

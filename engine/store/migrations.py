@@ -1,0 +1,27 @@
+"""The store's format number, and the steps that bring an older store up to it.
+
+To change the format, edit schema.sql, append the SQL that makes the same change to STEPS, and keep a
+small store of the outgoing format in tests/stores.
+"""
+
+from pathlib import Path
+
+from duckdb import DuckDBPyConnection
+
+STEPS: list[str] = []
+"""STEPS[0] takes format 1 to format 2, and so on."""
+
+
+def current_format() -> int:
+    return len(STEPS) + 1
+
+
+def create(connection: DuckDBPyConnection) -> None:
+    connection.execute(Path(__file__).with_name("schema.sql").read_text(encoding="utf-8"))
+    connection.execute(f"INSERT INTO bowline VALUES ({current_format()})")
+
+
+def upgrade(connection: DuckDBPyConnection, found: int) -> None:
+    for step in STEPS[found - 1 :]:
+        connection.execute(step)
+    connection.execute(f"UPDATE bowline SET format = {current_format()}")

@@ -1,0 +1,200 @@
+"""Runs: their settings, their state, and what remains to be done."""
+
+import datetime as dt
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import filelock
+
+from engine.errors import BowlineError
+from engine.store.database import Database, insert, rows
+from engine.study.settings import PAPER_CONDITION, Settings
+
+_RUN_TABLES = ("verdicts", "simulations", "assignments", "balances", "cases", "conditions", "runs")
+_LONGEST_NAME = 200
+
+
+@dataclass(frozen=True)
+class Run:
+    run_id: int
+    fingerprint: str
+    name: str
+    state: str
+    """running, finished, cancelled, interrupted or failed."""
+    message: str | None
+    cancel_requested: bool
+    selection: dict[str, Any]
+    settings: Settings
+    versions: dict[str, str]
+    created_at: dt.datetime
+    started_at: dt.datetime
+    ended_at: dt.datetime | None
+    total: int
+    done: int
+    failed: int
+    generated: int
+    unproved: int
+    warning: str | None
+
+    @property
+    def default_condition(self) -> int:
+        conditions = self.settings.conditions
+        return conditions.index(PAPER_CONDITION) + 1 if PAPER_CONDITION in conditions else 1
+
+
+def now() -> dt.datetime:
+    """Times in the store are UTC."""
+    return dt.datetime.now(dt.UTC).replace(tzinfo=None)
+
+
+def checked_name(name: str) -> str:
+    if not 0 < len(name.strip()) <= _LONGEST_NAME:
+        raise BowlineError(f"name must have from 1 to {_LONGEST_NAME} characters.")
+    return " ".join(name.split())
+
+
+def fingerprint_of(settings: Settings, cases: Sequence[tuple[str, int]]) -> str:
+    """The same settings on the same cases are the same run."""
+    return hashlib.sha256(json.dumps([vars(settings), cases], sort_keys=True).encode()).hexdigest()[:20]
+
+
+def _is_alive(database: Database, fingerprint: str) -> bool:
+    """A run's process holds this lock for as long as it lives."""
+    try:
+        with database.lock(fingerprint).acquire(timeout=0):
+            return False
+    except OSError as error:  # Held, or in a read-only folder, where nothing can be running.
+        return isinstance(error, filelock.Timeout)
+
+
+def all_runs(database: Database) -> list[Run]:
+    """Latest first. A run whose process was killed is shown as interrupted."""
+    with database.reading() as connection:
+        found = rows(
+            connection,
+            """SELECT r.* EXCLUDE (seed), c.* EXCLUDE (run_id),
+                (SELECT count(*) FROM balances b WHERE b.run_id = r.run_id AND status != 'optimal') AS unproved
+            FROM runs r JOIN (
+                SELECT run_id, count(*) AS total, count(*) FILTER (state = 'done') AS done,
+                    count(*) FILTER (state = 'failed') AS failed, count(*) FILTER (generated) AS generated,
+                    arg_min(message, case_id) FILTER (state = 'done') AS warning
+                FROM cases JOIN instances USING (instance_id) GROUP BY run_id
+            ) c USING (run_id) ORDER BY started_at DESC""",
+        )
+        for row in found:
+            if row["state"] == "running" and not _is_alive(database, row["fingerprint"]):
+                row["state"] = "interrupted"
+            row.update({key: json.loads(row[key]) for key in ("selection", "versions")})
+            row["settings"] = Settings(**json.loads(row["settings"]))
+    return [Run(**row) for row in found]
+
+
+def find(database: Database, run_id: int | None) -> Run:
+    """One run, by default the latest."""
+    runs = all_runs(database)
+    for run in runs:
+        if run_id in (None, run.run_id):
+            return run
+    if not runs:
+        raise BowlineError(f"{database.path} holds no run yet. Start one with 'bowline study --set builtin'.")
+    raise BowlineError(f"There is no run {run_id}. 'bowline runs' lists those in the store.")
+
+
+def begin(
+    database: Database,
+    name: str,
+    selection: dict[str, Any],
+    settings: Settings,
+    cases: Sequence[tuple[str, int]],
+    versions: dict[str, str],
+) -> int:
+    """Create the run if it is new, and return its id. The caller holds the run's lock."""
+    fingerprint = fingerprint_of(settings, cases)
+    with database.writing() as connection:
+        if known := rows(connection, "SELECT run_id FROM runs WHERE fingerprint = ?", [fingerprint]):
+            return known[0]["run_id"]
+        ((run_id,),) = connection.execute(
+            """INSERT INTO runs (fingerprint, name, state, selection, settings, seed, versions, created_at, started_at)
+            VALUES (?, ?, 'running', ?, ?, ?, ?, ?, ?) RETURNING run_id""",
+            [
+                fingerprint,
+                name,
+                json.dumps(selection),
+                json.dumps(vars(settings)),
+                settings.seed,
+                json.dumps(versions),
+                now(),
+                now(),
+            ],
+        ).fetchall()
+        conditions = [
+            {"run_id": run_id, "condition_id": n, **c._asdict()} for n, c in enumerate(settings.conditions, 1)
+        ]
+        insert(connection, "conditions", conditions)
+        listed = [
+            {
+                "run_id": run_id,
+                "case_id": n,
+                "instance_id": instance_id,
+                "stations": stations,
+                "state": "pending",
+            }
+            for n, (instance_id, stations) in enumerate(cases, 1)
+        ]
+        insert(connection, "cases", listed)
+    return run_id
+
+
+def restart(database: Database, run_id: int) -> None:
+    """Mark a run as running. Cases that failed get another try."""
+    with database.writing() as connection:
+        connection.execute(
+            """UPDATE runs SET state = 'running', message = NULL, cancel_requested = false, started_at = ?,
+                ended_at = NULL WHERE run_id = ?""",
+            [now(), run_id],
+        )
+        connection.execute(
+            "UPDATE cases SET state = 'pending', message = NULL WHERE run_id = ? AND state = 'failed'",
+            [run_id],
+        )
+
+
+def end(database: Database, run_id: int, state: str, message: str | None = None) -> None:
+    with database.writing() as connection:
+        connection.execute(
+            "UPDATE runs SET state = ?, message = ?, ended_at = ? WHERE run_id = ?",
+            [state, message, now(), run_id],
+        )
+
+
+def cases_in_state(database: Database, run_id: int, state: str) -> list[dict[str, Any]]:
+    return database.rows(
+        """SELECT case_id, instance_id, name, stations, message FROM cases JOIN instances USING (instance_id)
+        WHERE run_id = ? AND state = ? ORDER BY case_id""",
+        [run_id, state],
+    )
+
+
+def request_cancel(database: Database, run_id: int) -> None:
+    with database.writing() as connection:
+        connection.execute("UPDATE runs SET cancel_requested = true WHERE run_id = ?", [run_id])
+
+
+def cancel_requested(database: Database, run_id: int) -> bool:
+    return bool(database.rows("SELECT 1 FROM runs WHERE run_id = ? AND cancel_requested", [run_id]))
+
+
+def rename(database: Database, run_id: int, name: str) -> None:
+    with database.writing() as connection:
+        connection.execute("UPDATE runs SET name = ? WHERE run_id = ?", [checked_name(name), run_id])
+
+
+def delete(database: Database, run: Run) -> None:
+    with database.writing() as connection:
+        if _is_alive(database, run.fingerprint):
+            raise BowlineError("This run is still going. Cancel it before deleting it.")
+        for table in _RUN_TABLES:
+            connection.execute(f"DELETE FROM {table} WHERE run_id = ?", [run.run_id])

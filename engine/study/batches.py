@@ -1,0 +1,67 @@
+"""Runs cases through joblib: in this process, on this machine's cores, or on a Dask cluster."""
+
+import contextlib
+import os
+import warnings
+from collections.abc import Generator, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError
+
+import joblib
+
+from engine.errors import BowlineError, quoted
+from engine.processes import exit_with
+from engine.study.records import Case, Outcome
+from engine.study.settings import Settings
+
+
+class WorkerLost(BowlineError):
+    """A worker died, and took unfinished cases with it."""
+
+
+def run_case(case: Case, settings: Settings) -> Outcome:
+    """A failure is an outcome too, so that the other cases go on."""
+    from engine.study.experiment import run_experiments  # Only workers need the kernels.
+
+    try:
+        return run_experiments(case, settings)
+    except BowlineError as error:
+        return Outcome(case.case_id, error=str(error))
+    except Exception as error:
+        return Outcome(case.case_id, error=f"{type(error).__name__}: {error}")
+
+
+@contextlib.contextmanager
+def _cluster(address: str) -> Iterator[None]:
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise BowlineError(
+            "A scheduler needs Dask. Install Bowline with its extra: pip install '.[cluster]'."
+        ) from None
+    try:
+        client = Client(address, timeout=10)
+    except (OSError, ValueError) as error:
+        raise BowlineError(f"The scheduler {quoted(address)} cannot be reached: {error}") from None
+    try:
+        with client, joblib.parallel_config(backend="dask", wait_for_workers_timeout=60):
+            yield
+    except (KilledWorker, OSError) as error:
+        raise WorkerLost(f"The cluster lost its workers ({error}).") from None
+
+
+def outcomes(
+    cases: Iterable[Case], settings: Settings, jobs: int, scheduler: str | None
+) -> Generator[Outcome]:
+    """Each case's outcome, as it finishes. Closing the generator stops the workers."""
+    local = joblib.parallel_config(
+        "loky", inner_max_num_threads=1, initializer=exit_with, initargs=(os.getpid(),)
+    )
+    with local, _cluster(scheduler) if scheduler else contextlib.nullcontext(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="joblib.parallel")  # It warns of tasks dropped on purpose.
+        parallel = joblib.Parallel(
+            -1 if scheduler else jobs, return_as="generator_unordered", batch_size=1, pre_dispatch="4*n_jobs"
+        )
+        try:
+            yield from parallel(joblib.delayed(run_case)(case, settings) for case in cases)
+        except (BrokenExecutor, CancelledError):
+            raise WorkerLost("A worker process died, perhaps for lack of memory.") from None

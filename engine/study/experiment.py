@@ -1,0 +1,95 @@
+"""One instance's experiments: balance at every depth, simulate, and judge."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from engine.balancing.solve import balance_within
+from engine.model import Instance, Layout, Line
+from engine.simulation import estimates
+from engine.simulation.replications import Simulation, replicate
+from engine.simulation.streams import stream
+from engine.study.records import Case, Judged, Outcome, Simulated, Verdict
+from engine.study.settings import Condition, Settings
+
+SIGNIFICANCE = 0.05
+
+
+def line_at(
+    instance: Instance,
+    layouts: Mapping[float, Layout],
+    condition: Condition,
+    experiment: str,
+    parameter: float,
+) -> Line:
+    """The mean experiment rebalances at each beta. The deviation experiment keeps the level balance."""
+    beta, theta = (parameter, 1.0) if experiment == "mean" else (1.0, parameter)
+    layout = replace(layouts[beta], buffers=(condition.buffer,) * len(layouts[beta].buffers))
+    return Line.of(instance, layout, condition.cv, condition.distribution, theta)
+
+
+def _same(first: Line, second: Line) -> bool:
+    """Lines are the same if their stations hold the same times, whichever tasks those belong to."""
+    held = [sorted(zip(line.stations, line.means, line.sds, strict=True)) for line in (first, second)]
+    return held[0] == held[1]
+
+
+def judge(
+    lines: Mapping[float, Line], settings: Settings, scenario: tuple[object, ...]
+) -> tuple[dict[tuple[str, float], Simulation], Verdict]:
+    """The simulations by stage and parameter, and the verdict.
+
+    Screening follows the paper: independent streams, the best bowl by sample mean, a two-sample test.
+    That picks and tests on one sample, so the chosen bowl and the level line are then run again on
+    fresh, common random numbers.
+    """
+
+    def run(parameter: float, *label: object) -> Simulation:
+        rng = stream(settings.seed, *scenario, *label)
+        return replicate(lines[parameter], rng, settings.replications, settings.items, settings.warmup)
+
+    screened = {parameter: run(parameter, "screen", parameter) for parameter in lines}
+    best = max((parameter for parameter in lines if parameter < 1), key=lambda p: screened[p].throughput)
+    published_p = estimates.independent_p(screened[1.0].responses, screened[best].responses)
+    same = _same(lines[1.0], lines[best])
+    level = run(1.0, "confirm")
+    bowl = level if same else run(best, "confirm")
+    gain, paired_p = estimates.paired_gain(level.responses, bowl.responses)
+    simulations = {("screen", parameter): simulation for parameter, simulation in screened.items()}
+    wins = screened[best].throughput > screened[1.0].throughput and published_p < SIGNIFICANCE
+    simulations |= {("confirm", 1.0): level, ("confirm", best): bowl}
+    return simulations, Verdict(best, published_p, wins, same, *gain, paired_p)
+
+
+def run_experiments(case: Case, settings: Settings) -> Outcome:
+    instance, outcome = case.instance, Outcome(case.case_id)
+    for beta in settings.betas:
+        if beta < 1 and case.stations < 3:
+            outcome.balances[beta] = outcome.balances[1.0]  # Two stations have no middle.
+            continue
+        outcome.balances[beta] = balance_within(
+            instance, case.stations, beta=beta, solver=settings.solver, seconds=settings.time_limit
+        )
+    layouts = {beta: balance.layout for beta, balance in outcome.balances.items()}
+    for condition_id, condition in enumerate(settings.conditions, 1):
+        for experiment in condition.experiments:
+            lines = {p: line_at(instance, layouts, condition, experiment, p) for p in settings.betas}
+            simulations, verdict = judge(
+                lines, settings, (instance.fingerprint, case.stations, *condition, experiment)
+            )
+            for (stage, parameter), run in simulations.items():
+                outcome.warning = outcome.warning or run.warning
+                outcome.simulations.append(
+                    Simulated(
+                        condition_id,
+                        experiment,
+                        stage,
+                        parameter,
+                        run.throughput,
+                        *run.throughput_ci,
+                        run.responses,
+                    )
+                )
+            used = settings.betas if experiment == "mean" else (1.0,)
+            proved = all(outcome.balances[beta].status == "optimal" for beta in used)
+            outcome.verdicts.append(Judged(condition_id, experiment, proved, verdict))
+    return outcome

@@ -1,0 +1,90 @@
+"""What a study does with each instance."""
+
+import itertools
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from engine import limits, options
+from engine.errors import BowlineError
+
+
+class Condition(NamedTuple):
+    """The circumstances in which a line is simulated. A sweep has several."""
+
+    cv: float
+    distribution: str
+    buffer: int
+
+    @property
+    def experiments(self) -> tuple[str, ...]:
+        """An exponential time's deviation is its mean, so it cannot be lowered by itself."""
+        return ("mean",) if self.distribution == "exponential" else ("mean", "deviation")
+
+
+PAPER_CONDITION = Condition(options.CV, "normal", 0)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The defaults are the paper's. Lists are put in one order, so that equal studies compare equal."""
+
+    betas: tuple[float, ...] = options.BETAS
+    cvs: tuple[float, ...] = (options.CV,)
+    distributions: tuple[str, ...] = ("normal",)
+    buffers: tuple[int, ...] = (0,)
+    replications: int = options.REPLICATIONS
+    items: int = options.ITEMS
+    warmup: int = options.WARMUP
+    solver: str = "auto"
+    time_limit: float = options.TIME_LIMIT
+    seed: int = options.SEED
+
+    def __post_init__(self) -> None:
+        options.run_length(self.items, self.warmup)
+        checked = {
+            "betas": tuple(
+                sorted({1.0, *(options.number("beta", beta) for beta in self.betas)}, reverse=True)
+            ),
+            "cvs": tuple(sorted({options.number("cv", cv) for cv in self.cvs})),
+            "distributions": tuple(
+                sorted(
+                    {
+                        options.choice("distribution", name, options.DISTRIBUTIONS)
+                        for name in self.distributions
+                    },
+                    key=options.DISTRIBUTIONS.index,
+                )
+            ),
+            "buffers": tuple(sorted({options.count("buffers", places) for places in self.buffers})),
+            "replications": options.count("replications", self.replications),
+            "items": int(self.items),
+            "warmup": int(self.warmup),
+            "solver": options.choice("solver", self.solver, options.SOLVERS),
+            "time_limit": options.number("time limit", self.time_limit),
+            "seed": options.count("seed", self.seed),
+        }
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        if not 2 <= len(self.betas) <= limits.DEPTHS:
+            raise BowlineError(f"betas must have from 1 to {limits.DEPTHS - 1} values below 1.")
+        if not 1 <= len(self.cvs) * len(self.distributions) * len(self.buffers) <= limits.CONDITIONS:
+            raise BowlineError(
+                f"cv, distribution and buffers must make from 1 to {limits.CONDITIONS} combinations."
+            )
+        if self.simulations * self.replications > limits.RESPONSES_PER_INSTANCE:
+            raise BowlineError(
+                f"These settings make {self.simulations * self.replications:,} replications of each "
+                f"instance, and the limit is {limits.RESPONSES_PER_INSTANCE:,}."
+            )
+
+    @property
+    def conditions(self) -> list[Condition]:
+        combined = itertools.product(self.distributions, self.cvs, self.buffers)
+        return list(
+            dict.fromkeys(Condition(1.0 if d == "exponential" else cv, d, b) for d, cv, b in combined)
+        )
+
+    @property
+    def simulations(self) -> int:
+        """For each instance: every depth, and the confirming pair, in each experiment."""
+        return sum(len(condition.experiments) for condition in self.conditions) * (len(self.betas) + 2)
