@@ -1,0 +1,1 @@
+"""The Streamlit dashboard: layout and state only. The engine does the work."""

@@ -14,7 +14,7 @@ MOST_EFFORT = 36
 # successive efforts take them in turn.
 _STYLES = np.array([[0.1, 0.0, 0.05], [0.05, 0.3, 0.02], [0.02, 0.0, 0.3], [0.5, 0.05, 0.1]])
 _MIXED_STYLES = np.array([[0.3, 0.0, 0.0], [0.5, 0.0, 0.0], [0.15, 0.0, 0.0]])
-NODES = [100, 0.25]
+_NODES, _EFFORT_FOR_WIDTH = 100, 0.85
 
 
 class Answer(NamedTuple):
@@ -35,10 +35,8 @@ class Prober:
 
     def beam(self, caps: np.ndarray, effort: int, backwards: bool, ceiling: float) -> tuple[Answer, bool]:
         plan, styles = self._blank(), _MIXED_STYLES if self.mixed else _STYLES
-        width, nodes = (
-            int(2 ** (effort * (1 - NODES[1]))),
-            int(NODES[0] * 2 ** (effort * NODES[1])) + len(plan.stations) // 4,
-        )
+        width = int(2 ** (effort * _EFFORT_FOR_WIDTH))
+        nodes = (_NODES << effort) // width + len(plan.stations) // 4
         # A profile is symmetric, so the mirrored problem has the same capacities.
         problem = self.backwards if backwards else self.forwards
         outcome, exhaustive = beam.search(

@@ -29,6 +29,7 @@ _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _UNIT = "|".join([*UNIT_WORDS, "%", r"[hm]{1,2}:[ms]{2}(?::ss)?"])
 _UNIT_SUFFIX = re.compile(rf"(?i)[\s_,/-]+(?:in[\s_]+)?({_UNIT})\.?$")
 _WORKER = re.compile(r"(?i)(?:task[\s_]*)?(?:time|duration)[\s_:-]+(.+)", re.DOTALL)
+_ONE_WORD_WORKER = re.compile(rf"(?i)time[\s_]+(\w+)(?: ?\(({_UNIT})\))?")
 _ROWS_SEARCHED = 100
 REQUIRED = ("task", "time", "predecessors")
 
@@ -90,11 +91,11 @@ def _header_at(grid: Grid, position: int) -> Header:
     found = [
         _column(n, text_of(cell)) for n, cell in enumerate(grid.rows[position][1][:500]) if text_of(cell)
     ]
-    workers = any(column.role == "worker time" and not column.unit for column in found)
+    workers = any(column.role == "worker time" for column in found)
     for column in found:
         # Beside "time A" and "time B", the heading "time H" names a worker and not hours.
-        if workers and column.role == "time" and re.fullmatch(r"(?i)time[\s_]+\w+", column.title):
-            column = Column(column.position, column.title, "worker time", "", column.title[5:].strip())
+        if workers and column.role == "time" and (named := _ONE_WORD_WORKER.fullmatch(column.title)):
+            column = Column(column.position, column.title, "worker time", (named[2] or "").lower(), named[1])
         columns[column.role].append(column)
     return Header(grid, position, dict(columns))
 

@@ -1,14 +1,17 @@
 """Which instances a study covers, and on how many stations."""
 
+import contextlib
 import logging
 import shlex
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any, Self
 
 from engine import limits, options
 from engine.errors import BowlineError, quoted
 from engine.store import instances
 from engine.store.database import Database
+from engine.store.runs import Run
 from engine.study import generated_sets
 from engine.study.generated_sets import BUILTIN, PAPER_STATIONS, Series
 from engine.study.settings import Settings
@@ -18,6 +21,10 @@ PAPER_SETS = ("heskia", "otto-20", "roszieg")
 _PUBLISHED = (*PAPER_SETS, "otto-50", "otto-100", "otto-1000", "tonge", "wee-mag")
 _HOW_TO_GET = "Get it with 'bowline data download', or 'bowline data import FOLDER'."
 _FLAGS = {"cvs": "cv", "distributions": "distribution", "count": "generate"}
+
+
+class MissingSet(BowlineError):
+    """The published instances that make up `paper` are not all in the store."""
 
 
 @dataclass(frozen=True)
@@ -66,13 +73,30 @@ def arguments(selection: Selection, settings: Settings) -> list[str]:
     return words
 
 
-def command(selection: Selection, settings: Settings) -> str:
+def command(selection: Selection, settings: Settings, store: Path | None = None) -> str:
     """Double quotes where they are enough, since they also work on Windows."""
     words = [
-        f'"{word}"' if word != shlex.quote(word) and not set(word) & set('"$`\\!%') else shlex.quote(word)
-        for word in arguments(selection, settings)
+        f'"{word}"'
+        if word != shlex.quote(word) and not set(word) & set('"$`!%') and not word.endswith("\\")
+        else shlex.quote(word)
+        for word in arguments(selection, settings) + ["--store", str(store)] * bool(store)
     ]
     return " ".join(["bowline", *words])
+
+
+def command_of(run: Run) -> str:
+    return command(Selection.from_dict(run.selection), run.settings)
+
+
+def available_sets(database: Database) -> list[dict[str, Any]]:
+    """Every set that a study can name, with its size."""
+    sets = {BUILTIN: (sum(cell["count"] for cell in generated_sets.builtin_design()["cells"]), True)}
+    with contextlib.suppress(MissingSet):
+        sets[PAPER] = (len(members(database, PAPER)), False)
+    sets |= {row["name"]: (row["instances"], row["generated"]) for row in instances.sets(database)}
+    return [
+        {"name": name, "instances": size, "generated": generated} for name, (size, generated) in sets.items()
+    ]
 
 
 def members(database: Database, name: str) -> list[dict[str, Any]]:
@@ -81,12 +105,12 @@ def members(database: Database, name: str) -> list[dict[str, Any]]:
     if name == PAPER:
         missing = set(PAPER_SETS) - {row["set_name"] for row in found if row["classified"]}
         if missing:
-            raise BowlineError(
+            raise MissingSet(
                 f"The set paper needs {', '.join(sorted(missing))}, with the workbook and instances.csv that give their classes. {_HOW_TO_GET}"
             )
         return [row for row in found if row["stations"] in PAPER_STATIONS]
     if not found:
-        stored = ", ".join(dict.fromkeys([BUILTIN, *(row["name"] for row in instances.sets(database))]))
+        stored = ", ".join(row["name"] for row in available_sets(database))
         raise BowlineError(
             f"The store has no set {quoted(name)}. "
             + (_HOW_TO_GET if name in _PUBLISHED else f"Its sets are: {stored}.")

@@ -9,6 +9,12 @@ from engine.store.database import Connection, Database, rows
 
 FILTERS = ("graph_structure", "time_distribution", "stations", "desired_order_strength", "worker_variance")
 GROUPINGS = ("stations", "graph_structure", "time_distribution", "worker_variance")
+_VERDICTS = {
+    "all": "true",
+    "confirmed": "confirmed",
+    "unconfirmed": "NOT confirmed",
+    "published": "published_bowl",
+}
 
 
 @dataclass(frozen=True)
@@ -90,15 +96,18 @@ def findings(database: Database, view: View) -> Findings:
             overall=rows(connection, f"SELECT {_MEASURES} FROM chosen")[0],
             groups={column: _grouped(connection, column).dropna(subset=column) for column in GROUPINGS},
             depths=depths,
-            gains=connection.execute(
-                "SELECT case_id, instance, stations, gain_percent, confirmed FROM chosen ORDER BY case_id"
-            ).df(),
+            gains=connection.execute("SELECT gain_percent, confirmed FROM chosen ORDER BY case_id").df(),
         )
 
 
-def results(database: Database, view: View) -> pd.DataFrame:
+def results(
+    database: Database, view: View, verdict: str = "all", gains: tuple[float, float] | None = None
+) -> pd.DataFrame:
     sql, parameters = view.sql()
-    return database.frame(f"{sql} ORDER BY case_id, condition_id, experiment DESC", parameters)
+    sql += f" AND {_VERDICTS[verdict]}" + " AND gain_percent >= ? AND gain_percent < ?" * bool(gains)
+    return database.frame(
+        f"{sql} ORDER BY case_id, condition_id, experiment DESC", [*parameters, *(gains or ())]
+    )
 
 
 def count(database: Database, view: View) -> int:

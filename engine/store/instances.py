@@ -61,8 +61,7 @@ def add(database: Database, entries: Sequence[Entry], catalog: Catalog | None = 
 
 def sets(database: Database) -> list[dict[str, Any]]:
     return database.rows(
-        """SELECT set_name AS name, count(*) AS instances, min(tasks) AS fewest_tasks, max(tasks) AS most_tasks,
-            bool_or(generated) AS generated
+        """SELECT set_name AS name, count(*) AS instances, bool_or(generated) AS generated
         FROM instances WHERE NOT superseded GROUP BY ALL ORDER BY ALL"""
     )
 

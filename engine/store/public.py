@@ -37,8 +37,7 @@ class Store:
         """One row for each run, latest first: run_id, name, state, total, done, failed, unproved."""
         import pandas as pd
 
-        columns = ["run_id", "name", "state", "total", "done", "failed", "unproved"]
-        return pd.DataFrame([vars(run) for run in runs.all_runs(self._database)], columns=columns)
+        return pd.DataFrame([run.brief() for run in runs.all_runs(self._database)], columns=runs.BRIEF)
 
     def results(self, run_id: int | None = None) -> "pd.DataFrame":
         """The rows of the `results` view for a run, by default the latest."""

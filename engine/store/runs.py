@@ -15,6 +15,7 @@ from engine.study.settings import PAPER_CONDITION, Settings
 
 _RUN_TABLES = ("verdicts", "simulations", "assignments", "balances", "cases", "conditions", "runs")
 _LONGEST_NAME = 200
+BRIEF = ("run_id", "name", "state", "total", "done", "failed", "unproved")
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,9 @@ class Run:
     generated: int
     unproved: int
     warning: str | None
+
+    def brief(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in BRIEF}
 
     @property
     def default_condition(self) -> int:

@@ -1,0 +1,104 @@
+"""The pages, and the selection that travels with them in the URL."""
+
+from collections.abc import Callable, Sequence
+from importlib import import_module
+from typing import Any
+
+import streamlit as st
+
+_PAGES = {
+    "findings": "Findings",
+    "replication": "Replication",
+    "instances": "Instances",
+    "sweep": "Where it pays",
+    "design": "Design my line",
+    "runs": "Runs",
+}
+_FILTERS = (
+    "run",
+    "problem",
+    "experiment",
+    "condition",
+    "structure",
+    "distribution",
+    "stations",
+    "strength",
+    "variance",
+)
+_OF_PAGE = {"instances": ("instance", "verdict", "gain"), "design": ("design",)}
+Address = dict[str, list[str]]
+
+
+def _page(name: str) -> Any:
+    def show() -> None:
+        import_module(f"dashboard.views.{name}").show()
+
+    return st.Page(show, title=_PAGES[name], url_path=name, default=name == "findings")
+
+
+def current_page() -> Any:
+    """Also settles the address: a link that was followed wins, then a URL that the user has changed."""
+    page = st.navigation([_page(name) for name in _PAGES], position="top")
+    state, name = st.session_state, page.url_path or "findings"
+    kept = (*_FILTERS, *_OF_PAGE.get(name, ()))
+    in_url = {key: st.query_params.get_all(key) for key in kept if key in st.query_params}
+    clicked = state.pop("clicked", False)
+    if "link" in state:
+        state.address = state.pop("link")
+    elif "address" not in state or (in_url and not clicked):
+        state.address = in_url
+    state.address = {key: values for key, values in state.address.items() if key in kept}
+    state.stale = []
+    return page
+
+
+def remember(key: str, *values: object) -> None:
+    """Put values in the address, or with none take the key out."""
+    st.session_state.address.pop(key, None)
+    if texts := [str(value) for value in values if value is not None]:
+        st.session_state.address[key] = texts
+
+
+def publish() -> None:
+    """Write the address to the URL."""
+    address = st.session_state.address
+    if {key: st.query_params.get_all(key) for key in st.query_params} != address:
+        st.query_params.from_dict(address)
+
+
+def asked(key: str) -> list[str]:
+    return st.session_state.address.get(key, [])
+
+
+def chosen(key: str, choices: Sequence[Any], what: str) -> list[Any]:
+    """The choices that the address names. Names that match none are dropped, and noted as stale."""
+    by_text = {str(choice): choice for choice in choices}
+    if missing := [text for text in asked(key) if text not in by_text]:
+        st.session_state.stale.append(f"{what} {', '.join(missing)[:80]}")
+    found = [choice for text, choice in by_text.items() if text in asked(key)]
+    remember(key, *found)
+    return found
+
+
+def bound(key: str, value: Any, also: Callable[[], None] | None = None) -> dict[str, Any]:
+    """The arguments that tie a widget to a key of the address. `value` is what it shows now."""
+    widget = f"widget_{key}"
+
+    def changed() -> None:
+        picked = st.session_state[widget]
+        remember(key, *(picked if isinstance(picked, list) else [picked]))
+        st.session_state.clicked = True
+        if also:
+            also()
+
+    st.session_state[widget] = value
+    return {"key": widget, "on_change": changed}
+
+
+def go(page: str, **changes: Sequence[object]) -> None:
+    """Open a page with the current selection, changed as given."""
+    link = st.session_state.address | {
+        key: [str(value) for value in values] for key, values in changes.items()
+    }
+    st.session_state.link = {key: values for key, values in link.items() if values}
+    st.switch_page(_page(page), query_params=st.session_state.link)

@@ -1,0 +1,67 @@
+"""What all pages share: the store, cached queries, and the runs that this server has started."""
+
+import argparse
+import functools
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, TypeVar
+
+import streamlit as st
+
+from engine.runs.launching import Launch
+from engine.store.database import Database
+from engine.store.findings import View
+from engine.store.runs import Run, all_runs
+
+Result = TypeVar("Result")
+_PATIENCE_SECONDS = 2.0
+
+launches: list[Launch] = []
+"""Shared by all browsers, so a run that is still starting survives a reload."""
+
+
+class Scope(NamedTuple):
+    """What the sidebar has chosen."""
+
+    run: Run
+    view: View
+    matching: int
+
+
+@functools.cache
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(allow_abbrev=False)
+    parser.add_argument("--store")
+    parser.add_argument("--read-only", action="store_true")
+    return parser.parse_known_args()[0]
+
+
+def read_only() -> bool:
+    return _arguments().read_only
+
+
+@functools.cache
+def database() -> Database:
+    return Database(_arguments().store, _PATIENCE_SECONDS)
+
+
+@functools.lru_cache(maxsize=128)
+def _answer(function: Callable[..., Any], revision: Hashable, *arguments: Hashable) -> Any:
+    return function(database(), *arguments)
+
+
+def query(function: Callable[..., Result], *arguments: Hashable) -> Result:
+    """`function(database, *arguments)`, remembered until the store changes. Do not alter the result."""
+    return _answer(function, database().revision(), *arguments)
+
+
+def runs() -> list[Run]:
+    """A running process can die without a trace in the store, so that state is never taken from memory."""
+    found = query(all_runs)
+    return all_runs(database()) if any(run.state == "running" for run in found) else found
+
+
+def launch(arguments: list[str]) -> None:
+    """Start a study, and show its run in this browser as soon as it exists."""
+    launches[:] = [*(older for older in launches if older.is_running), Launch(database(), arguments)]
+    st.session_state.launch = launches[-1]
+    st.session_state.follow_from = launches[-1].started_at

@@ -1,0 +1,138 @@
+"""Choosing a run, and narrowing it down."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import streamlit as st
+
+from dashboard import navigation, session
+from dashboard.widgets import literal
+from engine.reporting import words
+from engine.store import findings
+from engine.store.runs import Run
+
+KEYS = {
+    "graph_structure": "structure",
+    "time_distribution": "distribution",
+    "stations": "stations",
+    "desired_order_strength": "strength",
+    "worker_variance": "variance",
+}
+"""Each filter's name in the URL."""
+_MOST_PILLS = 14
+
+
+def _quietly() -> None:
+    """After the user's own change of run or problem, filters that no longer apply go without remark."""
+    st.session_state.quietly = True
+    navigation.remember("instance")
+
+
+def _one(
+    widget: Callable[..., Any], key: str, title: str, choices: Sequence[Any], default: Any, **more: Any
+) -> Any:
+    value = next(iter(navigation.chosen(key, choices, key)), default)
+    navigation.remember(key, value)
+    widget(
+        title,
+        choices,
+        **navigation.bound(key, value, _quietly if key in ("run", "problem", "condition") else None),
+        **more,
+    )
+    return value
+
+
+def _run(runs: list[Run]) -> Run:
+    if (since := st.session_state.get("follow_from")) and runs[0].started_at >= since:
+        del st.session_state.follow_from
+        navigation.remember("run", runs[0].run_id)
+        _quietly()
+    by_id = {run.run_id: run for run in runs}
+    return by_id[
+        _one(
+            st.selectbox,
+            "run",
+            "Run",
+            list(by_id),
+            runs[0].run_id,
+            format_func=lambda n: f"{n}: {by_id[n].name}",
+        )
+    ]
+
+
+def _several(column: str, choices: list[Any]) -> tuple[Any, ...]:
+    values = navigation.chosen(KEYS[column], choices, words.TITLES[column].lower())
+    if len(choices) > 1 or values:
+        shared = {
+            "help": words.MEANINGS[column],
+            **navigation.bound(KEYS[column], values, lambda: navigation.remember("instance")),
+        }
+        if len(choices) > _MOST_PILLS:
+            st.multiselect(words.TITLES[column], choices, placeholder="All", **shared)
+        else:
+            st.pills(
+                words.TITLES[column],
+                choices,
+                selection_mode="multi",
+                format_func=lambda v: literal(words.label(v)),
+                wrap=True,
+                **shared,
+            )
+    return tuple(values)
+
+
+def show(runs: list[Run]) -> session.Scope | None:
+    if not runs:
+        st.caption("Filters appear here once there is a run.")
+        return None
+    with st.container(gap="xsmall"):
+        run = _run(runs)
+        matching = st.empty()
+        available = session.query(findings.choices, run.run_id)
+        switch = {"required": True, "width": "stretch"}
+        problem = _one(
+            st.segmented_control,
+            "problem",
+            "Workers",
+            list(available),
+            next(iter(available)),
+            format_func=lambda name: words.PROBLEMS[name].split()[0],
+            help="Identical workers all take the same time for a task. In a mixed workforce each has their own times.",
+            **switch,
+        )
+        conditions, condition = run.settings.conditions, 1
+        if len(conditions) > 1:
+            numbers = range(1, len(conditions) + 1)
+            condition = _one(
+                st.selectbox,
+                "condition",
+                "Conditions",
+                numbers,
+                run.default_condition,
+                format_func=lambda n: words.brief_condition(conditions[n - 1]),
+                help="The distribution of times, their variability, and the buffer places between stations.",
+            )
+        else:
+            navigation.remember("condition")
+        experiment = _one(
+            st.segmented_control,
+            "experiment",
+            "Experiment",
+            conditions[condition - 1].experiments,
+            "mean",
+            format_func=words.EXPERIMENTS.get,
+            help="The middle stations get either less work, or less variable work.",
+            **switch,
+        )
+        view = findings.View(
+            run.run_id,
+            condition,
+            problem,
+            experiment,
+            *(_several(c, available[problem][c]) for c in findings.FILTERS),
+        )
+    if st.session_state.pop("quietly", False):
+        st.session_state.stale = []
+    count = session.query(findings.count, view)
+    matching.caption(f"**{count:,}** of the run's {words.counted(run.total, 'instance')} match")
+    return session.Scope(run, view, count)

@@ -1,0 +1,96 @@
+"""Live progress of running studies, polled from the store."""
+
+import threading
+import time
+
+import streamlit as st
+
+from dashboard import navigation, session
+from dashboard.widgets import literal
+from engine.errors import BowlineError
+from engine.runs.launching import Launch
+from engine.store import runs as stored_runs
+from engine.store.runs import Run
+from engine.study.generated_sets import BUILTIN
+
+_SECONDS_BETWEEN_REDRAWS = 5.0
+_first_visit = threading.Lock()
+
+
+def start_builtin_if_needed(runs: list[Run]) -> None:
+    """Once for each server: the built-in study starts in an empty store, and resumes if it was cut off."""
+    if not session.read_only() and _first_visit.acquire(blocking=False):
+        if not runs:
+            session.launch(["study", "--set", BUILTIN])
+        elif len(runs) == 1 and runs[0].name == BUILTIN and runs[0].state == "interrupted":
+            resume(runs[0])
+
+
+def resume(run: Run) -> None:
+    session.launch(["study", "--resume", str(run.run_id)])
+
+
+def _starting(runs: list[Run]) -> list[Launch]:
+    return [
+        launch
+        for launch in session.launches
+        if launch.is_running and not any(r.started_at >= launch.started_at for r in runs)
+    ]
+
+
+def _outline(runs: list[Run]) -> object:
+    """When this changes, the whole page is out of date."""
+    return [(run.run_id, run.state, run.started_at, run.done > 0) for run in runs], [
+        launch.is_running for launch in session.launches
+    ]
+
+
+def _is_shown(run: Run) -> bool:
+    return navigation.asked("run") == [str(run.run_id)]
+
+
+def _poll() -> None:
+    try:
+        runs = session.runs()
+    except BowlineError:
+        st.rerun()
+    outline, drawn_at = st.session_state.drawn
+    running = [run for run in runs if run.state == "running"]
+    growing = any(map(_is_shown, running)) and time.monotonic() - drawn_at > _SECONDS_BETWEEN_REDRAWS
+    if _outline(runs) != outline or growing:
+        st.session_state.clicked = True
+        st.rerun()
+    for launch in _starting(runs):
+        with st.container(border=True):
+            st.progress(0, "Preparing a run. The first one also compiles the solver.")
+            if not session.read_only() and st.button("Cancel", key=f"stop_{id(launch)}", type="tertiary"):
+                launch.stop()
+                st.rerun()
+    for run in running:
+        with st.container(border=True, horizontal=True, vertical_alignment="center"):
+            st.progress(
+                (run.done + run.failed) / run.total,
+                f"Run {run.run_id}: {run.done + run.failed:,} of {run.total:,} lines",
+            )
+            if not session.read_only() and st.button(
+                "Cancel", key=f"cancel_{run.run_id}", disabled=run.cancel_requested
+            ):
+                try:
+                    stored_runs.request_cancel(session.database(), run.run_id)
+                except BowlineError as error:
+                    st.toast(literal(error))
+
+
+def show(runs: list[Run]) -> None:
+    st.session_state.drawn = (_outline(runs), time.monotonic())
+    active = any(run.state == "running" for run in runs) or any(
+        launch.is_running for launch in session.launches
+    )
+    st.fragment(_poll, run_every=1 if active else 4)()
+    if (launch := st.session_state.get("launch")) and (error := launch.error()):
+        st.error(f"The run stopped. {literal(error)}")
+    for run in filter(_is_shown, runs):
+        if run.state in ("cancelled", "interrupted") and not active and not session.read_only():
+            with st.container(border=True, horizontal=True, vertical_alignment="center"):
+                st.caption(f"Run {run.run_id} was {run.state} at {run.done:,} of {run.total:,}.")
+                st.button("Resume", key="resume_shown", on_click=resume, args=(run,))

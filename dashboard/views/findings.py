@@ -1,0 +1,104 @@
+"""The answer first, then the evidence."""
+
+import functools
+
+import streamlit as st
+
+from dashboard import navigation, session, widgets
+from dashboard.sidebar.filters import KEYS
+from dashboard.widgets import chart
+from engine.reporting import exports, finding_figures, reports, summary, words
+from engine.runs.selection import command_of
+from engine.store import findings
+
+_IDEA = "When times vary, stations wait for each other. A delay in the middle holds up both sides, so the middle is the place to {}. The drawing exaggerates."
+_FORMATS = {"csv": "CSV", "xlsx": "Excel", "parquet": "Parquet"}
+
+
+def _data_file(view: findings.View, kind: str) -> bytes:
+    return exports.results_file(findings.results(session.database(), view), kind)
+
+
+def _actions(scope: session.Scope, found: findings.Findings) -> None:
+    run, view, _ = scope
+    with st.container(horizontal=True):
+        if st.button("See these lines", icon=":material/table_rows:"):
+            navigation.go("instances")
+        st.download_button(
+            "Download report",
+            lambda: reports.findings_report(run, [(view, found)], command_of(run)),
+            f"bowline-run-{run.run_id}.html",
+            "text/html",
+            on_click="ignore",
+            icon=":material/description:",
+        )
+        with st.popover("Download data", icon=":material/download:"):
+            for kind, name in _FORMATS.items():
+                st.download_button(
+                    name,
+                    functools.partial(_data_file, view, kind),
+                    f"bowline-run-{run.run_id}.{kind}",
+                    on_click="ignore",
+                    width="stretch",
+                )
+
+
+def _answer(scope: session.Scope, found: findings.Findings, experiment: str) -> None:
+    said = summary.summarise(found.overall, experiment)
+    st.title(said.headline, anchor=False)
+    for column, (title, value, detail) in zip(st.columns(3), said.figures, strict=True):
+        with column.container(border=True, gap=None):
+            st.metric(title, value + "\\*" * bool(found.overall["unproved"]))
+            st.caption(detail)
+    left, right = st.columns([3, 2])
+    with left:
+        st.markdown(" ".join(said.sentences))
+        widgets.caveats(scope, found.overall["generated"], found.overall["unproved"])
+        _actions(scope, found)
+    with right.container(gap=None):
+        st.plotly_chart(finding_figures.bowl_picture(experiment), key="picture", config={"staticPlot": True})
+        st.caption(_IDEA.format("put less work" if experiment == "mean" else "keep steadiest"))
+
+
+def show() -> None:
+    if not (scope := widgets.scope_with_results()):
+        return
+    found, experiment = session.query(findings.findings, scope.view), scope.view.experiment or "mean"
+    _answer(scope, found, experiment)
+    groups = [(column, rows) for column, rows in found.groups.items() if len(rows)]
+    cards = [*st.columns(2), *st.columns(2), *st.columns(2)]
+    for card, (column, rows) in zip(cards, groups, strict=False):
+        with card:
+            title = f"How often, by {words.TITLES[column].lower()}"
+            if point := chart(
+                finding_figures.shares(rows, column),
+                f"by_{column}",
+                title,
+                words.MEANINGS[column],
+                clickable=True,
+            ):
+                navigation.go("instances", **{KEYS[column]: [rows[column].iloc[point["point_index"]]]})
+    with cards[len(groups)]:
+        explanation = "The average over all selected lines, with every line at the same depth."
+        if chart(
+            finding_figures.gain_by_depth(found.depths, experiment),
+            "depths",
+            "Gain against depth",
+            explanation,
+            clickable=True,
+        ):
+            navigation.go("instances")
+    with cards[len(groups) + 1]:
+        if point := chart(
+            finding_figures.gain_spread(found.gains), "spread", "The spread of gains", clickable=True
+        ):
+            verdict = "unconfirmed" if point["curve_number"] else "confirmed"
+            navigation.go(
+                "instances",
+                gain=finding_figures.gain_ranges(found.gains)[point["point_index"]],
+                verdict=[verdict],
+            )
+    st.markdown(f"**Two verdicts.** {summary.verdict_sentence(found.overall)}")
+    st.caption(
+        "Whiskers are 95% intervals. Click a bar to see its lines. The camera above a chart saves it as an image."
+    )

@@ -1,0 +1,130 @@
+"""The history of runs: settings, failures, upkeep, and comparison."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from dashboard import navigation, session, widgets
+from dashboard.sidebar.progress import resume
+from dashboard.widgets import literal
+from engine.reporting import finding_figures, summary, words
+from engine.runs.selection import command_of
+from engine.store import findings
+from engine.store import runs as stored
+from engine.store.runs import Run
+
+
+def _open(*run_id: int) -> None:
+    st.session_state.quietly = True
+    navigation.go("runs", run=run_id)
+
+
+def _history(runs: list[Run], shown: Run) -> None:
+    rows = [
+        {
+            "Run": r.run_id,
+            "Name": r.name,
+            "State": r.state,
+            "Lines done": f"{r.done:,} of {r.total:,}",
+            "Failed": r.failed,
+            "Unproved solves": r.unproved,
+            "Started (UTC)": f"{r.started_at:%Y-%m-%d %H:%M}",
+        }
+        for r in runs
+    ]
+    row = widgets.clickable_table(rows, f"history_{shown.run_id}_{runs[0].started_at}")
+    if row is not None and runs[row].run_id != shown.run_id:
+        _open(runs[row].run_id)
+
+
+def _upkeep(run: Run) -> None:
+    with st.container(horizontal=True):
+        with st.popover("Rename", icon=":material/edit:"), st.form(f"rename_{run.run_id}", border=False):
+            name = st.text_input("New name", run.name)
+            if st.form_submit_button("Save name"):
+                stored.rename(session.database(), run.run_id, name)
+                st.rerun()
+        with st.popover(
+            "Delete", icon=":material/delete:", disabled=run.state == "running", key=f"delete_{run.run_id}"
+        ):
+            st.markdown(f"Delete run {run.run_id} and its results? This cannot be undone.")
+            if st.button("Yes, delete it", type="primary"):
+                stored.delete(session.database(), run)
+                _open()
+        if run.state != "running" and run.done < run.total:
+            st.button(
+                "Retry the failed lines" if run.done + run.failed == run.total else "Resume this run",
+                on_click=resume,
+                args=(run,),
+                icon=":material/play_arrow:",
+            )
+
+
+def _comparison(scope: session.Scope, others: dict[int, Run]) -> None:
+    st.subheader("Compare with another run", anchor=False)
+    other_id = st.selectbox(
+        "Other run",
+        list(others),
+        index=None,
+        format_func=lambda n: f"{n}: {others[n].name}",
+        placeholder="Choose a run",
+    )
+    if other_id is None:
+        return
+    conditions, view = others[other_id].settings.conditions, scope.view
+    here = scope.run.settings.conditions[(view.condition_id or 1) - 1]
+    there = conditions.index(here) + 1 if here in conditions else others[other_id].default_condition
+    common = session.query(findings.compare, view, replace(view, run_id=other_id, condition_id=there))
+    if common.empty:
+        st.info("These runs have no finished line in common under the sidebar's filters.")
+        return
+    st.markdown(
+        f"The runs have **{words.counted(len(common), 'line')} in common** under the sidebar's filters."
+    )
+    mark = "" if common["proved"].all() else " (includes unproved balances)"
+    widgets.text_table(
+        [
+            {
+                "Run": f"{run.run_id}: {run.name}",
+                "Conditions": words.condition(condition),
+                "Confirmed bowls": int(common[f"{side}_confirmed"].sum()),
+                "Average gain": f"{common[f'{side}_gain'].mean():+.3f}%{mark}",
+            }
+            for side, run, condition in (
+                ("first", scope.run, here),
+                ("second", others[other_id], conditions[there - 1]),
+            )
+        ]
+    )
+    if point := widgets.chart(
+        finding_figures.run_against_run(common), "comparison", "Each line's gain in both runs", clickable=True
+    ):
+        navigation.go("instances", instance=point.get("customdata", []))
+
+
+def show() -> None:
+    st.title("Runs", anchor=False)
+    if not (scope := st.session_state.scope):
+        widgets.scope_with_results()
+        return
+    runs, run = session.runs(), scope.run
+    _history(runs, run)
+    st.subheader(f"Run {run.run_id}: {literal(run.name)}", anchor=False)
+    if run.message:
+        st.warning(literal(run.message))
+    if not session.read_only():
+        _upkeep(run)
+    st.caption("This command reproduces it:")
+    st.code(command_of(run), language=None, wrap_lines=True)
+    if run.failed:
+        st.markdown(f"**{words.counted(run.failed, 'line')} failed**")
+        failures = session.query(stored.cases_in_state, run.run_id, "failed")[:100]
+        widgets.text_table(
+            [
+                {"Instance": case["name"], "Stations": case["stations"], "Why": case["message"]}
+                for case in failures
+            ]
+        )
+    widgets.text_table([{"Setting": name, "Value": value} for name, value in summary.provenance(run)[1:]])
+    if others := {other.run_id: other for other in runs if other.run_id != run.run_id}:
+        _comparison(scope, others)

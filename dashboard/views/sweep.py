@@ -1,0 +1,82 @@
+"""Where the bowl pays and where it vanishes: by variability, buffers, distribution and line length."""
+
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from dashboard import navigation, session, widgets
+from dashboard.widgets import chart
+from engine.reporting import finding_figures, words
+from engine.runs.selection import Selection, arguments
+from engine.store import findings
+from engine.study.generated_sets import BUILTIN
+from engine.study.settings import Settings
+
+_STARTER = (
+    Selection((BUILTIN,), limit=60),
+    Settings(cvs=(0.05, 0.1, 0.2, 0.3), buffers=(0, 1, 2), replications=100),
+)
+
+
+def _sentence(run_conditions: pd.DataFrame, scope: session.Scope) -> str:
+    def described(row: pd.Series) -> str:
+        condition = words.condition(scope.run.settings.conditions[row["condition_id"] - 1])
+        return f"with {condition}: **{row['mean_gain']:+.2f}%** on average, confirmed on {row['confirmed']} of {words.counted(row['instances'], 'line')}"
+
+    ranked = run_conditions.sort_values("mean_gain")
+    return f"The bowl pays most {described(ranked.iloc[-1])}. It pays least {described(ranked.iloc[0])}."
+
+
+def _map(rows: pd.DataFrame, across: str, down: str, reach: float, key: str, title: str) -> None:
+    if point := chart(finding_figures.gain_map(rows, across, down, reach), key, title, clickable=True):
+        cell = rows.iloc[point["point_index"]]
+        navigation.go(
+            "instances",
+            condition=[cell["condition_id"]],
+            **({"stations": [cell["stations"]]} if down == "stations" else {}),
+        )
+
+
+def show() -> None:
+    st.title("Where the bowl pays", anchor=False)
+    if not (scope := widgets.scope_with_results()):
+        return
+    overall, by_length = session.query(findings.sweep, replace(scope.view, condition_id=None))
+    if len(overall) > 1:
+        st.markdown(_sentence(overall, scope))
+    else:
+        st.info(
+            "This run has one level of variability and buffers, so only line length varies. A run with several of each maps them all."
+        )
+        if not session.read_only() and st.button("Run a sweep of 60 generated lines", type="primary"):
+            session.launch(arguments(*_STARTER))
+            st.rerun()
+    widgets.caveats(scope, int(overall["generated"].max()), int(overall["unproved"].max()))
+    reach = max(0.01, float(by_length["mean_gain"].abs().max()))
+    here = scope.run.settings.conditions[(scope.view.condition_id or 1) - 1]
+    if len(overall) > 1:
+        kinds = list(overall.groupby("distribution", sort=False))
+        cards = [card for _ in kinds[::2] for card in st.columns(min(2, len(kinds)))]
+        for card, (name, rows) in zip(cards, kinds, strict=False):
+            with card:
+                _map(rows, "cv", "buffer", reach, f"map_{name}", f"Average gain with {name} times")
+    alike = by_length[by_length["distribution"] == here.distribution]
+    slices = [
+        (
+            "cv",
+            alike[alike["buffer"] == here.buffer],
+            f"By line length, with {words.counted(here.buffer, 'buffer place')}",
+        )
+    ]
+    if alike["buffer"].nunique() > 1:
+        slices.append(
+            ("buffer", alike[alike["cv"] == here.cv], f"By line length, at variability {here.cv:g}")
+        )
+    for card, (across, rows, title) in zip(st.columns(len(slices)), slices, strict=True):
+        with card:
+            _map(rows, across, "stations", reach, f"length_{across}", title)
+    st.caption(
+        "Each cell is the average gain of the lines' best bowls over their balanced lines: blue for a gain, orange for a loss. "
+        f"Line length is shown for {here.distribution} times; the sidebar's conditions choose that. Click a cell to see its lines."
+    )

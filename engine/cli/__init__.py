@@ -1,0 +1,73 @@
+"""The `bowline` command. Commands import what they need as they run, so that --help is quick."""
+
+import logging
+import os
+import sys
+from importlib import metadata
+from typing import Annotated
+
+import typer
+
+from engine.cli import dashboard, data, lines, results, study
+from engine.cli.flags import StorePath, spread_lists
+from engine.errors import BowlineError
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (
+    dashboard.dashboard,
+    study.study,
+    results.tables,
+    results.runs,
+    results.report,
+    results.export,
+    lines.balance,
+    lines.simulate,
+    lines.design,
+    lines.designs,
+):
+    app.command()(command)
+app.add_typer(data.app, name="data")
+
+
+@app.callback(invoke_without_command=True)
+def bowline(
+    context: typer.Context,
+    store: StorePath = None,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    port: dashboard.Port = None,
+    browser: dashboard.Browser = True,
+    read_only: dashboard.ReadOnly = False,
+) -> None:
+    """Study the bowl phenomenon on assembly lines, and design your own. With no command, opens the dashboard."""
+    if version:
+        print(metadata.version("bowline"))
+        raise typer.Exit
+    if store:
+        os.environ["BOWLINE_STORE"] = str(store)
+    if context.invoked_subcommand is None:
+        dashboard.dashboard(port=port, browser=browser, read_only=read_only)
+
+
+class _ToStandardError(logging.Handler):
+    """Looks the stream up each time, since a progress bar replaces it."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        print(record.getMessage(), file=sys.stderr)
+
+
+def main() -> None:
+    if "BOWLINE_PARENT" in os.environ:
+        from engine.processes import follow_parent
+
+        follow_parent()
+    # The engine uses no linear algebra, and starting its thread pool would only cost time.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    logging.getLogger("engine").addHandler(_ToStandardError())
+    try:
+        app(spread_lists(sys.argv[1:]), prog_name="bowline", windows_expand_args=False)
+    except BowlineError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

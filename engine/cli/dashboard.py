@@ -1,0 +1,79 @@
+"""`bowline dashboard`: starts the web server as a child process."""
+
+import contextlib
+import socket
+import time
+import webbrowser
+from typing import Annotated
+
+from typer import Exit, Option
+
+from engine import options
+from engine.cli.flags import StorePath
+from engine.errors import BowlineError
+
+Port = Annotated[int | None, Option(help="Default: the first free port from 8501.")]
+Browser = Annotated[bool, Option("--browser/--no-browser", help="Open the dashboard in a browser.")]
+ReadOnly = Annotated[bool, Option("--read-only", help="Hide every control that writes or starts work.")]
+_LOOPBACK = "127.0.0.1"
+_PORTS = range(8501, 8600)
+
+
+def _answers(host: str, port: int) -> bool:
+    with contextlib.suppress(OSError), socket.create_connection((host, port), timeout=1):
+        return True
+    return False
+
+
+def _free_port(host: str, port: int | None) -> int:
+    for candidate in _PORTS if port is None else [options.count("port", port)]:
+        try:
+            with socket.create_server(
+                (host, candidate), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+            ):
+                return candidate
+        except OSError as error:
+            reason = error.strerror
+    raise BowlineError(
+        f"port {candidate} on {host} cannot be used: {reason}. Choose another --port or --host."
+    )
+
+
+def dashboard(
+    port: Port = None,
+    browser: Browser = True,
+    host: Annotated[
+        str, Option(help="The address to listen on. 0.0.0.0 opens it to your network, with no login.")
+    ] = _LOOPBACK,
+    read_only: ReadOnly = False,
+    store: StorePath = None,
+) -> None:
+    """Open the dashboard. With an empty store it starts the built-in study."""
+    from engine import processes
+    from engine.store import runs
+    from engine.store.database import Database, StoreBusy
+
+    database = Database(store, patience=0)
+    if read_only and not database.path.exists():
+        raise BowlineError(f"{database.path} does not exist, so there is nothing to show read-only.")
+    with contextlib.suppress(StoreBusy):
+        runs.all_runs(database)  # A store that cannot be opened is refused here, not in the browser.
+    port = _free_port(host, port)
+    local = {"0.0.0.0": _LOOPBACK, "::": "::1"}.get(host, host)
+    server = processes.start_module(
+        "dashboard", host, str(port), f"--store={database.path}", *["--read-only"] * read_only
+    )
+    try:
+        while server.poll() is None and not _answers(local, port):
+            time.sleep(0.1)
+        if server.poll() is None:
+            url = f"http://{f'[{local}]' if ':' in local else local}:{port}"
+            print(f"Bowline is at {url}, showing {database.path}. Press Ctrl-C to stop.", flush=True)
+            if browser:
+                webbrowser.open(url)
+        raise Exit(server.wait())
+    except KeyboardInterrupt:
+        pass
+    finally:
+        server.kill()
+        server.wait()

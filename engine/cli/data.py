@@ -1,0 +1,87 @@
+"""`bowline data`: getting instances into the store."""
+
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from engine.cli.flags import Json, StorePath
+from engine.cli.output import print_json, print_table, say
+from engine.errors import all_at_once
+
+if TYPE_CHECKING:
+    from engine.instances.collecting import Collection
+
+app = typer.Typer(help="Import, download and list instances.", no_args_is_help=True, rich_markup_mode=None)
+
+
+def _report(collections: list["Collection"], added: int, as_json: bool) -> None:
+    sets = Counter(entry.set_name for found in collections for entry in found.entries)
+    if as_json:
+        print_json({"added": added, "sets": dict(sorted(sets.items()))})
+    else:
+        print_table([{"Set": name, "Instances": count} for name, count in sorted(sets.items())])
+        print(f"{added:,} new, {sets.total() - added:,} already in the store.")
+
+
+@app.command("import")
+def import_(
+    path: Annotated[Path, typer.Argument(help="A file, a folder or a zip.")],
+    set_name: Annotated[
+        str | None, typer.Option("--set", help="The set to put them in. Default: named after their folder.")
+    ] = None,
+    store: StorePath = None,
+    as_json: Json = False,
+) -> None:
+    """Put instances into the store, with the classes from any workbook or instances.csv beside them."""
+    from engine.instances.collecting import collect_path
+    from engine.store import instances
+    from engine.store.database import Database
+
+    found = collect_path(path, set_name)
+    for note in found.notes:
+        say(note)
+    if found.passed_over:
+        say(f"Files of other kinds passed over: {len(found.passed_over)}. The first: {found.passed_over[0]}")
+    _report([found], instances.add(Database(store), found.entries, found.catalog), as_json)
+    if found.problems:
+        raise all_at_once("The rest was imported, but the import", found.problems)
+
+
+@app.command()
+def download(store: StorePath = None, as_json: Json = False) -> None:
+    """Get the published sets from their repositories and import them."""
+    from engine.instances.download import REPOSITORIES, download
+    from engine.store import instances
+    from engine.store.database import Database
+
+    database, collections, added = Database(store), [], 0
+    database.check_writable()
+    for repository in REPOSITORIES:
+        say(f"Downloading {repository.name}")
+        collections.append(download(repository))
+        added += instances.add(database, collections[-1].entries, collections[-1].catalog)
+    _report(collections, added, as_json)
+
+
+@app.command("list")
+def list_(store: StorePath = None, as_json: Json = False) -> None:
+    """List the sets that a study can use."""
+    from engine.runs.selection import available_sets
+    from engine.store.database import Database
+
+    sets = available_sets(Database(store))
+    if as_json:
+        print_json({"sets": sets})
+    else:
+        print_table(
+            [
+                {
+                    "Set": s["name"],
+                    "Instances": s["instances"],
+                    "Origin": "generated" if s["generated"] else "imported",
+                }
+                for s in sets
+            ]
+        )

@@ -1,0 +1,48 @@
+"""Flags that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from engine import options
+
+StorePath = Annotated[
+    Path | None,
+    Option("--store", help="The results store. Default: BOWLINE_STORE, or one in your data folder."),
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON document.")]
+RunId = Annotated[int | None, Option("--run", help="The run's id. Default: the latest.")]
+ConditionId = Annotated[
+    int | None,
+    Option("--condition", help="In a sweep, the condition's number. Default: the paper's, or the first."),
+]
+Seed = Annotated[int, Option(help="Seeds all random numbers.")]
+Solver = Annotated[str, Option(help="auto, glpk or highs.")]
+TimeLimit = Annotated[float, Option(help="Seconds before the best line so far is taken.")]
+Cv = Annotated[float, Option(help="Variability: standard deviation over mean.")]
+Distribution = Annotated[str, Option(help="normal, lognormal, gamma or exponential.")]
+Replications = Annotated[int, Option(help="Independent runs of each line.")]
+Items = Annotated[int, Option(help="Items in a replication, the warm-up included.")]
+Warmup = Annotated[int, Option(help="Items at the start that are not measured.")]
+File = Annotated[Path, Argument(help="A task table (CSV, TSV, xlsx) or a benchmark file.")]
+Encoding = Annotated[str | None, Option(help="The file's text encoding, where the guess is wrong.")]
+Sheet = Annotated[str | None, Option(help="The workbook's sheet, where several hold a task table.")]
+
+_TAKE_LISTS = ("--set", "--betas", "--cv", "--distribution", "--buffers")
+
+
+def spread_lists(arguments: list[str]) -> list[str]:
+    """Let `study --set a b` mean `--set a --set b`, which the parser cannot do by itself."""
+    if "study" not in arguments[:3]:
+        return arguments
+    spread: list[str] = []
+    for word in arguments:
+        if len(spread) > 1 and spread[-2] in _TAKE_LISTS and not word.startswith("-"):
+            spread.append(spread[-2])
+        spread.append(word)
+    return spread
+
+
+def whole_numbers(name: str, text: str) -> tuple[int, ...]:
+    return tuple(options.count(name, value) for value in options.numbers_in(name, text))

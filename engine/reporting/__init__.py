@@ -1,0 +1,1 @@
+"""Sentences, tables, figures and files: functions of results that have already been queried."""

@@ -1,0 +1,269 @@
+"""Figures of many lines at once."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from engine.reporting import style, words
+from engine.reporting.paper_tables import Cell, cell_name
+from engine.reporting.style import axis, error_bars, figure
+from engine.reporting.summary import gain_margin
+from engine.simulation.estimates import share
+
+_SHARE_AXIS = axis("Lines where a bowl wins (%)", range=[0, 104], fixedrange=True)
+_GAIN_TITLE = "Gain in output (%)"
+
+
+def _share_bars(
+    name: str, colour: str, labels: list[str], cases: list[int], totals: list[int]
+) -> style.Trace:
+    shares = [[100 * part for part in share(case, total)] for case, total in zip(cases, totals, strict=True)]
+    values, lows, highs = map(list, zip(*shares, strict=True))
+    return {
+        "type": "bar",
+        "name": name,
+        "x": labels,
+        "y": values,
+        "marker": {"color": colour},
+        "error_y": error_bars(values, lows, highs),
+        "hovertext": [
+            f"{name}: {c} of {t} lines, {v:.0f}% ({lo:.0f}% to {hi:.0f}%)"
+            for c, t, (v, lo, hi) in zip(cases, totals, shares, strict=True)
+        ],
+        "hoverinfo": "text",
+    }
+
+
+def shares(groups: pd.DataFrame, column: str) -> go.Figure:
+    """Both verdicts for each group, with intervals. Each label gives the group's size."""
+    totals, crowded = groups["instances"].tolist(), len(groups) > 8
+    labels = [
+        f"{style.plain(words.label(value))}{'*' * bool(unproved)}<br>{f'({total})' if crowded else words.counted(total, 'line')}"
+        for value, total, unproved in zip(groups[column], totals, groups["unproved"], strict=True)
+    ]
+    traces = [
+        _share_bars("Confirmed", style.CONFIRMED, labels, groups["confirmed"].tolist(), totals),
+        _share_bars("Paper's test", style.PUBLISHED, labels, groups["published"].tolist(), totals),
+    ]
+    title = words.TITLES[column] + " (lines in brackets)" * crowded
+    return figure(traces, axis(title, type="category", tickangle=0, fixedrange=True), _SHARE_AXIS)
+
+
+def _mean_gains(rows: pd.DataFrame, x: list[Any], **more: Any) -> style.Trace:
+    gains = rows["mean_gain"].to_numpy(float)
+    margins = np.array(
+        [gain_margin(e, n) for e, n in zip(rows["gain_error"], rows["instances"], strict=True)]
+    )
+    return {
+        "type": "scatter",
+        "mode": "lines+markers",
+        "x": x,
+        "y": gains.tolist(),
+        "error_y": error_bars(gains.tolist(), (gains - margins).tolist(), (gains + margins).tolist()),
+        "hovertext": [
+            f"{g:+.3f}% over {words.counted(n, 'line')}"
+            for g, n in zip(gains, rows["instances"], strict=True)
+        ],
+        "hoverinfo": "text",
+        **more,
+    }
+
+
+def gain_by_depth(depths: pd.DataFrame, experiment: str) -> go.Figure:
+    trace = _mean_gains(
+        depths, [words.depth(p) for p in depths["parameter"]], marker={"color": style.BOWL, "size": 8}
+    )
+    return figure(
+        [trace],
+        axis(words.depth_title(experiment), zeroline=False),
+        axis("Average gain in output (%)", zerolinecolor=style.GREY),
+    )
+
+
+def gain_ranges(gains: pd.DataFrame) -> list[list[float]]:
+    """The bars of the histogram. Each includes its lower end and not its upper."""
+    edges = np.histogram_bin_edges(gains["gain_percent"], bins=30)
+    edges[-1] = np.nextafter(edges[-1], np.inf)
+    return np.c_[edges[:-1], edges[1:]].tolist()
+
+
+def gain_spread(gains: pd.DataFrame) -> go.Figure:
+    ranges = gain_ranges(gains)
+    edges = np.unique(ranges)
+    traces = [
+        {
+            "type": "bar",
+            "name": name,
+            "x": ((edges[:-1] + edges[1:]) / 2).tolist(),
+            "y": np.histogram(gains.loc[gains["confirmed"] == confirmed, "gain_percent"], edges)[0].tolist(),
+            "customdata": ranges,
+            "marker": {"color": colour},
+            "hovertemplate": "%{y} lines gain %{customdata[0]:.2f}% to %{customdata[1]:.2f}%<extra></extra>",
+        }
+        for name, confirmed, colour in (
+            ("Confirmed", True, style.CONFIRMED),
+            ("Not confirmed", False, style.GREY),
+        )
+    ]
+    return figure(
+        traces, axis("Gain of each line's best bowl (%)"), axis("Lines"), barmode="stack", bargap=0.08
+    )
+
+
+def gain_points(results: pd.DataFrame) -> go.Figure:
+    """One point for each line. Each carries its case id."""
+    traces = []
+    for name, confirmed, colour in (
+        ("Confirmed", True, style.CONFIRMED),
+        ("Not confirmed", False, style.GREY),
+    ):
+        rows = results[results["confirmed"] == confirmed]
+        traces.append(
+            {
+                "type": "scatter",
+                "mode": "markers",
+                "name": name,
+                "x": (rows["stations"] + (rows["case_id"] * 0.618 % 1 - 0.5) * 0.6).tolist(),
+                "y": rows["gain_percent"].tolist(),
+                "customdata": rows[["case_id"]].to_numpy().tolist(),
+                "marker": {"color": colour, "size": 7, "opacity": 0.75},
+                "hovertext": [
+                    f"{style.plain(n)}: {g:+.2f}%"
+                    for n, g in zip(rows["instance"], rows["gain_percent"], strict=True)
+                ],
+                "hoverinfo": "text",
+            }
+        )
+    step = max(1, int(results["stations"].max() - results["stations"].min()) // 12)
+    return figure(
+        traces, axis("Stations", dtick=step), axis(_GAIN_TITLE, zerolinecolor=style.GREY), height=250
+    )
+
+
+def beside_paper(cells: list[Cell]) -> go.Figure:
+    labels, totals = (
+        [style.plain(cell_name(c)).replace(", ", "<br>") for c in cells],
+        [c["instances"] for c in cells],
+    )
+    paper = [None if c["paper_bowl_share"] is None else 100 * c["paper_bowl_share"] for c in cells]
+    traces = [
+        {
+            "type": "bar",
+            "name": "As printed in the paper",
+            "x": labels,
+            "y": paper,
+            "marker": {"color": style.PAPER},
+            "hovertemplate": "Paper: %{y:.0f}%<extra></extra>",
+        },
+        *(
+            _share_bars(name, colour, labels, [round(c[key] * c["instances"]) for c in cells], totals)
+            for name, colour, key in (
+                ("This run, paper's test", style.PUBLISHED, "bowl_share"),
+                ("This run, confirmed", style.CONFIRMED, "confirmed_share"),
+            )
+        ),
+    ]
+    return figure(
+        traces, axis("", type="category", fixedrange=True), _SHARE_AXIS, height=300 if len(cells) < 9 else 380
+    )
+
+
+def run_against_run(common: pd.DataFrame) -> go.Figure:
+    ends = [float(f(common[["first_gain", "second_gain"]].to_numpy())) for f in (np.min, np.max)]
+    traces = [
+        {
+            "type": "scatter",
+            "mode": "lines",
+            "name": "Same gain in both",
+            "x": ends,
+            "y": ends,
+            "line": {"color": style.GREY, "dash": "dot"},
+            "hoverinfo": "skip",
+        },
+        {
+            "type": "scatter",
+            "mode": "markers",
+            "name": "One line",
+            "x": common["first_gain"].tolist(),
+            "y": common["second_gain"].tolist(),
+            "customdata": common[["case_id"]].to_numpy().tolist(),
+            "marker": {"color": style.BOWL, "size": 7, "opacity": 0.7},
+            "hovertext": [style.plain(name) for name in common["instance"]],
+            "hoverinfo": "text",
+        },
+    ]
+    return figure(traces, axis("Gain in this run (%)"), axis("Gain in the other run (%)"), height=340)
+
+
+def gain_map(rows: pd.DataFrame, across: str, down: str, reach: float) -> go.Figure:
+    """The mean gain in each combination of two settings. Cells are bars, since those can be clicked."""
+    titles = {
+        "cv": "Variability (deviation over mean)",
+        "buffer": "Buffer places between stations",
+        "stations": "Stations",
+    }
+    columns, lines = sorted(set(rows[across])), sorted(set(rows[down]))
+    gains = rows["mean_gain"].tolist()
+    cells = {
+        "type": "bar",
+        "x": [columns.index(value) for value in rows[across]],
+        "base": [lines.index(value) - 0.48 for value in rows[down]],
+        "y": [0.96] * len(rows),
+        "width": 0.98,
+        "marker": {"color": gains, "colorscale": style.LOSS_TO_GAIN, "cmin": -reach, "cmax": reach},
+        "text": [
+            f"{gain:+.2f}%{'*' * bool(unproved)}"
+            for gain, unproved in zip(gains, rows["unproved"], strict=True)
+        ],
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textfont": {"color": style.INK},
+        "hovertext": [
+            f"A bowl is confirmed on {c} of {n} lines"
+            for c, n in zip(rows["confirmed"], rows["instances"], strict=True)
+        ],
+        "hoverinfo": "text",
+    }
+
+    def ticks(column: str, values: list[float]) -> dict[str, Any]:
+        shown = {"tickvals": list(range(len(values))), "ticktext": [f"{value:g}" for value in values]}
+        return axis(titles[column], **shown, showgrid=False, zeroline=False, fixedrange=True)
+
+    return figure(
+        [cells],
+        ticks(across, columns),
+        ticks(down, lines),
+        height=max(260, 110 + 34 * len(lines)),
+        barmode="overlay",
+    )
+
+
+def bowl_picture(experiment: str) -> go.Figure:
+    """A drawing of the idea, not data."""
+    level, bowl = [1.0] * 5, [1.12, 0.96, 0.84, 0.96, 1.12] if experiment == "mean" else [1.0] * 5
+    swings = [0.2] * 5, [0.2] * 5 if experiment == "mean" else [0.2, 0.11, 0.04, 0.11, 0.2]
+    traces = [
+        {
+            "type": "bar",
+            "x": list(range(start, start + 5)),
+            "y": loads,
+            "marker": {"color": colour},
+            "hoverinfo": "skip",
+        }
+        | (
+            {}
+            if experiment == "mean"
+            else {"error_y": {"array": swing, "color": style.BLOCKED, "thickness": 1.5}}
+        )
+        for start, loads, swing, colour in (
+            (0, level, swings[0], style.BALANCED),
+            (6, bowl, swings[1], style.BOWL),
+        )
+    ]
+    x = axis("", tickvals=[2, 8], ticktext=["Balanced line", "Bowl"], fixedrange=True)
+    y = axis("Time per item", showticklabels=False, showgrid=False, fixedrange=True)
+    return figure(
+        traces, x, y, height=140, showlegend=False, barmode="overlay", margin={"l": 0, "r": 0, "t": 0, "b": 0}
+    )

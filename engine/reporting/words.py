@@ -1,0 +1,65 @@
+"""What things are called wherever a person reads them."""
+
+from engine.study.settings import Condition
+
+PROBLEMS = {"salbp": "Identical workers", "alwabp": "Mixed workers"}
+EXPERIMENTS = {"mean": "Lighter middle", "deviation": "Steadier middle"}
+TITLES = {
+    "stations": "Stations",
+    "graph_structure": "Graph structure",
+    "time_distribution": "Task distribution",
+    "desired_order_strength": "Order strength",
+    "worker_variance": "Worker variance",
+}
+MEANINGS = {
+    "stations": "How many workstations the line has.",
+    "graph_structure": "The shape of the precedence graph: with bottleneck tasks (BN), with long chains (CH), or neither (MIXED).",
+    "time_distribution": "Whether tasks are mostly short, a mix of short and long (bimodal), or about half a station each.",
+    "desired_order_strength": "The share of task pairs whose order is fixed, as aimed at when the instance was made.",
+    "worker_variance": "How much the workers' speeds differ from each other.",
+}
+_VALUES = {
+    "BN": "Bottlenecks",
+    "CH": "Chains",
+    "MIXED": "Mixed",
+    "peak at the bottom": "Mostly short",
+    "bimodal": "Short and long",
+    "peak in the middle": "Mostly medium",
+    "low": "Low",
+    "high": "High",
+}
+UNITS = {"s": "seconds", "min": "minutes", "h": "hours"}
+
+
+def label(value: object) -> str:
+    """A class of instances, in plain words."""
+    return _VALUES.get(str(value), str(value))
+
+
+def depth(parameter: float) -> float:
+    """Beta or theta as people think of it: percent less for each step towards the middle."""
+    return round(100 * (1 - parameter), 6)
+
+
+def depth_title(experiment: str) -> str:
+    return f"Bowl depth (% less {'work' if experiment == 'mean' else 'variability'} per step inwards)"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def condition(chosen: Condition) -> str:
+    places = counted(chosen.buffer, "buffer place") if chosen.buffer else "no buffers"
+    return f"{chosen.distribution} times, variability {chosen.cv:g}, {places}"
+
+
+def brief_condition(chosen: Condition) -> str:
+    return f"{chosen.distribution}, variability {chosen.cv:g}, buffer {chosen.buffer}"
+
+
+def figure(value: float) -> str:
+    """A quantity to about four significant digits, without an exponent at everyday sizes."""
+    return (
+        f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.1f}" if abs(value) >= 100 else f"{value:.4g}"
+    )
