@@ -22,7 +22,7 @@ def _retry() -> None:
 
 
 st.set_page_config(page_title="Bowline", page_icon=LOGO, layout="wide", initial_sidebar_state=340)
-st.logo(LOGO)
+st.logo(str(Path(__file__).with_name("wordmark.svg")), icon_image=LOGO)
 page = navigation.current_page()
 try:
     st.session_state.scope = sidebar.show()

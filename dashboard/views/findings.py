@@ -98,7 +98,8 @@ def show() -> None:
                 gain=finding_figures.gain_ranges(found.gains)[point["point_index"]],
                 verdict=[verdict],
             )
-    st.markdown(f"**Two verdicts.** {summary.verdict_sentence(found.overall)}")
-    st.caption(
+    closing = cards[-1].container() if len(groups) == 3 else st.container()
+    closing.markdown(f"**Two verdicts.** {summary.verdict_sentence(found.overall)}")
+    closing.caption(
         "Whiskers are 95% intervals. Click a bar to see its lines. The camera above a chart saves it as an image."
     )

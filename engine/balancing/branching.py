@@ -65,7 +65,7 @@ def _priced_out(
     With a ceiling on sum(load**2 / alpha), a worker at price p is worth p * load - load**2 / alpha at
     most, over the loads that they can reach. Offers dearer than the whole slack are closed.
     """
-    for step in range(4):
+    for _ in range(4):
         slack = ceiling - _cheapest(times, node, price, best)
         for w in range(len(price)):
             load = float(node[CAP, w])

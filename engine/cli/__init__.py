@@ -3,7 +3,6 @@
 import logging
 import os
 import sys
-from importlib import metadata
 from typing import Annotated
 
 import typer
@@ -40,6 +39,8 @@ def bowline(
 ) -> None:
     """Study the bowl phenomenon on assembly lines, and design your own. With no command, opens the dashboard."""
     if version:
+        from importlib import metadata
+
         print(metadata.version("bowline"))
         raise typer.Exit
     if store:

@@ -1,5 +1,7 @@
 """A design in sentences, tables and figures. The page, the command and the report share them."""
 
+import itertools
+
 import plotly.graph_objects as go
 
 from engine.designing.result import BALANCED, BOWL, RECOMMENDED, TODAY, Design, Measured
@@ -20,11 +22,11 @@ def _margin(value: float) -> str:
 
 def scaled(estimate: Estimate, by: float) -> str:
     value, margin = estimate.value * by, (estimate.high - estimate.value) * by
-    return f"{words.figure(value)} ± {_margin(margin)}"
+    return f"{words.figure(value)}\xa0±\xa0{_margin(margin)}"
 
 
 def gain(estimate: Estimate) -> str:
-    return f"{estimate.value:+.2f}% ± {_margin(estimate.high - estimate.value)}" if any(estimate) else "0%"
+    return f"{estimate.value:+.2f}%\xa0±\xa0{_margin(estimate.high - estimate.value)}" if any(estimate) else "0%"
 
 
 def _chance(line: Measured) -> str:
@@ -201,7 +203,7 @@ def buffer_figure(design: Design) -> go.Figure:
     places, spent = [sum(step.buffers) for step in steps], sum(design.recommended.layout.buffers)
     bought = [
         "",
-        *(f"{new - old:+,.1f} items a shift<br>" for old, new in zip(values, values[1:], strict=False)),
+        *(f"{new - old:+,.1f} items a shift<br>" for old, new in itertools.pairwise(values)),
     ]
     curve = {
         "type": "scatter",

@@ -163,7 +163,7 @@ def yamazumi(
         axis(f"Load ({unit})", range=[0, 1.13 * top]),
         330,
         barmode="stack",
-        showlegend=beta is not None,
+        showlegend=beta is not None, uniformtext={"minsize": 9, "mode": "hide"},
     )
 
 

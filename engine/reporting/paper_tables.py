@@ -25,6 +25,7 @@ KEY = (
     "is each station's work (beta) or variability (theta) over its outer neighbour's, averaged over bowl "
     "cases. Confirmed and gain come from fresh simulations; gain is averaged over all lines."
 )
+_PAPER_NAMES = {"BN": "Bottlenecks (BN)", "CH": "Chains (CH)", "MIXED": "Neither (MIXED)", "low": "Low variance", "high": "High variance"}
 _PAPER_CASES = {"heskia": 80, "otto-20": 346, "roszieg": 80}
 
 
@@ -72,7 +73,7 @@ def cells(grouped: list[dict[str, Any]]) -> list[Cell]:
 
 
 def cell_name(cell: Cell) -> str:
-    parts = [f"{cell['stations']} stations"] * bool(cell["stations"]) + [words.label(cell["group"])] * bool(
+    parts = [f"{cell['stations']} stations"] * bool(cell["stations"]) + [_PAPER_NAMES.get(cell["group"], str(cell["group"]).capitalize())] * bool(
         cell["group"]
     )
     if cell["table"] == 7:

@@ -30,7 +30,7 @@ def plain(text: object, longest: int = 120) -> str:
 
 def station_colours(stations: int) -> list[str]:
     """The light part of Viridis, so that dark labels can be read on all of it."""
-    return sample_colorscale("Viridis", [0.42 + 0.58 * s / max(1, stations - 1) for s in range(stations)])
+    return sample_colorscale("Viridis", [0.52 + 0.48 * s / max(1, stations - 1) for s in range(stations)])
 
 
 def error_bars(values: Sequence[float], lows: Sequence[float], highs: Sequence[float]) -> dict[str, Any]:
@@ -44,7 +44,7 @@ def error_bars(values: Sequence[float], lows: Sequence[float], highs: Sequence[f
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title, "font": {"size": 13}, "standoff": 8}, "automargin": True, **more}
+    return {"title": {"text": title, "font": {"size": 13}, "standoff": 16}, "automargin": True, **more}
 
 
 def figure(

@@ -21,7 +21,7 @@ MEANINGS = {
 _VALUES = {
     "BN": "Bottlenecks",
     "CH": "Chains",
-    "MIXED": "Mixed",
+    "MIXED": "Neither",
     "peak at the bottom": "Mostly short",
     "bimodal": "Short and long",
     "peak in the middle": "Mostly medium",
@@ -46,7 +46,7 @@ def depth_title(experiment: str) -> str:
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def condition(chosen: Condition) -> str:

@@ -11,18 +11,18 @@ import numpy as np
 
 from engine.compiled import kernel
 from engine.model import Line
+from engine.simulation import normals
 
 _NOTICEABLE_CLIPPING = 0.001
 
 
 @kernel
-def _normal(means: np.ndarray, sds: np.ndarray, rng: np.random.Generator, out: np.ndarray) -> None:
-    """A sum of independent normal times is normal, so one draw serves a whole station."""
+def _scale(means: np.ndarray, sds: np.ndarray, out: np.ndarray) -> None:
     for item in range(out.shape[0]):
         for s in range(out.shape[1]):
             mean, sd = means[s], sds[s]
             for lane in range(out.shape[2]):
-                out[item, s, lane] = max(0.0, mean + sd * rng.standard_normal())
+                out[item, s, lane] = max(0.0, mean + sd * out[item, s, lane])
 
 
 @kernel
@@ -69,19 +69,26 @@ _BY_TASK = {"lognormal": _lognormal, "gamma": _gamma, "exponential": _exponentia
 
 
 def sampler(line: Line, rng: np.random.Generator) -> Callable[[np.ndarray], None]:
-    """A function that fills an array with the line's next station times."""
+    """A function that fills a contiguous array with the line's next station times."""
+    loads, deviations = map(np.array, line.moments)
+    words = rng.bit_generator.state["state"]["state"]
+
+    def by_station(out: np.ndarray) -> None:
+        """A sum of independent normal times is normal, so one draw serves a whole station."""
+        normals.fill(words, out.reshape(-1))
+        _scale(loads, deviations, out)
+
     if line.distribution == "normal":
-        loads, deviations = map(np.array, line.moments)
-        return lambda out: _normal(loads, deviations, rng, out)
+        return by_station
     add_task, spare = _BY_TASK[line.distribution], rng.spawn(1)[0]
 
-    def draw(out: np.ndarray) -> None:
-        by_station = np.zeros((out.shape[1], out.shape[0], out.shape[2]))
+    def by_task(out: np.ndarray) -> None:
+        sums = np.zeros((out.shape[1], out.shape[0], out.shape[2]))
         for mean, sd, s in zip(line.means, line.sds, line.stations, strict=True):
-            add_task(mean, sd, rng, spare, by_station[s])
-        out[:] = by_station.transpose(1, 0, 2)
+            add_task(mean, sd, rng, spare, sums[s])
+        out[:] = sums.transpose(1, 0, 2)
 
-    return draw
+    return by_task
 
 
 def clipping_warning(line: Line) -> str | None:

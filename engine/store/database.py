@@ -121,7 +121,10 @@ class Database:
             shutil.copyfile(self.path, f"{self.path}.format-{found}.backup")
             with _attached(self.path, _WRITABLE) as connection:
                 connection.begin()
-                migrations.upgrade(connection, found)
+                try:
+                    migrations.upgrade(connection, found)
+                except duckdb.Error as error:
+                    raise StoreError(f"{self.path} could not be upgraded, and is unchanged: {error}") from None
                 connection.commit()
 
     def _open(self, stack: contextlib.ExitStack, writing: bool) -> Connection:

@@ -1,0 +1,38 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import QUICK
+from hypothesis import settings
+
+import engine
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _never_the_users_store(tmp_path, monkeypatch):
+    monkeypatch.setenv("BOWLINE_STORE", str(tmp_path / "default.duckdb"))
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = os.environ.get("BOWLINE_TEST_DATA")
+    if not folder:
+        pytest.skip("BOWLINE_TEST_DATA does not name a folder with the published benchmarks")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def studied_once(tmp_path_factory):
+    """A store whose run 1 covers 60 built-in instances. Tests that write use `studied`."""
+    path = tmp_path_factory.mktemp("studied") / "store.duckdb"
+    engine.run_study("builtin", store=path, limit=60, jobs=1, **QUICK)
+    return path
+
+
+@pytest.fixture
+def studied(studied_once, tmp_path):
+    return Path(shutil.copy(studied_once, tmp_path / "store.duckdb"))

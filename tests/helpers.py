@@ -1,0 +1,98 @@
+"""Ways to drive the product that several test files share."""
+
+import contextlib
+import io
+import json
+import subprocess
+import sys
+import time
+import zipfile
+from pathlib import Path
+
+import psutil
+import xlsxwriter
+
+import engine
+from engine.instances.reading import parse
+
+ROOT = Path(__file__).parent.parent
+EXAMPLES = ROOT / "data" / "examples"
+QUICK = {"replications": 40}
+HOSTILE = "=<img src=x onerror=alert(1)> **b** [l](x) :smile: \"q\" '); DROP TABLE runs; --"
+COMMAND = [sys.executable, "-m", "engine"]
+
+
+def bowline(*arguments, code=0, **more):
+    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, encoding="utf-8", errors="replace", timeout=300, **more)
+    assert done.returncode == code, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def bowline_json(*arguments):
+    return json.loads(bowline(*arguments, "--json").stdout)
+
+
+@contextlib.contextmanager
+def started(*arguments, **more):
+    process = subprocess.Popen([*COMMAND, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **more)
+    try:
+        yield process
+    finally:
+        process.kill()
+        process.wait()
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.1)
+    return found
+
+
+def all_gone(processes):
+    def alive(process):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+
+    return wait_for(lambda: not any(map(alive, processes)), 20)
+
+
+def contents(path, run_id=1):
+    """Everything that a run computed, without what depends on the clock."""
+    store = engine.Store(path)
+    tables = {"cases": "", "balances": ", seconds", "assignments": "", "simulations": "", "results": ""}
+    return {
+        table: store.query(f"SELECT to_json(t) AS row FROM (SELECT * EXCLUDE (run_id{left_out}) FROM {table} WHERE run_id = ?) t ORDER BY 1", [run_id])["row"].tolist()
+        for table, left_out in tables.items()
+    }
+
+
+def table(text, name="line.csv"):
+    return parse(text.encode(), name).instance
+
+
+def workbook(*sheets):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"strings_to_formulas": False, "default_date_format": "h:mm:ss"}) as book:
+        for rows in sheets:
+            sheet = book.add_worksheet()
+            for number, row in enumerate(rows):
+                sheet.write_row(number, 0, row)
+    return file.getvalue()
+
+
+def zipped(files):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in files.items():
+            archive.writestr(name, content)
+    return file.getvalue()
+
+
+def alb(times, arcs=(), cycle=10):
+    rows = ["<number of tasks>", len(times), "", "<cycle time>", cycle, "", "<task times>"]
+    rows += [f"{n} {t}" for n, t in enumerate(times, 1)]
+    rows += ["", "<precedence relations>", *(f"{a},{b}" for a, b in arcs), "", "<end>"]
+    return "\n".join(map(str, rows)) + "\n"

@@ -1,0 +1,128 @@
+import itertools
+import json
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from helpers import EXAMPLES, table
+from oracles import every_line, random_instance
+
+import engine
+from engine import BowlineError
+from engine.balancing.check import violations
+from engine.designing.buffers import spread_evenly
+from engine.designing.measuring import what_if
+from engine.instances.generator import generate
+from engine.instances.reading import parse
+from engine.model import Layout, Line
+from engine.reporting import design_answer, exports
+from engine.simulation.estimates import paired_gain
+from engine.simulation.replications import replicate
+from engine.simulation.streams import stream
+from engine.store import designs
+from engine.store.database import Database
+
+
+@pytest.fixture(scope="module")
+def chair():
+    return engine.design(engine.read(EXAMPLES / "office-chair.csv"), demand=320, buffer_budget=3)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_recommendation_is_as_good_as_the_best_of_all_lines(seed):
+    stations, cv, budget = 3 + seed % 2, (0.1, 0.3, 0.5)[seed % 3], seed // 4
+    distribution = "lognormal" if cv == 0.5 else "normal"
+    instance = random_instance(random.Random(seed), 7, workers=stations * (seed % 4 == 0), stations=stations * (seed == 5), decimals=True)
+    found = engine.design(instance, stations=stations, cv=cv, distribution=distribution, buffer_budget=budget).recommended
+
+    def responses(layout, replications, purpose):
+        return replicate(Line.of(instance, layout, cv, distribution), stream(purpose), replications, 700, 200).responses
+
+    # No line is faster than its heaviest station, which rules most of them out.
+    placements = [b for b in itertools.product(range(budget + 1), repeat=stations - 1) if sum(b) == budget]
+    rivals = [
+        Layout(tuple(row), workers, buffers)
+        for workers, at, loads in every_line(instance, stations)
+        for row in at[loads.max(axis=1) <= 1.002 / found.throughput.low].tolist()
+        for buffers in placements
+    ]
+    shortlist = sorted(rivals, key=lambda layout: responses(layout, 8, "sift").mean())[:15]
+    best = min(shortlist, key=lambda layout: responses(layout, 300, "pick").mean())
+    error = 100 * (found.throughput.high - found.throughput.low) / found.throughput.value
+    assert paired_gain(responses(found.layout, 500, "judge"), responses(best, 500, "judge"))[0].low <= error
+
+
+def test_it_beats_the_alternatives_and_spends_the_budget(chair):
+    assert chair.recommended.gain.low > 0 and chair.gain_over_bowl.high >= 0 and chair.gain_over_today.low > 0
+    assert sum(chair.recommended.layout.buffers) == 3
+    assert not violations(chair.instance, chair.recommended.layout)
+    assert [sum(step.buffers) for step in chair.buffer_curve] == list(range(8))
+    assert all(more.throughput.value >= fewer.throughput.value for fewer, more in itertools.pairwise(chair.buffer_curve))
+    assert chair.buffer_curve[3].throughput == chair.recommended.throughput
+
+
+def test_it_repeats_for_a_seed_and_reports_progress(chair):
+    shares = []
+    again = engine.design(chair.instance, demand=320, buffer_budget=3, progress=lambda share, doing: shares.append(share))
+    assert (again, again.cut_short) == (chair, False)
+    assert shares == sorted(shares) and shares[-1] == 1
+
+
+@pytest.mark.parametrize("stations", [1, 2])
+def test_it_says_when_there_is_nothing_to_gain(stations):
+    found = engine.design(table("task,time,predecessors\na,5,\nb,5,a\n"), stations=stations, buffer_budget=1)
+    assert (found.recommended.gain, found.moves) == ((0, 0, 0), [])
+    assert "nothing measurable to gain" in design_answer.sentences(found)[0]
+
+
+def test_variability_costs_a_station_that_fixed_times_do_not_show():
+    instance = table("task,time,predecessors\n" + "".join(f"t{n},10,\n" for n in range(12)))
+    found = engine.design(instance, cycle_time=40.5)
+    assert (found.fixed_time_stations, len(found.recommended.layout.workers), found.meets_takt) == (3, 4, True)
+    assert engine.design(instance, stations=3, cycle_time=40.5).meets_takt is False
+    assert len(engine.design(instance, cycle_time=40, cv=0).recommended.layout.workers) == 3
+    assert "does not meet" in " ".join(design_answer.sentences(engine.design(instance, cycle_time=10.01, cv=0.3)))
+
+
+def test_the_chance_of_meeting_demand_matches_the_exact_one():
+    """One station makes 100 items of N(35.8, 3.58) seconds within an hour with probability Phi(20 / 35.8)."""
+    found = engine.design(table("task,time,predecessors\na,35.8,\n"), stations=1, demand=100, shift_hours=1)
+    assert found.recommended.chance.low < 0.7118 < found.recommended.chance.high
+    assert found.to_dict()["per_hour"] == pytest.approx(3600 / 35.8, rel=1e-3)
+
+
+def test_a_large_line_cut_short_is_valid_and_says_so():
+    instance = generate(1, 1, tasks=300, structure="MIXED", order_strength=0.5, time_distribution="bimodal").instance
+    found = engine.design(instance, stations=30, buffer_budget=20, time_limit=0.3)
+    assert found.cut_short and "time limit" in found.notes[-1]
+    assert not violations(instance, found.recommended.layout)
+
+
+def test_what_if_measures_a_change_or_names_the_broken_rule(chair):
+    layout = chair.recommended.layout
+    assert what_if(chair, layout).throughput == chair.recommended.throughput
+    assert what_if(chair, replace(layout, buffers=(0,) * len(layout.buffers))).gain.high < 0
+    with pytest.raises(BowlineError, match="must come before task '240' at station 1"):
+        what_if(chair, replace(layout, stations=(*layout.stations[:-1], 0)))
+
+
+@pytest.mark.parametrize(("name", "stations"), [("office-chair", 6), ("bicycle-mixed-crew", None), ("template", 8)])
+def test_the_workbook_reads_back_as_todays_line(name, stations):
+    found = engine.design(engine.read(EXAMPLES / f"{name}.csv"), stations=stations, buffer_budget=2)
+    back = parse(exports.design_workbook(found), "design.xlsx").instance
+    lines = [Line.of(i, layout, 0.1, "normal") for i, layout in ((back, back.today), (found.instance, found.recommended.layout))]
+    assert np.array(lines[0].moments) == pytest.approx(np.array(lines[1].moments))
+    assert (back.today.buffers, back.today.workers, back.unit) == (lines[1].buffers, found.recommended.layout.workers, found.request.unit)
+    assert dict(zip(back.tasks, back.today.stations, strict=True)) == dict(zip(found.instance.tasks, lines[1].stations, strict=True))
+    assert len(back.precedence) == len(found.instance.precedence)
+
+
+def test_a_design_is_kept_whole(chair):
+    reopened = designs.load(Database(), designs.save(Database(), chair))
+    assert reopened == chair
+    assert json.dumps(reopened.to_dict(), allow_nan=False)
+
+
+def test_buffers_are_spread_evenly():
+    assert [spread_evenly(places, 5) for places in (1, 2, 3, 9)] == [(0, 0, 1, 0, 0), (0, 1, 0, 1, 0), (1, 0, 1, 0, 1), (2, 2, 1, 2, 2)]

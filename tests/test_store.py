@@ -1,0 +1,159 @@
+import collections
+import gzip
+import os
+import shutil
+import sqlite3
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import pytest
+from helpers import COMMAND, EXAMPLES, HOSTILE, bowline, bowline_json, contents
+
+import engine
+from engine import BowlineError
+from engine.store import migrations, runs
+from engine.store.database import Database
+
+FORMAT_1 = Path(__file__).parent / "stores" / "format-1.duckdb.gz"
+SMALL_STUDY = ["study", "--set", "builtin", "--limit", "2", "--jobs", "1"]
+
+
+@pytest.fixture
+def old_store(tmp_path):
+    path = tmp_path / "old.duckdb"
+    path.write_bytes(gzip.decompress(FORMAT_1.read_bytes()))
+    return path
+
+
+def test_a_store_of_format_1_opens_whole_and_its_run_resumes(old_store, tmp_path):
+    store = engine.Store(old_store)
+    assert store.runs()[["run_id", "state", "done", "total"]].to_numpy().tolist() == [[2, "interrupted", 1, 2], [1, "finished", 3, 3]]
+    assert len(store.results(1)) == 6
+    assert bowline_json("designs", 1, "--store", old_store)["today"]["buffers"] == [0, 0]
+    bowline("report", "--run", 1, "-o", tmp_path / "report.html", "--store", old_store)
+    assert bowline_json("study", "--resume", 2, "--store", old_store)["done"] == 2
+
+
+def test_a_migrated_store_has_the_schema_of_a_new_one(old_store):
+    columns = "SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE database_name = 'store' ORDER BY ALL"
+    assert engine.Store(old_store).query(columns).equals(engine.Store().query(columns))
+
+
+def test_migrations_run_once_in_order_and_leave_a_backup(old_store, monkeypatch):
+    original, expected = old_store.read_bytes(), contents(old_store)
+    monkeypatch.setattr(migrations, "STEPS", [*migrations.STEPS, "CREATE TABLE extra (n INTEGER)", "INSERT INTO extra VALUES (7)"])
+    assert contents(old_store) == expected
+    assert engine.Store(old_store).query("SELECT n, format FROM extra, bowline").to_numpy().tolist() == [[7, migrations.current_format()]]
+    assert Path(f"{old_store}.format-1.backup").read_bytes() == original
+
+
+def test_a_failed_migration_changes_nothing(old_store, monkeypatch):
+    expected = contents(old_store)
+    with monkeypatch.context() as patched:
+        patched.setattr(migrations, "STEPS", [*migrations.STEPS, "DELETE FROM verdicts", "SELECT error('no')"])
+        with pytest.raises(BowlineError, match="could not be upgraded"):
+            engine.Store(old_store)
+    assert contents(old_store) == expected
+
+
+def _newer(path):
+    engine.Store(path)
+    with duckdb.connect(path) as connection:
+        connection.execute("UPDATE bowline SET format = 99")
+
+
+def _foreign(path):
+    with duckdb.connect(path) as connection:
+        connection.execute("CREATE TABLE theirs (n INTEGER)")
+
+
+def _sqlite(path):
+    connection = sqlite3.connect(path)
+    connection.execute("CREATE TABLE theirs (n INTEGER)")
+    connection.close()
+
+
+def _cut(path):
+    engine.Store(path)
+    path.write_bytes(path.read_bytes()[:13_000])
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (_newer, "newer version"),
+        (_foreign, "not a Bowline store"),
+        (_sqlite, "not a Bowline store"),
+        (_cut, "cannot be used"),
+        (lambda path: path.write_bytes(b"a,b\n1,2\n"), "not a Bowline store"),
+        (Path.touch, "not a Bowline store"),
+    ],
+)
+def test_a_file_that_cannot_be_used_is_refused_and_left_untouched(tmp_path, make, message):
+    path = tmp_path / "it's.duckdb"
+    make(path)
+    before = path.read_bytes()
+    for command in (["tables"], SMALL_STUDY):
+        assert message in bowline(*command, "--store", path, code=2).stderr
+    assert path.read_bytes() == before
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX permissions")
+def test_a_read_only_folder_can_be_read_but_not_written(studied):
+    as_user = []
+    if os.geteuid() == 0:
+        if not shutil.which("setpriv"):
+            pytest.skip("root ignores permissions, and setpriv is not there to give that up")
+        as_user = ["setpriv", "--bounding-set=-dac_override"]
+    before = studied.read_bytes()
+    studied.parent.chmod(0o555)
+    try:
+        shown, written = (subprocess.run([*as_user, *COMMAND, *command, "--store", studied], capture_output=True, text=True) for command in (["tables"], SMALL_STUDY))
+    finally:
+        studied.parent.chmod(0o755)
+    assert (shown.returncode, "Table 1" in shown.stdout) == (0, True)
+    assert (written.returncode, "read-only" in written.stderr) == (2, True)
+    assert studied.read_bytes() == before
+
+
+def test_a_full_disk_is_noticed_before_anything_is_written(studied, monkeypatch):
+    before = studied.read_bytes()
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: collections.namedtuple("Usage", "free")(1000))
+    with pytest.raises(BowlineError, match="is full"):
+        engine.run_study(store=studied, limit=2)
+    assert studied.read_bytes() == before
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="stands in for a full disk with a Linux resource limit")
+def test_a_disk_that_fills_midway_loses_nothing_that_was_saved(studied):
+    import resource
+
+    expected, size = contents(studied), studied.stat().st_size
+    study = ["study", "--set", "builtin", "--limit", 20, "--replications", 4000, "--items", 20, "--warmup", 5, "--jobs", 1, "--store", studied]
+    done = bowline(*study, code=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size + 2**20,) * 2))
+    assert "is full" in done.stderr
+    assert contents(studied) == expected
+    assert bowline_json(*study)["done"] == 20
+    assert len(engine.Store(studied).results(2)) == 40
+
+
+def test_a_design_is_shown_even_if_the_store_refuses_it(tmp_path):
+    (tmp_path / "notes.txt").write_bytes(b"mine")
+    assert "recommended line" in bowline("design", EXAMPLES / "template.csv", "--store", tmp_path / "notes.txt", code=2).stdout
+
+
+def test_renaming_and_deleting(studied):
+    database = Database(studied)
+    engine.run_study(store=studied, limit=2, jobs=1)
+    kept = contents(studied, 2)
+    runs.rename(database, 2, HOSTILE)
+    runs.delete(database, runs.find(database, 1))
+    assert [run.name for run in runs.all_runs(database)] == [HOSTILE]
+    assert (contents(studied, 2), any(contents(studied, 1).values())) == (kept, False)
+
+
+def test_queries_cannot_write(studied):
+    with pytest.raises(BowlineError, match="read-only"):
+        engine.Store(studied).query("DELETE FROM verdicts")
