@@ -70,13 +70,15 @@ def scope_with_results(filtered: bool = True) -> Scope | None:
         st.info("This store holds no run yet. Start one under **New run** in the sidebar.")
     elif scope is None or (scope.run.state == "running" and not scope.matching):
         st.info(
-            "The study is under way, and results appear here as they come. The very first run compiles the solver, which takes about half a minute.",
+            "The study is under way, and results appear here as they come. The very first run compiles the "
+            "solver, which takes about half a minute.",
             icon=":material/hourglass:",
         )
     elif not scope.run.done:
         why = literal(scope.run.message or "")
         st.warning(
-            f"This run has no results: its state is {scope.run.state}. {why} The **Runs** page has the details."
+            f"This run has no results: its state is {scope.run.state}. {why} The **Runs** page has the "
+            "details."
         )
     else:
         st.info("No finished line matches these filters. Clear one in the sidebar to see more.")

@@ -18,12 +18,19 @@ from engine.instances.reading import parse
 ROOT = Path(__file__).parent.parent
 EXAMPLES = ROOT / "data" / "examples"
 QUICK = {"replications": 40}
-HOSTILE = "=<img src=x onerror=alert(1)> **b** [l](x) :smile: \"q\" '); DROP TABLE runs; --"
+HOSTILE = '=<img src=x onerror=alert(1)> **b** [l](x) :smile: "q" \'); DROP TABLE runs; --'
 COMMAND = [sys.executable, "-m", "engine"]
 
 
 def bowline(*arguments, code=0, **more):
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, encoding="utf-8", errors="replace", timeout=300, **more)
+    done = subprocess.run(
+        [*COMMAND, *map(str, arguments)],
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+        timeout=300,
+        **more,
+    )
     assert done.returncode == code, done.stderr
     assert "Traceback" not in done.stderr
     return done
@@ -35,7 +42,9 @@ def bowline_json(*arguments):
 
 @contextlib.contextmanager
 def started(*arguments, **more):
-    process = subprocess.Popen([*COMMAND, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **more)
+    process = subprocess.Popen(
+        [*COMMAND, *map(str, arguments)], stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **more
+    )
     try:
         yield process
     finally:
@@ -64,7 +73,11 @@ def contents(path, run_id=1):
     store = engine.Store(path)
     tables = {"cases": "", "balances": ", seconds", "assignments": "", "simulations": "", "results": ""}
     return {
-        table: store.query(f"SELECT to_json(t) AS row FROM (SELECT * EXCLUDE (run_id{left_out}) FROM {table} WHERE run_id = ?) t ORDER BY 1", [run_id])["row"].tolist()
+        table: store.query(
+            f"SELECT to_json(t) AS row FROM (SELECT * EXCLUDE (run_id{left_out}) FROM {table} WHERE run_id "
+            "= ?) t ORDER BY 1",
+            [run_id],
+        )["row"].tolist()
         for table, left_out in tables.items()
     }
 

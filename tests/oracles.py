@@ -15,16 +15,30 @@ def random_instance(rng, tasks, workers=0, stations=0, decimals=False):
     def time():
         if workers and rng.random() < 0.15:
             return math.inf
-        return round(rng.uniform(0.1, 9), 3) if decimals else float(rng.choice([0, 1, 2, 3, 4, 5, 7, 9, 12, 20]))
+        return (
+            round(rng.uniform(0.1, 9), 3) if decimals else float(rng.choice([0, 1, 2, 3, 4, 5, 7, 9, 12, 20]))
+        )
 
     times = [[time() for _ in range(workers or 1)] for _ in range(tasks)]
     times = [row if min(row) < math.inf else [3.0, *row[1:]] for row in times]
     times[0] = [max(t, 1.0) for t in times[0]]
     order, density = rng.sample(range(tasks), tasks), rng.choice([0.1, 0.3, 0.6])
     arcs = [(a, b) for a, b in itertools.combinations(order, 2) if rng.random() < density]
-    allowed = [tuple(sorted(rng.sample(range(1, stations + 1), rng.randint(1, stations)))) if rng.random() < 0.3 else () for _ in range(tasks * bool(stations))]
+    allowed = [
+        tuple(sorted(rng.sample(range(1, stations + 1), rng.randint(1, stations))))
+        if rng.random() < 0.3
+        else ()
+        for _ in range(tasks * bool(stations))
+    ]
     names = tuple(f"t{n}" for n in range(tasks))
-    return Instance("random", names, tuple(map(tuple, times)), tuple(arcs), tuple(f"w{n}" for n in range(workers)), allowed=tuple(allowed))
+    return Instance(
+        "random",
+        names,
+        tuple(map(tuple, times)),
+        tuple(arcs),
+        tuple(f"w{n}" for n in range(workers)),
+        allowed=tuple(allowed),
+    )
 
 
 def alphas(stations, beta):
@@ -40,13 +54,15 @@ def every_line(instance, stations):
     for task, listed in enumerate(instance.allowed):
         at = at[np.isin(at[:, task] + 1, listed)] if listed else at
     for workers in itertools.permutations(range(stations)) if instance.workers else [(0,) * stations]:
-        loads = np.stack([np.where(at == s, times[:, workers[s]], 0).sum(axis=1) for s in range(stations)], axis=1)
+        loads = np.stack(
+            [np.where(at == s, times[:, workers[s]], 0).sum(axis=1) for s in range(stations)], axis=1
+        )
         valid = np.isfinite(loads).all(axis=1)
         yield workers, at[valid], loads[valid]
 
 
 def best_balance(instance, stations, beta):
-    """The least cycle time and, among the lines that have it, the least sum(load**2 / alpha). None if no line exists."""
+    """The least cycle time and, among its lines, the least sum(load**2 / alpha). None if no line exists."""
     loads = np.concatenate([loads for _, _, loads in every_line(instance, stations)])
     if not len(loads):
         return None
@@ -56,7 +72,7 @@ def best_balance(instance, stations, beta):
 
 
 def event_loop(times, buffers):
-    """The paper's state machine, with buffers. Returns departures, and the time that each item spent blocked."""
+    """The paper's state machine, with buffers. Returns departures, and the times spent blocked."""
     items, stations = times.shape
     state, item, held = ["free"] * stations, [-1] * stations, [0] * stations
     left, finished, events, now = np.zeros(times.shape), np.zeros(times.shape), [], 0.0
@@ -75,7 +91,9 @@ def event_loop(times, buffers):
             changed = False
             for s in reversed(range(stations)):
                 last = s == stations - 1
-                if state[s] == "waiting" and (last or held[s] < buffers[s] or (state[s + 1] == "free" and not held[s])):
+                if state[s] == "waiting" and (
+                    last or held[s] < buffers[s] or (state[s + 1] == "free" and not held[s])
+                ):
                     left[item[s], s], state[s], changed = now, "free", True
                     held[s] += 1
                 if state[s] == "free" and item[s] + 1 < items and (s == 0 or held[s - 1]):

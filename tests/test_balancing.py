@@ -18,7 +18,9 @@ from engine.model import Layout
 def draw(seed, mixed, most_tasks=8):
     rng = random.Random(seed)
     stations = rng.randint(2, 4) if mixed else rng.randint(1, 5)
-    instance = random_instance(rng, rng.randint(2, most_tasks), stations * mixed, stations * (seed % 3 == 0), seed % 4 == 0)
+    instance = random_instance(
+        rng, rng.randint(2, most_tasks), stations * mixed, stations * (seed % 3 == 0), seed % 4 == 0
+    )
     return instance, stations, rng.choice([1.0, 0.97, 0.8, 0.5, rng.uniform(0.05, 1)])
 
 
@@ -59,7 +61,10 @@ def test_the_papers_models_agree_with_brute_force(solver, mixed):
 def test_search_agrees_with_highs_beyond_brute_force(workers):
     for seed in range(4):
         instance = random_instance(random.Random(seed), 13, workers)
-        found = [engine.balance(instance, stations=workers or 5, beta=0.9, solver=s).cycle_time for s in ("auto", "highs")]
+        found = [
+            engine.balance(instance, stations=workers or 5, beta=0.9, solver=s).cycle_time
+            for s in ("auto", "highs")
+        ]
         assert found[0] == pytest.approx(found[1])
 
 
@@ -70,10 +75,18 @@ def test_fewest_stations_agree_with_brute_force(solver, seeds):
         rng = random.Random(seed)
         instance = random_instance(rng, 6, stations=4 * (seed % 3 == 0), decimals=seed % 2)
         beta, cycle = rng.choice([1, 1, 0.9, 0.6]), max(instance.times)[0] * rng.choice([1, 1.3, 2])
-        fits = (m for m in range(1, 7) if (best := best_balance(instance, m, beta)) and best[0] <= cycle * (1 + 1e-12))
+        fits = (
+            m
+            for m in range(1, 7)
+            if (best := best_balance(instance, m, beta)) and best[0] <= cycle * (1 + 1e-12)
+        )
         if expected := next(fits, None):
             found = engine.balance(instance, cycle_time=cycle, beta=beta, solver=solver)
-            assert (len(found.stations), found.status, found.stations_lower_bound) == (expected, "optimal", expected)
+            assert (len(found.stations), found.status, found.stations_lower_bound) == (
+                expected,
+                "optimal",
+                expected,
+            )
             assert found.cycle_time <= cycle * (1 + 1e-9)
             checked += 1
     assert checked >= seeds / 2
@@ -88,12 +101,16 @@ def test_decimal_times_fit_exactly_and_alpha_only_rescales():
 
 def test_times_with_endless_decimals_are_solved():
     instance = random_instance(random.Random(1), 8)
-    check_against_brute_force(replace(instance, times=tuple((t / 3 + math.pi,) for (t,) in instance.times)), 3, 0.9)
+    check_against_brute_force(
+        replace(instance, times=tuple((t / 3 + math.pi,) for (t,) in instance.times)), 3, 0.9
+    )
 
 
 @pytest.mark.parametrize("solver", ["auto", "glpk", "highs"])
 def test_a_time_limit_gives_a_valid_line_and_an_honest_bound(solver):
-    instance = generate(1, 1, tasks=100, structure="MIXED", order_strength=0.3, time_distribution="peak in the middle").instance
+    instance = generate(
+        1, 1, tasks=100, structure="MIXED", order_strength=0.3, time_distribution="peak in the middle"
+    ).instance
     hurried = engine.balance(instance, stations=54, beta=0.999, solver=solver, time_limit=0.01)
     patient = engine.balance(instance, stations=54, beta=0.999, time_limit=0.5)
     assert hurried.status == "feasible"
@@ -103,7 +120,9 @@ def test_a_time_limit_gives_a_valid_line_and_an_honest_bound(solver):
 
 
 def test_a_search_limited_by_work_repeats():
-    instance = generate(1, 2, tasks=150, structure="CH", order_strength=0.3, time_distribution="peak in the middle").instance
+    instance = generate(
+        1, 2, tasks=150, structure="CH", order_strength=0.3, time_distribution="peak in the middle"
+    ).instance
     first, second = (solve.balance_within(instance, 80, work=2_000_000) for _ in range(2))
     assert (first.status, first.layout) == ("feasible", second.layout)
 
@@ -112,9 +131,21 @@ def test_a_search_limited_by_work_repeats():
     ("text", "arguments", "message"),
     [
         ("task,time,predecessors\na,5,\nb,1,\n", {"cycle_time": 4}, "task 'a' takes longer"),
-        ("task,time,predecessors,allowed stations\na,1,,2\nb,1,a,\nc,1,b,1\nd,1,,1\n", {"stations": 2}, r"task 'a' \(only at station 2\) and task 'c' \(only at station 1\)\.$"),
-        ("task,time,predecessors,allowed stations\na,1,,2\nc,1,a,1\n", {"cycle_time": 5}, "task 'a'.*task 'c'"),
-        ("task,time V,time W,predecessors\na,1,-,\nb,-,1,a\nc,1,-,b\n", {}, "'a' .only by worker 'V'.*'b'.*'c'"),
+        (
+            "task,time,predecessors,allowed stations\na,1,,2\nb,1,a,\nc,1,b,1\nd,1,,1\n",
+            {"stations": 2},
+            r"task 'a' \(only at station 2\) and task 'c' \(only at station 1\)\.$",
+        ),
+        (
+            "task,time,predecessors,allowed stations\na,1,,2\nc,1,a,1\n",
+            {"cycle_time": 5},
+            "task 'a'.*task 'c'",
+        ),
+        (
+            "task,time V,time W,predecessors\na,1,-,\nb,-,1,a\nc,1,-,b\n",
+            {},
+            "'a' .only by worker 'V'.*'b'.*'c'",
+        ),
         ("task,time V,time W,predecessors\na,1,1,\n", {"stations": 3}, "2 workers"),
         ("task,time,predecessors\na,1,\n", {}, "Give stations or a cycle time"),
     ],
@@ -131,7 +162,9 @@ def test_the_checker_names_every_broken_rule():
         "Worker 'W' cannot do task 'a' at station 2.",
         "Task 'b' at station 1 is allowed only at station 2.",
     ]
-    assert violations(instance, Layout((0, 1), (0, 0), (0,))) == ["Every worker needs a station of their own."]
+    assert violations(instance, Layout((0, 1), (0, 0), (0,))) == [
+        "Every worker needs a station of their own."
+    ]
 
 
 def test_an_invalid_answer_from_a_solver_is_never_used(monkeypatch):

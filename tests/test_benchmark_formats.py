@@ -18,7 +18,11 @@ def read(text, encoding="utf-8"):
 def test_each_format_is_recognised_by_content():
     for text in (ALB, IN2, IN2 + "\nBemerkung: gelöscht\n1,3\n\x1a", IN2.removesuffix("-1,-1\n")):
         found = read(text, "cp1252")
-        assert (found.tasks, found.times, found.precedence) == (("1", "2", "3"), ((4,), (5.5,), (3,)), ((0, 1), (1, 2)))
+        assert (found.tasks, found.times, found.precedence) == (
+            ("1", "2", "3"),
+            ((4,), (5.5,), (3,)),
+            ((0, 1), (1, 2)),
+        )
     assert read(ALB).cycle_time == 10
     assert (read(WORKERS).workers, read(WORKERS).times[0]) == (("1", "2"), (4, math.inf))
 

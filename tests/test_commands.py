@@ -19,9 +19,16 @@ TEMPLATE = EXAMPLES / "template.csv"
 def test_the_public_api_is_small_and_help_loads_no_library():
     assert dir(engine) == ["BowlineError", "Store", "balance", "design", "read", "run_study", "simulate"]
     assert all(callable(getattr(engine, name)) for name in engine.__all__)
-    loaded = subprocess.run([sys.executable, "-X", "importtime", "-m", "engine", "--help"], capture_output=True, text=True, check=True)
+    loaded = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "engine", "--help"],
+        capture_output=True,
+        text=True,
+        check=True,
+    )
     assert "study" in loaded.stdout
-    assert not {"numpy", "numba", "duckdb", "streamlit"} & {line.split("|")[-1].strip() for line in loaded.stderr.splitlines()}
+    assert not {"numpy", "numba", "duckdb", "streamlit"} & {
+        line.split("|")[-1].strip() for line in loaded.stderr.splitlines()
+    }
 
 
 def test_balance_json(tmp_path):
@@ -29,13 +36,28 @@ def test_balance_json(tmp_path):
     found = bowline_json("balance", tmp_path / "line.alb")
     assert found.pop("seconds") >= 0
     stations = [{"tasks": ["1"], "worker": None, "load": 6}, {"tasks": ["2", "3"], "worker": None, "load": 9}]
-    assert found == {"status": "optimal", "cycle_time": 9, "lower_bound": 9, "stations": stations, "stations_lower_bound": 2}
-    assert bowline_json("balance", tmp_path / "line.alb", "--stations", 3, "--beta", 0.5, "--solver", "glpk")["cycle_time"] == 9
+    assert found == {
+        "status": "optimal",
+        "cycle_time": 9,
+        "lower_bound": 9,
+        "stations": stations,
+        "stations_lower_bound": 2,
+    }
+    assert (
+        bowline_json("balance", tmp_path / "line.alb", "--stations", 3, "--beta", 0.5, "--solver", "glpk")[
+            "cycle_time"
+        ]
+        == 9
+    )
 
 
 def test_simulate_and_design_json():
     found = bowline_json("simulate", "--means", "1,2", "--cv", 0, "--buffers", 0)
-    assert found == {"throughput": 0.5, "throughput_ci": [0.5, 0.5], "stations": [{"busy": 0.5, "blocked": 0.5, "starved": 0}, {"busy": 1, "blocked": 0, "starved": 0}]}
+    assert found == {
+        "throughput": 0.5,
+        "throughput_ci": [0.5, 0.5],
+        "stations": [{"busy": 0.5, "blocked": 0.5, "starved": 0}, {"busy": 1, "blocked": 0, "starved": 0}],
+    }
     found = bowline_json("design", TEMPLATE, "--stations", 3, "--buffer-budget", 2)
     assert (sum(found["buffers"]), sum(s["load"] for s in found["stations"])) == (2, 142)
     assert found["throughput_ci"][0] < found["throughput"] < found["throughput_ci"][1]
@@ -50,16 +72,51 @@ def test_tables_agree_with_the_rows_behind_them(studied_once):
     for cell in cells:
         rows = results[(results.problem == cell["problem"]) & (results.experiment == cell["experiment"])]
         rows = rows[rows.stations == cell["stations"]] if cell["stations"] else rows
-        rows = rows[(rows[["graph_structure", "time_distribution", "worker_variance"]] == cell["group"]).any(axis=1)] if cell["group"] else rows
-        ours = [cell[key] for key in ("instances", "bowl_share", "confirmed_share", "mean_gain_percent")] + [cell["mean_parameter"] or math.nan]
-        expected = [len(rows), rows.published_bowl.mean(), rows.confirmed.mean(), rows.gain_percent.mean(), rows.best_parameter[rows.published_bowl].mean()]
+        rows = (
+            rows[
+                (rows[["graph_structure", "time_distribution", "worker_variance"]] == cell["group"]).any(
+                    axis=1
+                )
+            ]
+            if cell["group"]
+            else rows
+        )
+        ours = [cell[key] for key in ("instances", "bowl_share", "confirmed_share", "mean_gain_percent")] + [
+            cell["mean_parameter"] or math.nan
+        ]
+        expected = [
+            len(rows),
+            rows.published_bowl.mean(),
+            rows.confirmed.mean(),
+            rows.gain_percent.mean(),
+            rows.best_parameter[rows.published_bowl].mean(),
+        ]
         assert ours == pytest.approx(expected, nan_ok=True)
     assert "generated, and not the paper's" in bowline("tables", "--store", studied_once).stdout
 
 
 def test_lists_may_follow_one_flag(studied):
-    bowline("study", "--set", "builtin", "builtin", "--betas", 0.9, 0.8, "--cv", "0.1,0.2", "--limit", 1, "--store", studied)
-    assert engine.Store(studied).query("SELECT count(DISTINCT (parameter, condition_id)) FROM simulations WHERE run_id = 2").iloc[0, 0] == 6
+    bowline(
+        "study",
+        "--set",
+        "builtin",
+        "builtin",
+        "--betas",
+        0.9,
+        0.8,
+        "--cv",
+        "0.1,0.2",
+        "--limit",
+        1,
+        "--store",
+        studied,
+    )
+    assert (
+        engine.Store(studied)
+        .query("SELECT count(DISTINCT (parameter, condition_id)) FROM simulations WHERE run_id = 2")
+        .iloc[0, 0]
+        == 6
+    )
 
 
 @pytest.mark.parametrize(
@@ -82,7 +139,10 @@ def test_lists_may_follow_one_flag(studied):
     ],
 )
 def test_a_bad_option_is_refused_by_name_and_in_the_same_words(command, flags, arguments, named):
-    given, subject = {"simulate": (["--means", "1,1"], [1, 1]), "study": (["--set", "builtin"], "builtin")}.get(command, ([TEMPLATE], engine.read(TEMPLATE)))
+    given, subject = {
+        "simulate": (["--means", "1,1"], [1, 1]),
+        "study": (["--set", "builtin"], "builtin"),
+    }.get(command, ([TEMPLATE], engine.read(TEMPLATE)))
     with pytest.raises(BowlineError, match=f"^{named} ") as caught:
         getattr(engine, command.replace("study", "run_study"))(subject, **arguments)
     done = bowline(command, *given, *flags, "--json", code=2)
@@ -91,7 +151,12 @@ def test_a_bad_option_is_refused_by_name_and_in_the_same_words(command, flags, a
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(["tables"], "holds no run yet"), (["balance", "absent.alb"], "absent.alb cannot be read"), (["export", "-o", "x.txt"], "must end in .csv"), (["designs", "4"], "no design 4")],
+    [
+        (["tables"], "holds no run yet"),
+        (["balance", "absent.alb"], "absent.alb cannot be read"),
+        (["export", "-o", "x.txt"], "must end in .csv"),
+        (["designs", "4"], "no design 4"),
+    ],
 )
 def test_mistakes_get_a_sentence(arguments, message):
     assert message in bowline(*arguments, code=2).stderr
@@ -99,18 +164,46 @@ def test_mistakes_get_a_sentence(arguments, message):
 
 def test_exports_hold_the_same_rows_in_every_format(studied_once, tmp_path):
     expected = engine.Store(studied_once).results().query("stations == 4 and experiment == 'mean'")
-    readers = {"csv": pd.read_csv, "parquet": pd.read_parquet, "xlsx": lambda path: pd.read_excel(path, engine="calamine")}
+    readers = {
+        "csv": pd.read_csv,
+        "parquet": pd.read_parquet,
+        "xlsx": lambda path: pd.read_excel(path, engine="calamine"),
+    }
     for kind, read in readers.items():
-        bowline("export", "-o", tmp_path / f"out.{kind}", "--stations", 4, "--experiment", "mean", "--store", studied_once)
+        bowline(
+            "export",
+            "-o",
+            tmp_path / f"out.{kind}",
+            "--stations",
+            4,
+            "--experiment",
+            "mean",
+            "--store",
+            studied_once,
+        )
         found = read(tmp_path / f"out.{kind}")
-        assert (list(found.columns), found["instance"].tolist()) == (list(expected.columns), expected["instance"].tolist())
+        assert (list(found.columns), found["instance"].tolist()) == (
+            list(expected.columns),
+            expected["instance"].tolist(),
+        )
         assert found["gain_percent"].tolist() == pytest.approx(expected["gain_percent"].tolist())
 
 
 def test_users_text_stays_text_in_every_file(tmp_path):
     source = tmp_path / "=1+1 'x'.xlsx"
-    source.write_bytes(workbook([["task", f"time {HOSTILE}", "time W", "predecessors", "name"], [HOSTILE, 1, 2, "", "</script>"], ["[bold]b", 2, 1, HOSTILE]]))
-    assert "[bold]b" in bowline("design", source, "-o", tmp_path / "design.xlsx", "-o", tmp_path / "design.html").stdout
+    source.write_bytes(
+        workbook(
+            [
+                ["task", f"time {HOSTILE}", "time W", "predecessors", "name"],
+                [HOSTILE, 1, 2, "", "</script>"],
+                ["[bold]b", 2, 1, HOSTILE],
+            ]
+        )
+    )
+    assert (
+        "[bold]b"
+        in bowline("design", source, "-o", tmp_path / "design.xlsx", "-o", tmp_path / "design.html").stdout
+    )
     bowline("data", "import", source, "--set", HOSTILE)
     bowline("study", "--set", HOSTILE, "--replications", 5, "--name", HOSTILE)
     for name in ("run.csv", "run.xlsx", "run.html"):
@@ -124,9 +217,15 @@ def test_users_text_stays_text_in_every_file(tmp_path):
         assert "<img src=x" not in page and "&lt;img src=x" in page
     with (tmp_path / "run.csv").open(encoding="utf-8-sig") as file:
         assert next(csv.DictReader(file))["instance"] == "'=1+1 'x'"
-    assert engine.read(tmp_path / "design.xlsx").precedence == table("task,time,predecessors\na,1,\nb,1,a\n").precedence
+    assert (
+        engine.read(tmp_path / "design.xlsx").precedence
+        == table("task,time,predecessors\na,1,\nb,1,a\n").precedence
+    )
 
 
 def test_the_first_run_says_that_it_compiles_and_the_second_does_not(tmp_path):
     fresh = {"env": {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path)}}
-    assert ["Compiling" in bowline("simulate", "--means", "1,1", **fresh).stderr for _ in range(2)] == [True, False]
+    assert ["Compiling" in bowline("simulate", "--means", "1,1", **fresh).stderr for _ in range(2)] == [
+        True,
+        False,
+    ]

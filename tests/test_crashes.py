@@ -71,7 +71,11 @@ def test_ctrl_c_saves_and_resumes(undisturbed, jobs):
         for process in (study, *family):
             process.send_signal(signal.SIGINT)
         said = study.communicate(timeout=30)[1]
-    assert (study.returncode, "repeat the command to resume" in said, "Traceback" in said) == (130, True, False)
+    assert (study.returncode, "repeat the command to resume" in said, "Traceback" in said) == (
+        130,
+        True,
+        False,
+    )
     assert all_gone(family)
     assert engine.Store().runs()["state"].tolist() == ["interrupted"]
     bowline(*STUDY)
@@ -82,8 +86,13 @@ def test_ctrl_c_saves_and_resumes(undisturbed, jobs):
 @pytest.mark.parametrize("solver", ["auto", "glpk"])
 def test_ctrl_c_stops_a_solve_that_would_take_an_hour(tmp_path, solver):
     rng = random.Random(0)
-    (tmp_path / "hard.csv").write_text("task,time,predecessors\n" + "".join(f"t{n},{rng.uniform(250, 500):.6f},\n" for n in range(90)), encoding="utf-8")
-    with started("balance", tmp_path / "hard.csv", "--stations", 31, "--solver", solver, "--time-limit", 3600) as solve:
+    (tmp_path / "hard.csv").write_text(
+        "task,time,predecessors\n" + "".join(f"t{n},{rng.uniform(250, 500):.6f},\n" for n in range(90)),
+        encoding="utf-8",
+    )
+    with started(
+        "balance", tmp_path / "hard.csv", "--stations", 31, "--solver", solver, "--time-limit", 3600
+    ) as solve:
         process = psutil.Process(solve.pid)
         wait_for(lambda: process.children() or process.cpu_times().user > 5)
         family = process.children()
@@ -138,7 +147,10 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(undisturbe
     dask, quiet = [sys.executable, "-m", "dask"], {"cwd": elsewhere, "stderr": subprocess.DEVNULL}
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     cluster = [subprocess.Popen([*dask, "scheduler", "--port", str(port), *local], **quiet)]
-    cluster += [subprocess.Popen([*dask, "worker", address, "--nthreads", "1", "--no-nanny", *local], **quiet) for _ in range(2)]
+    cluster += [
+        subprocess.Popen([*dask, "worker", address, "--nthreads", "1", "--no-nanny", *local], **quiet)
+        for _ in range(2)
+    ]
     try:
         with started(*STUDY, "--scheduler", address) as study:
             before = wait_for(done_so_far)

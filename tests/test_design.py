@@ -33,11 +33,21 @@ def chair():
 def test_the_recommendation_is_as_good_as_the_best_of_all_lines(seed):
     stations, cv, budget = 3 + seed % 2, (0.1, 0.3, 0.5)[seed % 3], seed // 4
     distribution = "lognormal" if cv == 0.5 else "normal"
-    instance = random_instance(random.Random(seed), 7, workers=stations * (seed % 4 == 0), stations=stations * (seed == 5), decimals=True)
-    found = engine.design(instance, stations=stations, cv=cv, distribution=distribution, buffer_budget=budget).recommended
+    instance = random_instance(
+        random.Random(seed),
+        7,
+        workers=stations * (seed % 4 == 0),
+        stations=stations * (seed == 5),
+        decimals=True,
+    )
+    found = engine.design(
+        instance, stations=stations, cv=cv, distribution=distribution, buffer_budget=budget
+    ).recommended
 
     def responses(layout, replications, purpose):
-        return replicate(Line.of(instance, layout, cv, distribution), stream(purpose), replications, 700, 200).responses
+        return replicate(
+            Line.of(instance, layout, cv, distribution), stream(purpose), replications, 700, 200
+        ).responses
 
     # No line is faster than its heaviest station, which rules most of them out.
     placements = [b for b in itertools.product(range(budget + 1), repeat=stations - 1) if sum(b) == budget]
@@ -58,13 +68,18 @@ def test_it_beats_the_alternatives_and_spends_the_budget(chair):
     assert sum(chair.recommended.layout.buffers) == 3
     assert not violations(chair.instance, chair.recommended.layout)
     assert [sum(step.buffers) for step in chair.buffer_curve] == list(range(8))
-    assert all(more.throughput.value >= fewer.throughput.value for fewer, more in itertools.pairwise(chair.buffer_curve))
+    assert all(
+        more.throughput.value >= fewer.throughput.value
+        for fewer, more in itertools.pairwise(chair.buffer_curve)
+    )
     assert chair.buffer_curve[3].throughput == chair.recommended.throughput
 
 
 def test_it_repeats_for_a_seed_and_reports_progress(chair):
     shares = []
-    again = engine.design(chair.instance, demand=320, buffer_budget=3, progress=lambda share, doing: shares.append(share))
+    again = engine.design(
+        chair.instance, demand=320, buffer_budget=3, progress=lambda share, doing: shares.append(share)
+    )
     assert (again, again.cut_short) == (chair, False)
     assert shares == sorted(shares) and shares[-1] == 1
 
@@ -79,10 +94,16 @@ def test_it_says_when_there_is_nothing_to_gain(stations):
 def test_variability_costs_a_station_that_fixed_times_do_not_show():
     instance = table("task,time,predecessors\n" + "".join(f"t{n},10,\n" for n in range(12)))
     found = engine.design(instance, cycle_time=40.5)
-    assert (found.fixed_time_stations, len(found.recommended.layout.workers), found.meets_takt) == (3, 4, True)
+    assert (found.fixed_time_stations, len(found.recommended.layout.workers), found.meets_takt) == (
+        3,
+        4,
+        True,
+    )
     assert engine.design(instance, stations=3, cycle_time=40.5).meets_takt is False
     assert len(engine.design(instance, cycle_time=40, cv=0).recommended.layout.workers) == 3
-    assert "does not meet" in " ".join(design_answer.sentences(engine.design(instance, cycle_time=10.01, cv=0.3)))
+    assert "does not meet" in " ".join(
+        design_answer.sentences(engine.design(instance, cycle_time=10.01, cv=0.3))
+    )
 
 
 def test_the_chance_of_meeting_demand_matches_the_exact_one():
@@ -93,7 +114,9 @@ def test_the_chance_of_meeting_demand_matches_the_exact_one():
 
 
 def test_a_large_line_cut_short_is_valid_and_says_so():
-    instance = generate(1, 1, tasks=300, structure="MIXED", order_strength=0.5, time_distribution="bimodal").instance
+    instance = generate(
+        1, 1, tasks=300, structure="MIXED", order_strength=0.5, time_distribution="bimodal"
+    ).instance
     found = engine.design(instance, stations=30, buffer_budget=20, time_limit=0.3)
     assert found.cut_short and "time limit" in found.notes[-1]
     assert not violations(instance, found.recommended.layout)
@@ -107,14 +130,25 @@ def test_what_if_measures_a_change_or_names_the_broken_rule(chair):
         what_if(chair, replace(layout, stations=(*layout.stations[:-1], 0)))
 
 
-@pytest.mark.parametrize(("name", "stations"), [("office-chair", 6), ("bicycle-mixed-crew", None), ("template", 8)])
+@pytest.mark.parametrize(
+    ("name", "stations"), [("office-chair", 6), ("bicycle-mixed-crew", None), ("template", 8)]
+)
 def test_the_workbook_reads_back_as_todays_line(name, stations):
     found = engine.design(engine.read(EXAMPLES / f"{name}.csv"), stations=stations, buffer_budget=2)
     back = parse(exports.design_workbook(found), "design.xlsx").instance
-    lines = [Line.of(i, layout, 0.1, "normal") for i, layout in ((back, back.today), (found.instance, found.recommended.layout))]
+    lines = [
+        Line.of(i, layout, 0.1, "normal")
+        for i, layout in ((back, back.today), (found.instance, found.recommended.layout))
+    ]
     assert np.array(lines[0].moments) == pytest.approx(np.array(lines[1].moments))
-    assert (back.today.buffers, back.today.workers, back.unit) == (lines[1].buffers, found.recommended.layout.workers, found.request.unit)
-    assert dict(zip(back.tasks, back.today.stations, strict=True)) == dict(zip(found.instance.tasks, lines[1].stations, strict=True))
+    assert (back.today.buffers, back.today.workers, back.unit) == (
+        lines[1].buffers,
+        found.recommended.layout.workers,
+        found.request.unit,
+    )
+    assert dict(zip(back.tasks, back.today.stations, strict=True)) == dict(
+        zip(found.instance.tasks, lines[1].stations, strict=True)
+    )
     assert len(back.precedence) == len(found.instance.precedence)
 
 
@@ -125,4 +159,9 @@ def test_a_design_is_kept_whole(chair):
 
 
 def test_buffers_are_spread_evenly():
-    assert [spread_evenly(places, 5) for places in (1, 2, 3, 9)] == [(0, 0, 1, 0, 0), (0, 1, 0, 1, 0), (1, 0, 1, 0, 1), (2, 2, 1, 2, 2)]
+    assert [spread_evenly(places, 5) for places in (1, 2, 3, 9)] == [
+        (0, 0, 1, 0, 0),
+        (0, 1, 0, 1, 0),
+        (1, 0, 1, 0, 1),
+        (2, 2, 1, 2, 2),
+    ]

@@ -26,13 +26,37 @@ SAMPLES = [
     *(path.read_bytes() for path in sorted(EXAMPLES.glob("*.csv"))),
     workbook([["task", "time", "predecessors"], ["a", 1], ["b", 2, "a"]]),
 ]
-PIECES = [b"", b",", b";", b"\n", b'"', b"-", b"0", b"9" * 400, b"1e999", b"nan", b"inf", b"\x00", b"\xff", b":", b" ", b"Total", "²٣".encode(), b"<end>", b"%"]
+PIECES = [
+    b"",
+    b",",
+    b";",
+    b"\n",
+    b'"',
+    b"-",
+    b"0",
+    b"9" * 400,
+    b"1e999",
+    b"nan",
+    b"inf",
+    b"\x00",
+    b"\xff",
+    b":",
+    b" ",
+    b"Total",
+    "²٣".encode(),
+    b"<end>",
+    b"%",
+]
 
 
 def mutated(data, rng):
     for _ in range(rng.randint(1, 4)):
         at = rng.randrange(len(data) + 1)
-        data = data[:at] + rng.choice([*PIECES, data[rng.randrange(len(data) + 1) :][:30]]) + data[at + rng.choice([0, 1, 1, 2, 9]) :]
+        data = (
+            data[:at]
+            + rng.choice([*PIECES, data[rng.randrange(len(data) + 1) :][:30]])
+            + data[at + rng.choice([0, 1, 1, 2, 9]) :]
+        )
     return data
 
 
@@ -54,7 +78,11 @@ def test_damaged_files(sample):
 
 
 def test_damaged_archives():
-    rng, archive, refused = random.Random(0), zipped({"a/b.alb": SAMPLES[0], "c.zip": zipped({"d.IN2": SAMPLES[1]})}), 0
+    rng, archive, refused = (
+        random.Random(0),
+        zipped({"a/b.alb": SAMPLES[0], "c.zip": zipped({"d.IN2": SAMPLES[1]})}),
+        0,
+    )
     for _ in range(500):
         try:
             assert collect(Walk().stream(io.BytesIO(mutated(archive, rng)), "x.zip")).entries
@@ -63,24 +91,42 @@ def test_damaged_archives():
     assert refused > 100
 
 
-@given(st.binary(max_size=200) | st.text(max_size=200).map(lambda text: f"task,time,predecessors,sd,station,allowed stations\n{text}".encode()))
+@given(
+    st.binary(max_size=200)
+    | st.text(max_size=200).map(
+        lambda text: f"task,time,predecessors,sd,station,allowed stations\n{text}".encode()
+    )
+)
 def test_arbitrary_content(data):
     valid_or_refused(data)
 
 
-NAMES = st.text(st.characters(categories=["Lu", "Nd"], include_characters="<>*=\"'_/", max_codepoint=0x17F), min_size=1, max_size=6).map(lambda text: f"x{text}")
+NAMES = st.text(
+    st.characters(categories=["Lu", "Nd"], include_characters="<>*=\"'_/", max_codepoint=0x17F),
+    min_size=1,
+    max_size=6,
+).map(lambda text: f"x{text}")
 
 
-@given(st.integers(0, 10_000), st.lists(NAMES, min_size=6, max_size=6, unique=True), st.sampled_from([",", ";", "\t", "xlsx"]))
+@given(
+    st.integers(0, 10_000),
+    st.lists(NAMES, min_size=6, max_size=6, unique=True),
+    st.sampled_from([",", ";", "\t", "xlsx"]),
+)
 def test_any_instance_written_as_a_table_reads_back(seed, ids, form):
     made = random_instance(random.Random(seed), 6, workers=seed % 2 * 3, stations=3, decimals=True)
-    rows = task_rows(Instance("x", tuple(ids), made.times, made.precedence, made.workers, allowed=made.allowed), None, None)
+    rows = task_rows(
+        Instance("x", tuple(ids), made.times, made.precedence, made.workers, allowed=made.allowed), None, None
+    )
     if form == "xlsx":
         data = exports.workbook({"Tasks": rows})
     else:
         text = io.StringIO()
         mark = "," if form == ";" else "."
-        cells = [[str(value).replace(".", mark) if isinstance(value, float) else value for value in row.values()] for row in rows]
+        cells = [
+            [str(value).replace(".", mark) if isinstance(value, float) else value for value in row.values()]
+            for row in rows
+        ]
         csv.writer(text, delimiter=form).writerows([rows[0], *cells])
         data = text.getvalue().encode()
     found = parse(data, "x").instance

@@ -21,7 +21,9 @@ def adjacency(instance):
 @pytest.mark.parametrize("structure", ["BN", "CH", "MIXED"])
 def test_graphs_have_the_stated_size_strength_and_structure(structure, strength, tasks):
     for number in range(10):
-        entry = generate(7, number, **PLAIN | {"tasks": tasks, "structure": structure, "order_strength": strength})
+        entry = generate(
+            7, number, **PLAIN | {"tasks": tasks, "structure": structure, "order_strength": strength}
+        )
         direct = adjacency(entry.instance)
         reach = np.linalg.matrix_power(direct + np.eye(tasks), tasks) > 0
         measured = (reach.sum() - tasks) / (tasks * (tasks - 1) / 2)
@@ -36,9 +38,14 @@ def test_graphs_have_the_stated_size_strength_and_structure(structure, strength,
             assert (thin & ((direct + direct.T) @ thin > 0)).mean() >= 0.4
 
 
-@pytest.mark.parametrize(("name", "mean", "sd"), [("peak at the bottom", 144, 76), ("bimodal", 234, 154), ("peak in the middle", 499, 119)])
+@pytest.mark.parametrize(
+    ("name", "mean", "sd"),
+    [("peak at the bottom", 144, 76), ("bimodal", 234, 154), ("peak in the middle", 499, 119)],
+)
 def test_times_have_the_moments_of_ottos_files(name, mean, sd):
-    times = np.ravel([generate(1, n, **PLAIN | {"time_distribution": name}).instance.times for n in range(400)])
+    times = np.ravel(
+        [generate(1, n, **PLAIN | {"time_distribution": name}).instance.times for n in range(400)]
+    )
     assert (times.mean(), times.std()) == pytest.approx((mean, sd), rel=0.04)
     assert times.min() >= 20 and times.max() <= 1000
     low, valley, high = (((times > t - 30) & (times < t + 30)).sum() for t in (130, 370, 480))
@@ -47,7 +54,12 @@ def test_times_have_the_moments_of_ottos_files(name, mean, sd):
 
 @pytest.mark.parametrize(("variance", "reach", "impossible"), [("low", 1, 0.1), ("high", 2, 0.2)])
 def test_worker_times_spread_as_stated(variance, reach, impossible):
-    times = np.concatenate([generate(1, n, **PLAIN, workers=5, worker_variance=variance, impossible=impossible).instance.times for n in range(100)])
+    times = np.concatenate(
+        [
+            generate(1, n, **PLAIN, workers=5, worker_variance=variance, impossible=impossible).instance.times
+            for n in range(100)
+        ]
+    )
     ratios = (times[:, 1:] / times[:, :1])[np.isfinite(times[:, 1:])]
     assert ratios.max() == reach and ratios.mean() == pytest.approx(reach / 2, rel=0.04)
     assert np.isinf(times).mean() == pytest.approx(impossible, abs=0.01)
@@ -55,12 +67,17 @@ def test_worker_times_spread_as_stated(variance, reach, impossible):
 
 def test_a_seed_fixes_the_instances():
     assert Series(30).entries(1) == Series(30).entries(1)
-    assert not {e.instance.fingerprint for e in Series(30).entries(1)} & {e.instance.fingerprint for e in Series(30).entries(2)}
+    assert not {e.instance.fingerprint for e in Series(30).entries(1)} & {
+        e.instance.fingerprint for e in Series(30).entries(2)
+    }
 
 
 @pytest.mark.parametrize("tasks", [10, 12, 14, 15, 16, 19])
 def test_short_series_cover_every_class(tasks):
-    assert len({(e.classes.graph_structure, e.classes.time_distribution) for e in Series(63, tasks).entries(3)}) == 9
+    assert (
+        len({(e.classes.graph_structure, e.classes.time_distribution) for e in Series(63, tasks).entries(3)})
+        == 9
+    )
 
 
 def test_the_builtin_set_has_the_papers_size_and_design(studied_once):

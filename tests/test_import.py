@@ -12,12 +12,23 @@ from engine import BowlineError, limits
 from engine.instances import download
 from engine.instances.collecting import collect_path
 
-OTTO_TITLES = ["<Filename>  ", "<Graph structure>", "<Desired OS> ", "<Times distribution>", "<Trickiness category>", "<Lower bound on the number of stations>", "<Upper bound on the number of stations>", "<Order strength>"]
+OTTO_TITLES = [
+    "<Filename>  ",
+    "<Graph structure>",
+    "<Desired OS> ",
+    "<Times distribution>",
+    "<Trickiness category>",
+    "<Lower bound on the number of stations>",
+    "<Upper bound on the number of stations>",
+    "<Order strength>",
+]
 MATRIX = "2\n4 Inf\n5 2\n1 2\n-1 -1\n"
 FILES = {
     "top/small/instance_n=3_1.alb": alb([4, 5, 3], [(1, 2)]),
     "top/more.zip": zipped({"instance_n=3_2.alb": alb([4, 6, 3])}),
-    "top/Details.xlsx": workbook([["heading"], OTTO_TITLES, ["instance_n=3_1", "BN", 0.2, "bimodal", "tricky", 2, 2, 0.333]]),
+    "top/Details.xlsx": workbook(
+        [["heading"], OTTO_TITLES, ["instance_n=3_1", "BN", 0.2, "bimodal", "tricky", 2, 2, 0.333]]
+    ),
     "top/heskia/1": MATRIX,
     "top/heskia/1a": MATRIX,
     "top/data/instances.csv": '"name","num","timef","LB","UB"\n"heskia",1,"H2",4,4\n',
@@ -36,13 +47,23 @@ def test_folders_and_zips_import_with_their_classes_and_only_once(tmp_path, pack
     source.write_bytes(zipped(FILES))
     if not packed:
         zipfile.ZipFile(source).extractall(source := tmp_path / "all")
-    assert bowline_json("data", "import", source) == {"added": 4, "sets": {"heskia": 1, "mine": 1, "otto-3": 2}}
+    assert bowline_json("data", "import", source) == {
+        "added": 4,
+        "sets": {"heskia": 1, "mine": 1, "otto-3": 2},
+    }
     store = engine.Store()
     before = store.path.read_bytes()
     assert bowline_json("data", "import", source)["added"] == 0
     assert store.path.read_bytes() == before
-    classes = store.query("SELECT name, coalesce(graph_structure, worker_variance, '') FROM instance_details ORDER BY 1")
-    assert classes.to_numpy().tolist() == [["chair", ""], ["heskia-1", "high"], ["instance_n=3_1", "BN"], ["instance_n=3_2", ""]]
+    classes = store.query(
+        "SELECT name, coalesce(graph_structure, worker_variance, '') FROM instance_details ORDER BY 1"
+    )
+    assert classes.to_numpy().tolist() == [
+        ["chair", ""],
+        ["heskia-1", "high"],
+        ["instance_n=3_1", "BN"],
+        ["instance_n=3_2", ""],
+    ]
 
 
 def test_a_changed_file_replaces_its_old_self_without_harming_runs(tmp_path):
@@ -52,7 +73,9 @@ def test_a_changed_file_replaces_its_old_self_without_harming_runs(tmp_path):
         bowline("data", "import", file)
         last = engine.run_study("mine", replications=5)
     assert (sizes()["mine"], last) == (1, 1)
-    assert engine.Store().query("SELECT sum(load) FROM assignments WHERE beta = 1 GROUP BY run_id ORDER BY run_id").iloc[:, 0].tolist() == [12, 18]
+    assert engine.Store().query(
+        "SELECT sum(load) FROM assignments WHERE beta = 1 GROUP BY run_id ORDER BY run_id"
+    ).iloc[:, 0].tolist() == [12, 18]
 
 
 def test_a_broken_file_is_named_and_the_rest_come_in(tmp_path):
@@ -70,7 +93,10 @@ def test_an_archive_cannot_reach_outside(tmp_path):
 
 
 def _bomb(path):
-    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, archive.open("a.alb", "w") as member:
+    with (
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        archive.open("a.alb", "w") as member,
+    ):
         for _ in range(limits.UNPACKED_BYTES // 2**24 + 1):
             member.write(bytes(2**24))
 
@@ -87,9 +113,19 @@ def _far_cell(path):
 OVERSIZED = {
     "bomb.zip": (_bomb, "unpacks to more than"),
     "far.xlsx": (_far_cell, "more than 2,000,000 cells"),
-    "deep.zip": (lambda path: path.write_bytes(functools.reduce(lambda data, _: zipped({"a.zip": data}), range(6), zipped({}))), "nested"),
+    "deep.zip": (
+        lambda path: path.write_bytes(
+            functools.reduce(lambda data, _: zipped({"a.zip": data}), range(6), zipped({}))
+        ),
+        "nested",
+    ),
     "large.csv": (lambda path: path.write_bytes(bytes(limits.FILE_BYTES + 1)), "larger than 20 MB"),
-    "long.csv": (lambda path: path.write_bytes(b"task,time,predecessors\n" + b"".join(b"t%d,1,\n" % n for n in range(200_000))), "more than 5,000 tasks"),
+    "long.csv": (
+        lambda path: path.write_bytes(
+            b"task,time,predecessors\n" + b"".join(b"t%d,1,\n" % n for n in range(200_000))
+        ),
+        "more than 5,000 tasks",
+    ),
     "lines.alb": (lambda path: path.write_bytes(b"2\n1\n1\n" + b"1,2\n" * 4_000_000), "more rows"),
 }
 
@@ -108,7 +144,9 @@ def test_oversized_input_is_refused_under_a_memory_cap(tmp_path, name):
 @pytest.fixture
 def mirror(tmp_path, monkeypatch):
     """Serves repositories' archives from a loopback server."""
-    server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path))
+    server = http.server.ThreadingHTTPServer(
+        ("127.0.0.1", 0), functools.partial(http.server.SimpleHTTPRequestHandler, directory=tmp_path)
+    )
     threading.Thread(target=server.serve_forever, daemon=True).start()
     monkeypatch.setenv("BOWLINE_MIRROR", f"http://127.0.0.1:{server.server_port}")
     monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -126,10 +164,15 @@ def mirror(tmp_path, monkeypatch):
 
 def test_a_download_is_checked_by_content(mirror):
     repository = download.Repository("someone/lines", "abc", "top/", {})
-    expected = download.digest(e for e in collect_path(mirror(repository, FILES)).entries if e.set_name == "otto-3")
+    expected = download.digest(
+        e for e in collect_path(mirror(repository, FILES)).entries if e.set_name == "otto-3"
+    )
     repository.digests["otto-3"] = expected
     mirror(repository, dict(reversed(FILES.items())) | {"elsewhere/instance_n=3_9.alb": alb([1])})
-    assert [entry.instance.name for entry in download.download(repository).entries] == ["instance_n=3_2", "instance_n=3_1"]
+    assert [entry.instance.name for entry in download.download(repository).entries] == [
+        "instance_n=3_2",
+        "instance_n=3_1",
+    ]
     mirror(repository, FILES | {"top/small/instance_n=3_1.alb": alb([4, 5, 4], [(1, 2)])})
     with pytest.raises(BowlineError, match="not the published one"):
         download.download(repository)
@@ -144,9 +187,18 @@ def test_a_failed_download_says_what_to_get_and_how_to_import_it(mirror):
 def test_download_gets_the_published_sets(mirror, shared):
     for repository, folder in zip(download.REPOSITORIES, ("otto", "alwabp"), strict=True):
         root = shared / "benchmarks" / folder
-        files = {path.relative_to(root).as_posix(): path.read_bytes() for path in root.rglob("*") if path.is_file()}
+        files = {
+            path.relative_to(root).as_posix(): path.read_bytes() for path in root.rglob("*") if path.is_file()
+        }
         if large := {name: files.pop(name) for name in list(files) if name.startswith("very large")}:
             files["very large data set_n=1000.zip"] = zipped(large)
-        mirror(repository, {f"repo-{repository.commit}/{repository.folder}{name}": data for name, data in files.items()})
+        mirror(
+            repository,
+            {f"repo-{repository.commit}/{repository.folder}{name}": data for name, data in files.items()},
+        )
     bowline("data", "download")
-    assert {name: sizes()[name] for name in ("paper", "otto-1000", "wee-mag")} == {"paper": 506, "otto-1000": 21, "wee-mag": 80}
+    assert {name: sizes()[name] for name in ("paper", "otto-1000", "wee-mag")} == {
+        "paper": 506,
+        "otto-1000": 21,
+        "wee-mag": 80,
+    }

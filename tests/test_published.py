@@ -29,7 +29,9 @@ def test_every_file_reads_as_it_is(published, instances, shared):
     with (shared / "benchmarks" / "alwabp" / "data" / "instances.csv").open(encoding="utf-8") as file:
         for row in csv.DictReader(file):
             found = instances[f"{row['name']}-{row['num']}"]
-            assert (len(found.tasks), len(found.workers), len(found.precedence)) == tuple(int(row[key]) for key in ("tasks", "workers", "deps"))
+            assert (len(found.tasks), len(found.workers), len(found.precedence)) == tuple(
+                int(row[key]) for key in ("tasks", "workers", "deps")
+            )
 
 
 def test_the_workbooks_give_the_catalogue(published, shared):
@@ -44,7 +46,10 @@ def test_every_reference_cycle_time(instances, shared, name):
     for row in reference(shared, name):
         instance = instances[row.get("name") or f"{row['family']}-{row['number']}"]
         found = engine.balance(instance, stations=int(row["stations"]), beta=float(row["beta"]))
-        assert (found.status, found.cycle_time) == ("optimal", pytest.approx(float(row["cycle_time"]), abs=1e-6))
+        assert (found.status, found.cycle_time) == (
+            "optimal",
+            pytest.approx(float(row["cycle_time"]), abs=1e-6),
+        )
 
 
 def test_fewest_stations_of_every_twenty_task_file(instances, shared):
@@ -59,7 +64,9 @@ def test_exponential_lines(shared):
     for row in reference(shared, "exponential_lines.csv"):
         means, buffers = [float(m) for m in row["means"].split()], [int(b) for b in row["buffers"].split()]
         found = engine.simulate(means, buffers=buffers, distribution="exponential", items=5000, warmup=500)
-        assert abs(found.throughput - float(row["throughput"])) < 2.69 / 1.96 * (found.throughput_ci[1] - found.throughput)
+        assert abs(found.throughput - float(row["throughput"])) < 2.69 / 1.96 * (
+            found.throughput_ci[1] - found.throughput
+        )
 
 
 def test_the_papers_study_end_to_end(shared):
@@ -67,7 +74,10 @@ def test_the_papers_study_end_to_end(shared):
     run = bowline_json("study", "--set", "paper")
     assert (run["state"], run["done"], run["unproved"]) == ("finished", 506, 0)
     tables = bowline_json("tables")
-    ours = {(str(c["table"]), c["problem"], c["experiment"], str(c["stations"] or ""), c["group"] or "") for c in tables["cells"]}
+    ours = {
+        (str(c["table"]), c["problem"], c["experiment"], str(c["stations"] or ""), c["group"] or "")
+        for c in tables["cells"]
+    }
     assert ours == {tuple(row.values())[:5] for row in reference(shared, "paper_tables.csv")}
     assert [cell["instances"] for cell in tables["cells"] if cell["table"] == 1] == [163, 39, 89, 49, 6]
     assert tables["differences"] == []

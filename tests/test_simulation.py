@@ -19,7 +19,9 @@ def random_line(seed):
     length = rng.randint(1, 6)
     means = tuple(rng.choice([0.5, 1, 1, 2]) for _ in range(length))
     buffers = tuple(rng.choice([0, 0, 1, 3]) for _ in range(length - 1))
-    return Line(means, tuple(rng.choice([0, 0.2, 1]) * m for m in means), tuple(range(length)), buffers, "normal")
+    return Line(
+        means, tuple(rng.choice([0, 0.2, 1]) * m for m in means), tuple(range(length)), buffers, "normal"
+    )
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -36,24 +38,39 @@ def test_responses_and_shares_equal_the_event_loops_across_blocks(seed, warmup, 
     monkeypatch.setattr(replications, "_BLOCK_TIMES", 50)
     line = random_line(seed)
     times, _ = replications.trace(line, stream(seed), 3, 40)
-    left, blocked = (np.stack(part, axis=2) for part in zip(*(event_loop(times[:, :, r], line.buffers) for r in range(3)), strict=True))
+    left, blocked = (
+        np.stack(part, axis=2)
+        for part in zip(*(event_loop(times[:, :, r], line.buffers) for r in range(3)), strict=True)
+    )
     span = left[-1] - (left[warmup - 1] if warmup else 0)
     found = replications.replicate(line, stream(seed), 3, 40, warmup)
     assert found.responses == pytest.approx(span[-1])
-    assert [s.busy for s in found.stations] == pytest.approx(times[warmup:].sum(axis=(0, 2)) / span.sum(axis=1))
-    assert [s.blocked for s in found.stations] == pytest.approx(blocked[warmup:].sum(axis=(0, 2)) / span.sum(axis=1))
+    assert [s.busy for s in found.stations] == pytest.approx(
+        times[warmup:].sum(axis=(0, 2)) / span.sum(axis=1)
+    )
+    assert [s.blocked for s in found.stations] == pytest.approx(
+        blocked[warmup:].sum(axis=(0, 2)) / span.sum(axis=1)
+    )
     assert [sum(s) for s in found.stations] == pytest.approx([1] * line.length)
 
 
 def test_intervals_cover_the_exact_throughput_of_two_exponential_stations():
-    intervals = [engine.simulate([1, 1], distribution="exponential", buffers=[2], replications=30, seed=seed).throughput_ci for seed in range(400)]
+    intervals = [
+        engine.simulate(
+            [1, 1], distribution="exponential", buffers=[2], replications=30, seed=seed
+        ).throughput_ci
+        for seed in range(400)
+    ]
     covered = sum(low <= 4 / 5 <= high for low, high in intervals)
     assert stats.binomtest(covered, 400, 0.95).pvalue > 0.01
 
 
 def test_two_normal_stations_match_the_expected_maximum():
-    low, high = engine.simulate([1, 1], cv=0.2, replications=3000).throughput_ci
-    assert low < 1 / (1 + 0.2 / math.sqrt(math.pi)) < high
+    """Over many seeds, the errors in units of their own standard error must be standard normal."""
+    runs = [engine.simulate([1, 1], cv=0.2, seed=seed) for seed in range(500)]
+    exact = 1 / (1 + 0.2 / math.sqrt(math.pi))
+    errors = [1.968 * (run.throughput - exact) / (run.throughput_ci[1] - run.throughput) for run in runs]
+    assert stats.kstest(errors, "norm").pvalue > 0.01
 
 
 def test_the_generator_is_numpys_sfc64():
@@ -68,7 +85,10 @@ def test_normal_draws_are_normal_into_the_tails():
     draws = np.empty(5_000_000)
     normals.fill(np.random.SFC64(1).state["state"]["state"], draws)
     edges = np.r_[-np.inf, np.linspace(-4.4, 4.4, 221), np.inf]
-    assert stats.chisquare(np.histogram(draws, edges)[0], np.diff(stats.norm.cdf(edges)) * len(draws)).pvalue > 0.01
+    assert (
+        stats.chisquare(np.histogram(draws, edges)[0], np.diff(stats.norm.cdf(edges)) * len(draws)).pvalue
+        > 0.01
+    )
     assert abs(np.corrcoef(draws[1:], draws[:-1])[0, 1]) < 3 / math.sqrt(len(draws))
 
 
@@ -90,7 +110,9 @@ def test_a_stations_time_is_the_sum_of_its_tasks(distribution, means, cv, expect
 
 @pytest.mark.parametrize("distribution", ["normal", "lognormal", "gamma"])
 def test_common_random_numbers_stay_in_step_when_variability_changes(distribution):
-    first, second = (engine.simulate([1, 1, 1], cv=cv, distribution=distribution).responses for cv in (0.3, 0.28))
+    first, second = (
+        engine.simulate([1, 1, 1], cv=cv, distribution=distribution).responses for cv in (0.3, 0.28)
+    )
     assert np.corrcoef(first, second)[0, 1] > 0.97
 
 

@@ -29,7 +29,10 @@ def old_store(tmp_path):
 
 def test_a_store_of_format_1_opens_whole_and_its_run_resumes(old_store, tmp_path):
     store = engine.Store(old_store)
-    assert store.runs()[["run_id", "state", "done", "total"]].to_numpy().tolist() == [[2, "interrupted", 1, 2], [1, "finished", 3, 3]]
+    assert store.runs()[["run_id", "state", "done", "total"]].to_numpy().tolist() == [
+        [2, "interrupted", 1, 2],
+        [1, "finished", 3, 3],
+    ]
     assert len(store.results(1)) == 6
     assert bowline_json("designs", 1, "--store", old_store)["today"]["buffers"] == [0, 0]
     bowline("report", "--run", 1, "-o", tmp_path / "report.html", "--store", old_store)
@@ -37,22 +40,33 @@ def test_a_store_of_format_1_opens_whole_and_its_run_resumes(old_store, tmp_path
 
 
 def test_a_migrated_store_has_the_schema_of_a_new_one(old_store):
-    columns = "SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE database_name = 'store' ORDER BY ALL"
+    columns = (
+        "SELECT table_name, column_name, data_type FROM duckdb_columns() WHERE database_name = 'store' "
+        "ORDER BY ALL"
+    )
     assert engine.Store(old_store).query(columns).equals(engine.Store().query(columns))
 
 
 def test_migrations_run_once_in_order_and_leave_a_backup(old_store, monkeypatch):
     original, expected = old_store.read_bytes(), contents(old_store)
-    monkeypatch.setattr(migrations, "STEPS", [*migrations.STEPS, "CREATE TABLE extra (n INTEGER)", "INSERT INTO extra VALUES (7)"])
+    monkeypatch.setattr(
+        migrations,
+        "STEPS",
+        [*migrations.STEPS, "CREATE TABLE extra (n INTEGER)", "INSERT INTO extra VALUES (7)"],
+    )
     assert contents(old_store) == expected
-    assert engine.Store(old_store).query("SELECT n, format FROM extra, bowline").to_numpy().tolist() == [[7, migrations.current_format()]]
+    assert engine.Store(old_store).query("SELECT n, format FROM extra, bowline").to_numpy().tolist() == [
+        [7, migrations.current_format()]
+    ]
     assert Path(f"{old_store}.format-1.backup").read_bytes() == original
 
 
 def test_a_failed_migration_changes_nothing(old_store, monkeypatch):
     expected = contents(old_store)
     with monkeypatch.context() as patched:
-        patched.setattr(migrations, "STEPS", [*migrations.STEPS, "DELETE FROM verdicts", "SELECT error('no')"])
+        patched.setattr(
+            migrations, "STEPS", [*migrations.STEPS, "DELETE FROM verdicts", "SELECT error('no')"]
+        )
         with pytest.raises(BowlineError, match="could not be upgraded"):
             engine.Store(old_store)
     assert contents(old_store) == expected
@@ -110,7 +124,10 @@ def test_a_read_only_folder_can_be_read_but_not_written(studied):
     before = studied.read_bytes()
     studied.parent.chmod(0o555)
     try:
-        shown, written = (subprocess.run([*as_user, *COMMAND, *command, "--store", studied], capture_output=True, text=True) for command in (["tables"], SMALL_STUDY))
+        shown, written = (
+            subprocess.run([*as_user, *COMMAND, *command, "--store", studied], capture_output=True, text=True)
+            for command in (["tables"], SMALL_STUDY)
+        )
     finally:
         studied.parent.chmod(0o755)
     assert (shown.returncode, "Table 1" in shown.stdout) == (0, True)
@@ -131,8 +148,26 @@ def test_a_disk_that_fills_midway_loses_nothing_that_was_saved(studied):
     import resource
 
     expected, size = contents(studied), studied.stat().st_size
-    study = ["study", "--set", "builtin", "--limit", 20, "--replications", 4000, "--items", 20, "--warmup", 5, "--jobs", 1, "--store", studied]
-    done = bowline(*study, code=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size + 2**20,) * 2))
+    study = [
+        "study",
+        "--set",
+        "builtin",
+        "--limit",
+        20,
+        "--replications",
+        4000,
+        "--items",
+        20,
+        "--warmup",
+        5,
+        "--jobs",
+        1,
+        "--store",
+        studied,
+    ]
+    done = bowline(
+        *study, code=2, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (size + 2**20,) * 2)
+    )
     assert "is full" in done.stderr
     assert contents(studied) == expected
     assert bowline_json(*study)["done"] == 20
@@ -141,7 +176,10 @@ def test_a_disk_that_fills_midway_loses_nothing_that_was_saved(studied):
 
 def test_a_design_is_shown_even_if_the_store_refuses_it(tmp_path):
     (tmp_path / "notes.txt").write_bytes(b"mine")
-    assert "recommended line" in bowline("design", EXAMPLES / "template.csv", "--store", tmp_path / "notes.txt", code=2).stdout
+    assert (
+        "recommended line"
+        in bowline("design", EXAMPLES / "template.csv", "--store", tmp_path / "notes.txt", code=2).stdout
+    )
 
 
 def test_renaming_and_deleting(studied):

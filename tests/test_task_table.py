@@ -15,26 +15,49 @@ HEAD = "task,time,predecessors\n"
 
 def meaning(instance):
     tasks = instance.tasks
-    return dict(zip(tasks, zip(instance.times, instance.descriptions, strict=True), strict=True)), {(tasks[a], tasks[b]) for a, b in instance.precedence}
+    return dict(zip(tasks, zip(instance.times, instance.descriptions, strict=True), strict=True)), {
+        (tasks[a], tasks[b]) for a, b in instance.precedence
+    }
 
 
 SAVED_AS = {
     "bom": CLEAN.encode("utf-8-sig"),
     "utf-16 with tabs": CLEAN.replace(",", "\t").encode("utf-16"),
     "code page": CLEAN.replace("\n", "\r\n").encode("cp1252"),
-    "decimal commas": 'task;name;time;predecessors\n1;Öl prüfen;12,5;\n2;Fit;90,0;1\n3;Test;7;1,2\n'.encode(),
-    "title, blanks and total": ("Line 4, time study\n\n" + CLEAN.replace("\n2", "\n,,,\n2") + "\nTotal,,109.5,\nChecked in May\n").encode(),
+    "decimal commas": "task;name;time;predecessors\n1;Öl prüfen;12,5;\n2;Fit;90,0;1\n3;Test;7;1,2\n".encode(),
+    "title, blanks and total": (
+        "Line 4, time study\n\n" + CLEAN.replace("\n2", "\n,,,\n2") + "\nTotal,,109.5,\nChecked in May\n"
+    ).encode(),
     "numeric title": ("2026\n12 March\n" + CLEAN).encode(),
-    "synonyms and extras": "Cost, WORK ELEMENT ,Description,Duration (s),Preceded by\n9,1,Öl prüfen,12.5,none\n9,2,Fit,90,1\n9,3,Test,7,1 2\n".encode(),
-    "float ids": "task,name,time,predecessors\n1.0,Öl prüfen,12.5,-\n2.0,Fit,90,1.0\n3.0,Test,7,\"1, 2.0\"\n".encode(),
+    "synonyms and extras": "Cost, WORK ELEMENT ,Description,Duration (s),Preceded by\n9,1,Öl "
+    "prüfen,12.5,none\n9,2,Fit,90,1\n9,3,Test,7,1 2\n".encode(),
+    "float ids": "task,name,time,predecessors\n1.0,Öl "
+    'prüfen,12.5,-\n2.0,Fit,90,1.0\n3.0,Test,7,"1, 2.0"\n'.encode(),
     "any order": "task,name,time,predecessors\n3,Test,7,1;2\n2,Fit,90,1\n1,Öl prüfen,12.5,0".encode(),
-    "clock times": "task,name,time,predecessors\n1,Öl prüfen,0:12.5,\n2,Fit,1:30,1\n3,Test,00:00:07,1;2\n".encode(),
-    "ids beside a task column": "Task,No.,Time,Predecessors\nÖl prüfen,1,12.5,\nFit,2,90,1\nTest,3,7,1;2\n".encode(),
+    "clock times": "task,name,time,predecessors\n1,Öl "
+    "prüfen,0:12.5,\n2,Fit,1:30,1\n3,Test,00:00:07,1;2\n".encode(),
+    "ids beside a task column": "Task,No.,Time,Predecessors\nÖl "
+    "prüfen,1,12.5,\nFit,2,90,1\nTest,3,7,1;2\n".encode(),
     "workbook": workbook(
         [["Notes"]],
-        [["Title"], [], ["", "Operation", "Name", "Task time", "Immediate predecessors"], ["", 1, "Öl prüfen", 12.5], ["", 2.0, "Fit", "90", 1], ["", 3, "Test", 7, "1,2"], ["", "", "Sum", 109.5]],
+        [
+            ["Title"],
+            [],
+            ["", "Operation", "Name", "Task time", "Immediate predecessors"],
+            ["", 1, "Öl prüfen", 12.5],
+            ["", 2.0, "Fit", "90", 1],
+            ["", 3, "Test", 7, "1,2"],
+            ["", "", "Sum", 109.5],
+        ],
     ),
-    "spreadsheet times": workbook([["task", "name", "time", "predecessors"], [1, "Öl prüfen", dt.time(0, 0, 12, 500000)], [2, "Fit", dt.time(0, 1, 30), 1], [3, "Test", dt.time(0, 0, 7), "1;2"]]),
+    "spreadsheet times": workbook(
+        [
+            ["task", "name", "time", "predecessors"],
+            [1, "Öl prüfen", dt.time(0, 0, 12, 500000)],
+            [2, "Fit", dt.time(0, 1, 30), 1],
+            [3, "Test", dt.time(0, 0, 7), "1;2"],
+        ]
+    ),
 }
 
 
@@ -78,7 +101,10 @@ def test_every_problem_is_reported_at_once_with_its_row():
         ("task,time V,time W,predecessors\na,1,1,\nb,-,Inf,\n", "row 3: no worker can do task 'b'"),
         (HEAD, "no tasks"),
         (workbook([HEAD.strip().split(","), ["a", dt.time(1, 30)]]), "1:30 is stored as hours"),
-        (workbook([[*HEAD.strip().split(","), "allowed stations"], ["a", 1, "", "1"], ["b", 1, 1.2]]), "turned a list into a number"),
+        (
+            workbook([[*HEAD.strip().split(","), "allowed stations"], ["a", 1, "", "1"], ["b", 1, 1.2]]),
+            "turned a list into a number",
+        ),
         (workbook(*[[HEAD.strip().split(","), ["a", 1]]] * 2), "Say which sheet"),
     ],
     ids=lambda value: value if isinstance(value, str) and "\n" not in value else "",
@@ -101,7 +127,12 @@ def test_spreadsheet_errors_and_dates_are_not_taken_for_blanks():
 
 
 def test_a_heading_settles_a_time_that_the_spreadsheet_took_for_hours():
-    found = [parse(workbook([["task", f"time ({form})", "predecessors"], ["a", dt.time(1, 30)]]), "x").instance.times for form in ("m:ss", "h:mm")]
+    found = [
+        parse(
+            workbook([["task", f"time ({form})", "predecessors"], ["a", dt.time(1, 30)]]), "x"
+        ).instance.times
+        for form in ("m:ss", "h:mm")
+    ]
     assert found == [((90,),), ((5400,),)]
 
 
@@ -111,7 +142,12 @@ def test_optional_columns_and_workers():
         'fit lid,1:30,,,6,,1,a,"1,4",2\nseal,2,0.5,Fit Lid,,15%,2,,1-2,\n'
     )
     assert (found.workers, found.times, found.unit) == (("A", "S"), ((1.5, math.inf), (2, 0.5)), "min")
-    assert (found.precedence, found.sds, found.cvs, found.allowed) == (((0, 1),), (0.1, None), (None, 0.15), ((1, 4), (1, 2)))
+    assert (found.precedence, found.sds, found.cvs, found.allowed) == (
+        ((0, 1),),
+        (0.1, None),
+        (None, 0.15),
+        ((1, 4), (1, 2)),
+    )
     assert vars(found.today) == {"stations": (0, 1), "workers": (0, 1), "buffers": (2,)}
 
 
@@ -125,4 +161,7 @@ def test_assumptions_are_said():
 
 def test_a_cyrillic_code_page_is_recognised():
     names = ["Установить корпус изделия", "Проверить затяжку болтов", "Упаковать в коробку"]
-    assert list(parse((HEAD + "".join(f"{name},1,\n" for name in names)).encode("cp1251"), "x").instance.tasks) == names
+    assert (
+        list(parse((HEAD + "".join(f"{name},1,\n" for name in names)).encode("cp1251"), "x").instance.tasks)
+        == names
+    )

@@ -26,7 +26,8 @@ def show() -> session.Scope | None:
     notice = st.container()
     if st.session_state.stale:
         notice.info(
-            f"This link asks for something that is not here ({literal('; '.join(st.session_state.stale))}), so that part was left out."
+            f"This link asks for something that is not here ({literal('; '.join(st.session_state.stale))}), "
+            "so that part was left out."
         )
     navigation.publish()
     return scope

@@ -10,6 +10,7 @@ from dashboard.widgets import literal
 from engine.errors import BowlineError
 from engine.instances.collecting import Collection
 from engine.instances.download import REPOSITORIES, download
+from engine.reporting.words import counted
 from engine.runs.selection import PAPER, available_sets
 from engine.store import instances
 
@@ -43,12 +44,13 @@ def show() -> None:
     if "imported" in st.session_state:
         added, problems = st.session_state.imported
         if added or not problems:
-            st.success(f"{added:,} new instances were imported.")
+            st.success(f"Imported {counted(added, 'new instance')}.")
         for problem in problems:
             st.error(literal(problem))
     otto, workers = (repository.url() for repository in REPOSITORIES)
     st.caption(
-        f"Without a connection here, save the zips for [identical]({otto}) and [mixed]({workers}) workers elsewhere, and upload them."
+        f"Without a connection here, save the zips for [identical]({otto}) and [mixed]({workers}) workers "
+        "elsewhere, and upload them."
     )
     files = st.file_uploader("Benchmark zips", type="zip", accept_multiple_files=True, key="benchmark_zips")
     if files and st.button("Import the zips", width="stretch"):

@@ -97,7 +97,8 @@ def show(runs: list[Run]) -> session.Scope | None:
             list(available),
             next(iter(available)),
             format_func=lambda name: words.PROBLEMS[name].split()[0],
-            help="Identical workers all take the same time for a task. In a mixed workforce each has their own times.",
+            help="Identical workers all take the same time for a task. In a mixed workforce each has their "
+            "own times.",
             **switch,
         )
         conditions, condition = run.settings.conditions, 1

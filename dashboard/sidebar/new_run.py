@@ -101,7 +101,8 @@ def _settings() -> Callable[[], Settings]:
             "solver": left.selectbox(
                 "Solver",
                 options.SOLVERS,
-                help="auto is the fast exact search. GLPK and HiGHS solve the paper's own models, far more slowly.",
+                help="auto is the fast exact search. GLPK and HiGHS solve the paper's own models, far "
+                "more slowly.",
             ),
             "time_limit": right.number_input("Seconds a solve", value=_TIME_LIMIT, step=1.0, format="%g"),
         }

@@ -11,7 +11,10 @@ from engine.reporting import exports, finding_figures, reports, summary, words
 from engine.runs.selection import command_of
 from engine.store import findings
 
-_IDEA = "When times vary, stations wait for each other. A delay in the middle holds up both sides, so the middle is the place to {}. The drawing exaggerates."
+_IDEA = (
+    "When times vary, stations wait for each other. A delay in the middle holds up both sides, so the "
+    "middle is the place to {}. The drawing exaggerates."
+)
 _FORMATS = {"csv": "CSV", "xlsx": "Excel", "parquet": "Parquet"}
 
 
@@ -101,5 +104,6 @@ def show() -> None:
     closing = cards[-1].container() if len(groups) == 3 else st.container()
     closing.markdown(f"**Two verdicts.** {summary.verdict_sentence(found.overall)}")
     closing.caption(
-        "Whiskers are 95% intervals. Click a bar to see its lines. The camera above a chart saves it as an image."
+        "Whiskers are 95% intervals. Click a bar to see its lines. The camera above a chart saves it as "
+        "an image."
     )

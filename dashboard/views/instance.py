@@ -16,8 +16,10 @@ def _verdict(row: pd.Series) -> str:
     if row["same_line"]:
         return "The best bowl is the balanced line itself, so there is nothing to gain."
     return (
-        f"The best bowl, {words.depth(row['best_parameter']):g}% deep, changes output by **{row['gain_percent']:+.3f}%** (95% interval "
-        f"{row['gain_low']:+.3f}% to {row['gain_high']:+.3f}%). It is **{'confirmed' if row['confirmed'] else 'not confirmed'}** as a gain, "
+        f"The best bowl, {words.depth(row['best_parameter']):g}% deep, changes output by "
+        f"**{row['gain_percent']:+.3f}%** (95% interval "
+        f"{row['gain_low']:+.3f}% to {row['gain_high']:+.3f}%). It is "
+        f"**{'confirmed' if row['confirmed'] else 'not confirmed'}** as a gain, "
         f"and {'wins' if row['published_bowl'] else 'does not win'} by the paper's test."
     )
 
@@ -52,7 +54,8 @@ def show(scope: session.Scope, row: pd.Series) -> None:
     ]
     st.caption(
         literal(
-            f"{'Generated instance' if row['generated'] else 'From the set ' + row['set_name']}; {'; '.join(facts)}."
+            f"{'Generated instance' if row['generated'] else 'From the set ' + row['set_name']}; "
+            f"{'; '.join(facts)}."
         )
     )
     st.markdown(_verdict(row))

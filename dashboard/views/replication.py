@@ -59,7 +59,10 @@ def show() -> None:
     ) is not None:
         _open(shown[row])
     st.caption(
-        f"{paper_tables.KEY} The paper's figures are in brackets, from Castellucci and Costa, “A new look at the bowl phenomenon”. "
-        "Shares depend on which of several equally good balances a solver returns; Bowline takes the smoothest, which is "
-        "the hardest to beat. These tables cover the whole run, whatever the filters. Click a row or a bar to see its lines."
+        f"{paper_tables.KEY} The paper's figures are in brackets, from Castellucci and Costa, “A new look "
+        "at the bowl phenomenon”. "
+        "Shares depend on which of several equally good balances a solver returns; Bowline takes the "
+        "smoothest, which is "
+        "the hardest to beat. These tables cover the whole run, whatever the filters. Click a row or a bar "
+        "to see its lines."
     )

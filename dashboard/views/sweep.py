@@ -22,7 +22,10 @@ _STARTER = (
 def _sentence(run_conditions: pd.DataFrame, scope: session.Scope) -> str:
     def described(row: pd.Series) -> str:
         condition = words.condition(scope.run.settings.conditions[row["condition_id"] - 1])
-        return f"with {condition}: **{row['mean_gain']:+.2f}%** on average, confirmed on {row['confirmed']} of {words.counted(row['instances'], 'line')}"
+        return (
+            f"with {condition}: **{row['mean_gain']:+.2f}%** on average, confirmed on {row['confirmed']} of "
+            f"{words.counted(row['instances'], 'line')}"
+        )
 
     ranked = run_conditions.sort_values("mean_gain")
     return f"The bowl pays most {described(ranked.iloc[-1])}. It pays least {described(ranked.iloc[0])}."
@@ -47,7 +50,8 @@ def show() -> None:
         st.markdown(_sentence(overall, scope))
     else:
         st.info(
-            "This run has one level of variability and buffers, so only line length varies. A run with several of each maps them all."
+            "This run has one level of variability and buffers, so only line length varies. A run with "
+            "several of each maps them all."
         )
         if not session.read_only() and st.button("Run a sweep of 60 generated lines", type="primary"):
             session.launch(arguments(*_STARTER))
@@ -77,6 +81,8 @@ def show() -> None:
         with card:
             _map(rows, across, "stations", reach, f"length_{across}", title)
     st.caption(
-        "Each cell is the average gain of the lines' best bowls over their balanced lines: blue for a gain, orange for a loss. "
-        f"Line length is shown for {here.distribution} times; the sidebar's conditions choose that. Click a cell to see its lines."
+        "Each cell is the average gain of the lines' best bowls over their balanced lines: blue for a "
+        "gain, orange for a loss. "
+        f"Line length is shown for {here.distribution} times; the sidebar's conditions choose that. Click a "
+        "cell to see its lines."
     )

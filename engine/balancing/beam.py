@@ -18,7 +18,7 @@ _MOST_WORDS = 20_000_000
 
 @kernel
 def _values(problem: Problem, bounds: Bounds, style: np.ndarray) -> np.ndarray:
-    """With identical workers a task is worth its time, and more if it is awkward to pack or holds up others."""
+    """With identical workers a task is worth its time, and more if it packs badly or holds up others."""
     tasks = len(problem.fastest)
     value = np.empty(tasks)
     for task in range(tasks):

@@ -27,7 +27,7 @@ def _rounded(size: int, full: int, parts: int) -> float:
 
 @kernel
 def _trimmed(size: int, full: int, small: int) -> float:
-    """Martello and Toth's function: small tasks count for nothing, and those that exclude the rest for all."""
+    """Martello and Toth's function: small tasks count as 0, and those that exclude all others as 1."""
     return 1.0 if size > full - small else size / full if size >= small else 0.0
 
 
@@ -59,7 +59,7 @@ def _tightest(kind: int, times: np.ndarray, caps: np.ndarray, weight: np.ndarray
 
 @kernel
 def _counted(times: np.ndarray, caps: np.ndarray, weight: np.ndarray, room: np.ndarray) -> None:
-    """Count the k longest tasks. A station holds at most as many as fit when the shortest of them go first."""
+    """Count the k longest tasks. A station holds no more of them than fit when the shortest go first."""
     order = np.argsort(times)
     fits = np.zeros(len(caps), np.int64)
     used = np.zeros(len(caps), np.int64)
@@ -99,7 +99,7 @@ def bounds_for(problem: Problem, caps: np.ndarray) -> Bounds:
         s = stations - 1
         for after in problem.arc_end[problem.first_arc[task] : problem.first_arc[task + 1]]:
             apart = latest[after] >= 0 and times[task] + times[after] > caps[latest[after]]
-            s = min(s, latest[after] - apart)
+            s = min(s, int(latest[after] - apart))
         for measure in range(4):
             tail = weight[measure, task]
             for later in range(task + 1, tasks):

@@ -89,6 +89,63 @@ def _priced_out(
     return False
 
 
+@inner
+def _widest(alphas: np.ndarray, node: np.ndarray, widest: np.ndarray) -> float:
+    """Each worker's largest possible alpha, and with those, the least that their loads so far cost."""
+    cost = 0.0
+    for w in range(len(widest)):
+        widest[w] = 0.0
+        for s in range(len(alphas)):
+            widest[w] = max(widest[w], alphas[s] * (node[PLACES, w] >> s & 1))
+        cost += float(node[LOAD, w]) ** 2 / widest[w]
+    return cost
+
+
+@inner
+def _split(masks: Masks, best: np.ndarray, node: np.ndarray, child: np.ndarray) -> int:
+    """Make a choice in `child` and rule it out in `node`. Returns how many of the two live, or 0 at a leaf.
+
+    A worker too loaded for the middle first takes a side, since propagation sees little across a gap.
+    Otherwise the dearest open task goes to its cheapest worker. With none left, the busiest worker who
+    has no station yet gets the largest one open.
+    """
+    task, dearest, worker = -1, -1.0, -1
+    for i in range(best.shape[1]):
+        if best[0, i] < np.inf and best[0, i] + best[1, i] > dearest:
+            task, dearest = i, best[0, i] + best[1, i]
+    for w in range(node.shape[1]):
+        if node[PLACES, w] & node[PLACES, w] - 1 and (worker < 0 or node[LOAD, w] > node[LOAD, worker]):
+            worker = w
+        for field in range(FIELDS):
+            child[field, w] = node[field, w]
+    for w in range(node.shape[1]):
+        places = node[PLACES, w]
+        beyond_gap = places & places + (places & -places)
+        if beyond_gap:
+            child[PLACES, w], node[PLACES, w] = places ^ beyond_gap, beyond_gap
+            return 2
+    if task >= 0:
+        node[OPEN, int(best[2, task])] &= ~(1 << task)
+        return 1 + give(masks, child, int(best[2, task]), task)
+    if worker < 0:
+        return 0
+    for s in masks.by_cap[::-1]:
+        if node[PLACES, worker] >> s & 1:
+            child[PLACES, worker] = 1 << s
+    node[PLACES, worker] &= ~child[PLACES, worker]
+    return 2
+
+
+@inner
+def _record(node: np.ndarray, plan: Plan) -> None:
+    for w in range(node.shape[1]):
+        s = trailing_zeros(node[PLACES, w])
+        plan.workers[s] = w
+        for task in range(len(plan.stations)):
+            if node[OWN, w] >> task & 1:
+                plan.stations[task] = s
+
+
 @kernel
 def search(
     problem: Problem,
@@ -98,8 +155,8 @@ def search(
     nodes: int,
     clock: np.ndarray,
     plan: Plan,
-) -> tuple[int, bool]:
-    """Look for a line within `caps`. Returns the outcome, and whether the search ran to its end.
+) -> int:
+    """Look for a line within `caps`, depth first, and return the outcome.
 
     With a `ceiling` above 0, look for the line with the least sum(load**2 / alpha) below it.
     """
@@ -109,63 +166,22 @@ def search(
     best, demand, widest = np.zeros((3, tasks)), np.empty(workers), np.empty(workers)
     stack[0, OPEN], stack[0, PLACES] = (1 << tasks) - 1, (1 << workers) - 1
     prices[0] = 1.5 * caps.max() / alphas.max() + 1
-    depth, outcome = 0, IMPOSSIBLE
-    for _ in range(nodes):
-        if depth < 0:
-            return outcome, True
-        if spend(clock, WORK_PER_NODE):
-            break
+    depth, found = 0, False
+    while depth >= 0 and nodes and not spend(clock, WORK_PER_NODE):
         node, price = stack[depth], prices[depth]
-        depth -= 1
+        depth, nodes = depth - 1, nodes - 1
         if not propagate(masks, node):
             continue
+        cost = _widest(alphas, node, widest)
+        if 0 < ceiling <= cost or _priced_out(problem.times, node, price, widest, ceiling, best, demand):
+            continue
         for w in range(workers):
-            widest[w] = 0.0
-            for s in range(workers):
-                widest[w] = max(widest[w], alphas[s] * (node[PLACES, w] >> s & 1))
-        if _priced_out(problem.times, node, price, widest, ceiling, best, demand):
-            continue
-
-        task, hardest = -1, -1.0
-        for i in range(tasks):
-            if best[0, i] < np.inf and best[0, i] + best[1, i] > hardest:
-                task, hardest = i, best[0, i] + best[1, i]
-        w = int(best[2, task])
-        if task < 0:
-            w = -1
-            for v in range(workers):
-                if node[PLACES, v] & node[PLACES, v] - 1 and (w < 0 or node[LOAD, v] > node[LOAD, w]):
-                    w = v
-        if w < 0:
-            if not propagate(masks, node):
-                continue
-            cost = 0.0
-            for w in range(workers):
-                s = trailing_zeros(node[PLACES, w])
-                plan.workers[s] = w
-                cost += float(node[LOAD, w]) ** 2 / alphas[s]
-                for i in range(tasks):
-                    if node[OWN, w] >> i & 1:
-                        plan.stations[i] = s
-            if not ceiling:
-                return FOUND, True
-            outcome, ceiling = FOUND, cost * (1 - 1e-9)
-            continue
-
-        # The node becomes the branch that refuses the choice; the branch that makes it goes on top.
-        child = stack[depth + 2]
-        for v in range(workers):
-            prices[depth + 2, v] = price[v]
-            for field in range(FIELDS):
-                child[field, v] = node[field, v]
-        if task >= 0:
-            node[OPEN, w] &= ~(1 << task)
-            depth += 1 + give(masks, child, w, task)
-        else:
-            for s in masks.by_cap:
-                if node[PLACES, w] >> s & 1:
-                    child[PLACES, w] = 1 << s
-                    break
-            node[PLACES, w] &= ~child[PLACES, w]
-            depth += 2
-    return (FOUND if outcome == FOUND else UNKNOWN), False
+            prices[depth + 2, w] = price[w]
+        live = _split(masks, best, node, stack[depth + 2])
+        depth += live
+        if not live and propagate(masks, node):
+            _record(node, plan)
+            if not ceiling or not cost:
+                return FOUND
+            found, ceiling = True, cost * (1 - 1e-9)
+    return FOUND if found else IMPOSSIBLE if depth < 0 else UNKNOWN

@@ -14,6 +14,7 @@ MOST_EFFORT = 36
 # successive efforts take them in turn.
 _STYLES = np.array([[0.1, 0.0, 0.05], [0.05, 0.3, 0.02], [0.02, 0.0, 0.3], [0.5, 0.05, 0.1]])
 _MIXED_STYLES = np.array([[0.3, 0.0, 0.0], [0.5, 0.0, 0.0], [0.15, 0.0, 0.0]])
+_BRANCHING_NODES, _SMOOTHING_NODES = 2_000, 20_000
 _NODES, _EFFORT_FOR_WIDTH = 100, 0.85
 
 
@@ -47,12 +48,14 @@ class Prober:
     def _branch(self, caps: np.ndarray, nodes: int, ceiling: float) -> Answer:
         plan = self._blank()
         return Answer(
-            branching.search(self.forwards, caps, self.alphas, ceiling, nodes, self.clock, plan)[0], plan
+            branching.search(self.forwards, caps, self.alphas, ceiling, nodes, self.clock, plan), plan
         )
 
     def probe(self, caps: np.ndarray, effort: int) -> Answer:
-        if self.branches and (answer := self._branch(caps, 2000 << effort, 0.0)).outcome != UNKNOWN:
-            return answer
+        if self.branches:
+            answer = self._branch(caps, _BRANCHING_NODES << effort, 0.0)
+            if answer.outcome != UNKNOWN:
+                return answer
         answer, _ = self.beam(caps, effort, False, 0.0)
         return answer if answer.outcome != UNKNOWN else self.beam(caps, effort, True, 0.0)[0]
 
@@ -62,17 +65,19 @@ class Prober:
     def smoothed(self, plan: Plan, caps: np.ndarray) -> Plan:
         """The line with the least sum(load**2 / alpha) that a fixed amount of work finds within `caps`."""
         descend(self.forwards, caps, self.alphas, self.clock, plan)
-        for effort, backwards in ((4, False), (8, True), (12, False)):
-            ceiling = float((self.loads(plan).astype(float) ** 2 / self.alphas).sum()) * (1 - 1e-9)
-            if self.mixed:
-                answer = self._branch(caps, 20_000, ceiling) if self.branches else Answer(UNKNOWN, plan)
-                return answer.plan if answer.outcome == FOUND else plan
+        if self.branches:
+            answer = self._branch(caps, _SMOOTHING_NODES, self._cost_to_beat(plan))
+            return answer.plan if answer.outcome == FOUND else plan
+        for effort, backwards in () if self.mixed else ((4, False), (8, True), (12, False)):
             if len(caps) << effort > 1 << 16:
                 break
-            answer, exhaustive = self.beam(caps, effort, backwards, ceiling)
+            answer, exhaustive = self.beam(caps, effort, backwards, self._cost_to_beat(plan))
             if answer.outcome == FOUND:
                 plan = answer.plan
                 descend(self.forwards, caps, self.alphas, self.clock, plan)
             if exhaustive:
                 break
         return plan
+
+    def _cost_to_beat(self, plan: Plan) -> float:
+        return float((self.loads(plan).astype(float) ** 2 / self.alphas).sum()) * (1 - 1e-9)

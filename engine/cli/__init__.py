@@ -37,7 +37,7 @@ def bowline(
     browser: dashboard.Browser = True,
     read_only: dashboard.ReadOnly = False,
 ) -> None:
-    """Study the bowl phenomenon on assembly lines, and design your own. With no command, opens the dashboard."""
+    """Study the bowl phenomenon, and design your own assembly line. With no command, opens the dashboard."""
     if version:
         from importlib import metadata
 

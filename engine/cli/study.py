@@ -111,7 +111,8 @@ def study(
         print_json(run.brief())
     else:
         print(
-            f"Run {run.run_id} {run.state}: {run.done:,} of {run.total:,} lines done, {run.failed:,} failed, {run.unproved:,} solves unproved."
+            f"Run {run.run_id} {run.state}: {run.done:,} of {run.total:,} lines done, {run.failed:,} "
+            f"failed, {run.unproved:,} solves unproved."
         )
         print("See it with 'bowline tables', or in the dashboard with 'bowline'.")
     if run.state == "failed":

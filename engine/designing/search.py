@@ -140,5 +140,7 @@ class Search:
                 # Loads and buffers can each be best for the other, and yet not best together.
                 source = self._rng.choice(np.flatnonzero(layout.buffers))
                 fewer = buffering.changed(layout.buffers, source, -1)
-                layout = replace(layout, buffers=buffering.changed(fewer, self._rng.integers(len(fewer)), 1))
+                layout = replace(
+                    layout, buffers=buffering.changed(fewer, int(self._rng.integers(len(fewer))), 1)
+                )
             self._rebuffered(self.propose(layout))

@@ -93,7 +93,7 @@ class Walk:
             ) from None
 
     def _members(self, archive: zipfile.ZipFile, source: str, depth: int, only: str) -> Iterator[File]:
-        members = [m for m in archive.infolist() if not m.is_dir() and only in m.filename]
+        members = [m for m in archive.infolist() if m.filename[-1:] not in "/" and only in m.filename]
         self._count(source, len(members), sum(member.file_size for member in members))
         for member in sorted(members, key=lambda member: member.filename):
             name = member.filename.replace("\\", "/")

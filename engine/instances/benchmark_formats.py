@@ -133,7 +133,7 @@ def _listing(rows: list[_Row], name: str, text: str) -> Instance:
         if len(cells) != width:
             row.fail(f"expected {width} times but found {len(cells)}. Is the number of tasks right?")
         times.append(tuple(CANNOT if cell.lower() == "inf" else row.time(cell) for cell in cells))
-    arcs = []
+    arcs: list[tuple[int, int]] = []
     for row in rows[size + 1 :]:
         if re.match(r"-1\s*[,\s]\s*-1(?![0-9])", row.text):
             return _instance(row, name, times, arcs, None)

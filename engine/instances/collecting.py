@@ -61,7 +61,8 @@ def _instances(files: Iterable[File], found: Collection) -> Iterator[tuple[str, 
         size += len(instance.tasks) * len(instance.times[0]) + len(instance.precedence)
         if size > limits.IMPORTED_TIMES:
             raise BowlineError(
-                f"One import is limited to {limits.IMPORTED_TIMES:,} times and precedences. Import it in parts."
+                f"One import is limited to {limits.IMPORTED_TIMES:,} times and precedences. Import it "
+                "in parts."
             )
         found.notes += [f"{source}: {note}" for note in notes]
         yield source, instance

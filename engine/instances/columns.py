@@ -19,7 +19,8 @@ _ROLES = {
     "sd": "(time)?(sd|std|stdev|stddev|(standard|std)deviation|deviation|sigma)(oftime|time)?",
     "cv": "(time)?(cv|coefficientofvariation|variability)",
     "time": f"{_TIME}|mean",
-    "predecessors": "(immediate|direct)?(predecessors?|preds?|precedences?|precededby|precedingtasks?|dependson)(tasks?|ids?)?",
+    "predecessors": "(immediate|direct)?(predecessors?|preds?|precedences?|precededby|preceding|dependson)"
+    "(tasks?|ids?)?",
     "allowed": "(allowed|permitted|eligible)(work)?stations?|allowed",
     "station": "(current|today|todays)?(work)?station(no|number|today|#)?",
     "worker": "(current|today|todays)?(worker|operator)",

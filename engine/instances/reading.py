@@ -58,7 +58,8 @@ def parse(data: bytes, source: str, *, encoding: str | None = None, sheet: str |
         header = task_table.find_header(sheets, source, sheet)
     elif data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise NotAnInstance(
-            f"{source} is cut short, or is not an .xlsx workbook. Save it as .xlsx or .csv, without a password."
+            f"{source} is cut short, or is not an .xlsx workbook. Save it as .xlsx or .csv, without a "
+            "password."
         )
     else:
         try:
@@ -85,7 +86,8 @@ def parse(data: bytes, source: str, *, encoding: str | None = None, sheet: str |
     words = (*instance.tasks, *instance.workers, *instance.descriptions)
     if guessed and (example := next((word for word in words if not word.isascii()), None)):
         notes.append(
-            f"The file does not name its encoding, and was read as {guessed}. If {quoted(example)} looks wrong, name the encoding or save it as UTF-8."
+            f"The file does not name its encoding, and was read as {guessed}. If {quoted(example)} looks "
+            "wrong, name the encoding or save it as UTF-8."
         )
     return Reading(instance, notes)
 

@@ -69,7 +69,8 @@ def _check_widths(header: Header, rows: list[Row], findings: Findings) -> None:
         if spills:
             findings.add(
                 row,
-                f"it has more cells than the header. Put quotes round any cell with {header.grid.delimiter!r} in it.",
+                "it has more cells than the header. Put quotes round any cell with "
+                f"{header.grid.delimiter!r} in it.",
             )
     last = rows[-1]
     whole = len(rows) > 1 and all(len(row.cells) >= named for row in rows[:-1])

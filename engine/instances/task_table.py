@@ -48,7 +48,8 @@ def _id_and_name(header: Header) -> tuple[Column, Column | None]:
 
 
 def _read_ids(rows: list[Row], column: Column, findings: Findings) -> list[str]:
-    ids, first = tidied([row.text(column) for row in rows]), {}
+    ids = tidied([row.text(column) for row in rows])
+    first: dict[str, int] = {}
     for row, task in zip(rows, ids, strict=True):
         with findings.on(row):
             refuse_date(row.cell(column), "task id")
@@ -61,7 +62,8 @@ def _read_ids(rows: list[Row], column: Column, findings: Findings) -> list[str]:
 
 
 def _read_arcs(rows: list[Row], ids: list[str], column: Column, findings: Findings) -> list[tuple[int, int]]:
-    index, arcs = TaskIndex(ids), set()
+    index = TaskIndex(ids)
+    arcs: set[tuple[int, int]] = set()
     for task, row in enumerate(rows):
         with findings.on(row):
             refuse_date(row.cell(column), "predecessors")
@@ -98,12 +100,14 @@ def parse(header: Header, source: str, name: str) -> tuple[Instance, list[str]]:
     where = f"{source}, row {header.row}"
     if header.missing:
         raise BowlineError(
-            f"{where}: the header has no {quoted(header.missing[0])} column. It needs task, time and predecessors."
+            f"{where}: the header has no {quoted(header.missing[0])} column. It needs task, time and "
+            "predecessors."
         )
     for role in _SINGLE:
         if len(same := header.columns.get(role, [])) > 1:
             raise BowlineError(
-                f"{where}: the columns {quoted(same[0].title)} and {quoted(same[1].title)} mean the same. Keep one."
+                f"{where}: the columns {quoted(same[0].title)} and {quoted(same[1].title)} mean the same. "
+                "Keep one."
             )
     columns = {role: header.columns[role][0] for role in _SINGLE if role in header.columns}
     findings = Findings()

@@ -32,13 +32,15 @@ class TimeReader:
         shown = f"{int(seconds // 3600)}:{int(seconds // 60 % 60):02}"
         if column.unit in ("m:ss", "mm:ss"):
             self._findings.notes.append(
-                f"The spreadsheet stored times such as {shown} as hours and minutes. They were read as m:ss, as the heading says."
+                f"The spreadsheet stored times such as {shown} as hours and minutes. They were read as "
+                "m:ss, as the heading says."
             )
             return True
         if not column.unit.startswith("h"):
             self._findings.add(
                 row,
-                f"the time {shown} is stored as hours and minutes, but may mean minutes and seconds. Add (m:ss) or (h:mm) to the column's heading.",
+                f"the time {shown} is stored as hours and minutes, but may mean minutes and seconds. Add "
+                "(m:ss) or (h:mm) to the column's heading.",
             )
         return False
 
@@ -59,11 +61,13 @@ class TimeReader:
             value /= 60
         if value and not unit and self.unit and not self._heading_unit and what == "time":
             raise BowlineError(
-                f"the time {quoted(text_of(cell))} has no unit, but others have. Add (s) or (min) to the column's heading."
+                f"the time {quoted(text_of(cell))} has no unit, but others have. Add (s) or (min) to the "
+                "column's heading."
             )
         if not is_time(value := converted(value, unit, self.unit)):
             raise BowlineError(
-                f"the {what} {quoted(text_of(cell))} must be 0, or from {limits.SHORTEST_TIME:g} to {limits.LONGEST_TIME:g}."
+                f"the {what} {quoted(text_of(cell))} must be 0, or from {limits.SHORTEST_TIME:g} to "
+                f"{limits.LONGEST_TIME:g}."
             )
         return value + 0.0
 
@@ -93,7 +97,8 @@ class TimeReader:
                 value = self._numbers.read(text.rstrip("% ") if "%" in text else cell, "cv")
                 if column.unit == "%" and isinstance(cell, float) and 0 < value < 1:
                     raise BowlineError(
-                        f"the cv {quoted(text)} could be {value:g}% or {100 * value:g}%. Drop % from the heading and give fractions such as 0.1."
+                        f"the cv {quoted(text)} could be {value:g}% or {100 * value:g}%. Drop % from the "
+                        "heading and give fractions such as 0.1."
                     )
                 return None, options.number("cv", value / 100 if "%" in column.unit + text else value)
         return None, None
@@ -112,5 +117,6 @@ class TimeReader:
                 return
         self._findings.add(
             row,
-            f"it looks like a totals row, but says {stated:g} where the tasks above add up to {running:g}. Correct it or remove it; if it is a task, give it another id.",
+            f"it looks like a totals row, but says {stated:g} where the tasks above add up to {running:g}. "
+            "Correct it or remove it; if it is a task, give it another id.",
         )

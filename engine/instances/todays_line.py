@@ -35,7 +35,8 @@ def _station_numbers(rows: list[Row], column: Column, findings: Findings) -> lis
         else:
             findings.add(
                 row,
-                f"the station {quoted(row.text(column))} is not a number. Give every task's station, or none.",
+                f"the station {quoted(row.text(column))} is not a number. Give every task's station, "
+                "or none.",
             )
     return numbers if len(numbers) == len(rows) else None
 
@@ -43,7 +44,8 @@ def _station_numbers(rows: list[Row], column: Column, findings: Findings) -> lis
 def _staffing(said: dict[int, tuple[Row, str]], workers: tuple[str, ...], findings: Findings) -> list[int]:
     if not said:
         findings.notes.append(
-            "Today's workers were taken to stand in the order of their time columns. A worker column can say otherwise."
+            "Today's workers were taken to stand in the order of their time columns. A worker column can "
+            "say otherwise."
         )
         return list(range(len(workers)))
     placed: dict[int, int] = {}
@@ -79,7 +81,8 @@ def todays_line(
         used = list(range(1, len(workers) + 1))
     if used != list(range(1, len(used) + 1)):
         findings.notes.append(
-            f"Today's stations, {used[0]} to {used[-1]}, were renumbered 1 to {len(used)}. Allowed stations count that way too."
+            f"Today's stations, {used[0]} to {used[-1]}, were renumbered 1 to {len(used)}. Allowed stations "
+            "count that way too."
         )
     if workers and len(used) != len(workers):
         findings.add(

@@ -26,7 +26,9 @@ def scaled(estimate: Estimate, by: float) -> str:
 
 
 def gain(estimate: Estimate) -> str:
-    return f"{estimate.value:+.2f}%\xa0±\xa0{_margin(estimate.high - estimate.value)}" if any(estimate) else "0%"
+    return (
+        f"{estimate.value:+.2f}%\xa0±\xa0{_margin(estimate.high - estimate.value)}" if any(estimate) else "0%"
+    )
 
 
 def _chance(line: Measured) -> str:
@@ -44,7 +46,10 @@ def _chance(line: Measured) -> str:
 def headline(design: Design) -> str:
     best, request = design.recommended, design.request
     hourly, shift = (words.figure(best.throughput.value * span) for span in (request.hour, request.shift))
-    return f"The recommended line of {words.counted(len(best.layout.workers), 'station')} makes {hourly} items an hour, or {shift} a shift."
+    return (
+        f"The recommended line of {words.counted(len(best.layout.workers), 'station')} makes {hourly} items "
+        f"an hour, or {shift} a shift."
+    )
 
 
 def _takt_sentence(design: Design, takt: float) -> str:
@@ -66,7 +71,10 @@ def sentences(design: Design) -> list[str]:
     best, found = design.recommended, []
     if design.gain_over_today:
         today = design.lines[TODAY].layout
-        had = f"today's line ({words.counted(len(today.workers), 'station')}, {words.counted(sum(today.buffers), 'buffer place')})"
+        had = (
+            f"today's line ({words.counted(len(today.workers), 'station')}, "
+            f"{words.counted(sum(today.buffers), 'buffer place')})"
+        )
         change = design.gain_over_today
         if change.low > 0 or change.high < 0:
             found.append(
@@ -84,7 +92,8 @@ def sentences(design: Design) -> list[str]:
             else "with nothing measurable to gain over the best bowl"
         )
         found.append(
-            f"It beats the balanced line by {best.gain.value:.2f}%, about {100 * best.gain.value:,.0f} items in 10,000, {beyond}."
+            f"It beats the balanced line by {best.gain.value:.2f}%, about {100 * best.gain.value:,.0f} "
+            f"items in 10,000, {beyond}."
         )
     if takt := design.request.takt:
         found.append(_takt_sentence(design, takt))
@@ -163,7 +172,8 @@ def assumptions(design: Design) -> str:
         else f", with a deviation of {request.cv:.0%} of the mean{own}"
     )
     return (
-        f"Task times are in {words.UNITS[request.unit]}, {request.distribution} and independent{varying}. A shift is "
+        f"Task times are in {words.UNITS[request.unit]}, {request.distribution} and independent{varying}. A "
+        "shift is "
         f"{request.shift_hours:g} working hours on a line that is already running, with no breakdowns. "
         f"± gives 95% intervals, from replications that were not used in the search. Seed {request.seed}."
     )
@@ -174,7 +184,7 @@ def output_figure(design: Design) -> go.Figure:
     values, lows, highs = ([line.throughput[part] * shift for line in lines.values()] for part in range(3))
     names = [NAMES[name] for name in lines]
     fixed = [shift / line.cycle_time for line in lines.values()]
-    traces = [
+    traces: list[style.Trace] = [
         {
             "type": "bar",
             "x": names,

@@ -40,7 +40,8 @@ def shares(groups: pd.DataFrame, column: str) -> go.Figure:
     """Both verdicts for each group, with intervals. Each label gives the group's size."""
     totals, crowded = groups["instances"].tolist(), len(groups) > 8
     labels = [
-        f"{style.plain(words.label(value))}{'*' * bool(unproved)}<br>{f'({total})' if crowded else words.counted(total, 'line')}"
+        f"{style.plain(words.label(value))}{'*' * bool(unproved)}<br>"
+        + (f"({total})" if crowded else words.counted(total, "line"))
         for value, total, unproved in zip(groups[column], totals, groups["unproved"], strict=True)
     ]
     traces = [

@@ -28,7 +28,10 @@ def _station_axis(stations: int) -> dict[str, Any]:
 def _task_text(instance: Instance, layout: Layout, task: int) -> str:
     s = layout.stations[task]
     described = f": {plain(instance.descriptions[task])}" if instance.descriptions else ""
-    return f"Task {plain(instance.tasks[task])}{described}<br>Station {s + 1}, time {instance.times[task][layout.workers[s]]:g}"
+    return (
+        f"Task {plain(instance.tasks[task])}{described}<br>Station {s + 1}, time "
+        f"{instance.times[task][layout.workers[s]]:g}"
+    )
 
 
 def _positions(instance: Instance) -> tuple[list[float], list[float]]:
@@ -163,7 +166,8 @@ def yamazumi(
         axis(f"Load ({unit})", range=[0, 1.13 * top]),
         330,
         barmode="stack",
-        showlegend=beta is not None, uniformtext={"minsize": 9, "mode": "hide"},
+        showlegend=beta is not None,
+        uniformtext={"minsize": 9, "mode": "hide"},
     )
 
 

@@ -21,11 +21,18 @@ TITLES = {
     7: "Mixed workers, by worker variance",
 }
 KEY = (
-    "A bowl case is a line on which the best bowl beats the balanced line by the paper's test. The best ratio "
+    "A bowl case is a line on which the best bowl beats the balanced line by the paper's test. The "
+    "best ratio "
     "is each station's work (beta) or variability (theta) over its outer neighbour's, averaged over bowl "
     "cases. Confirmed and gain come from fresh simulations; gain is averaged over all lines."
 )
-_PAPER_NAMES = {"BN": "Bottlenecks (BN)", "CH": "Chains (CH)", "MIXED": "Neither (MIXED)", "low": "Low variance", "high": "High variance"}
+_PAPER_NAMES = {
+    "BN": "Bottlenecks (BN)",
+    "CH": "Chains (CH)",
+    "MIXED": "Neither (MIXED)",
+    "low": "Low variance",
+    "high": "High variance",
+}
 _PAPER_CASES = {"heskia": 80, "otto-20": 346, "roszieg": 80}
 
 
@@ -73,9 +80,9 @@ def cells(grouped: list[dict[str, Any]]) -> list[Cell]:
 
 
 def cell_name(cell: Cell) -> str:
-    parts = [f"{cell['stations']} stations"] * bool(cell["stations"]) + [_PAPER_NAMES.get(cell["group"], str(cell["group"]).capitalize())] * bool(
-        cell["group"]
-    )
+    parts = [f"{cell['stations']} stations"] * bool(cell["stations"]) + [
+        _PAPER_NAMES.get(cell["group"], str(cell["group"]).capitalize())
+    ] * bool(cell["group"])
     if cell["table"] == 7:
         parts.append(words.EXPERIMENTS[cell["experiment"]].lower())
     return ", ".join(parts) + "*" * bool(cell["unproved"])
@@ -113,6 +120,9 @@ def departures(run: Run, condition_id: int, composition: list[dict[str, Any]]) -
         if (ours := getattr(run.settings, name)) != (theirs := getattr(Settings, name)):
             yield f"The setting {name} is {ours}, not the paper's {theirs}."
     if run.unproved:
-        yield f"{words.counted(run.unproved, 'solve')} ended without a proof of optimality. Groups marked * include them."
+        yield (
+            f"{words.counted(run.unproved, 'solve')} ended without a proof of optimality. Groups marked * "
+            "include them."
+        )
     if run.done < run.total:
         yield f"Only {run.done:,} of the run's {run.total:,} lines are done."

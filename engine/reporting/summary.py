@@ -45,7 +45,8 @@ def summarise(overall: dict[str, Any], experiment: str) -> Summary:
     sentences = [f"{size}Averaged over every selected line, the best bowl makes {items}."]
     if confirmed:
         sentences.append(
-            f"Where it wins, the typical gain is {overall['median_confirmed_gain']:.2f}% and the largest is {overall['largest_gain']:.2f}%."
+            f"Where it wins, the typical gain is {overall['median_confirmed_gain']:.2f}% and the largest is "
+            f"{overall['largest_gain']:.2f}%."
         )
     if overall["same_line"]:
         sentences.append(
@@ -61,8 +62,10 @@ def summarise(overall: dict[str, Any], experiment: str) -> Summary:
 
 def verdict_sentence(overall: dict[str, Any]) -> str:
     return (
-        f"The paper's test finds a winning bowl on {words.counted(overall['published'], 'line')}; it picks the best "
-        f"bowl and tests it on the same sample. The confirmed test finds {overall['confirmed']:,}. It runs both lines again on "
+        f"The paper's test finds a winning bowl on {words.counted(overall['published'], 'line')}; it picks "
+        "the best "
+        f"bowl and tests it on the same sample. The confirmed test finds {overall['confirmed']:,}. It runs "
+        "both lines again on "
         "shared, fresh random numbers, which removes the luck of the pick and detects smaller gains."
     )
 
@@ -71,11 +74,13 @@ def caveats(run: Run, generated: int, unproved: int) -> list[str]:
     found = []
     if generated:
         found.append(
-            f"{words.counted(generated, 'line')} here {'is' if generated == 1 else 'are'} generated, not published benchmarks."
+            f"{words.counted(generated, 'line')} here {'is' if generated == 1 else 'are'} generated, not "
+            "published benchmarks."
         )
     if unproved:
         found.append(
-            f"On {words.counted(unproved, 'line')} a balance was not proved optimal in the time limit. Figures marked * include them."
+            f"On {words.counted(unproved, 'line')} a balance was not proved optimal in the time limit. "
+            "Figures marked * include them."
         )
     if run.done + run.failed < run.total:
         found.append(f"This run is {run.state}: {run.done:,} of {run.total:,} lines are done.")
@@ -101,11 +106,13 @@ def provenance(run: Run) -> list[tuple[str, str]]:
         ("Buffer places between stations", ", ".join(map(str, settings.buffers))),
         (
             "Simulation",
-            f"{settings.replications:,} replications of {settings.items:,} items, the first {settings.warmup:,} not measured",
+            f"{settings.replications:,} replications of {settings.items:,} items, the first "
+            f"{settings.warmup:,} not measured",
         ),
         (
             "Solver",
-            f"{settings.solver}, {settings.time_limit:g} seconds a solve; {words.counted(run.unproved, 'solve')} unproved",
+            f"{settings.solver}, {settings.time_limit:g} seconds a solve; "
+            f"{words.counted(run.unproved, 'solve')} unproved",
         ),
         ("Seed", str(settings.seed)),
         ("Versions", ", ".join(f"{name} {version}" for name, version in run.versions.items())),

@@ -13,9 +13,12 @@ TITLES = {
 }
 MEANINGS = {
     "stations": "How many workstations the line has.",
-    "graph_structure": "The shape of the precedence graph: with bottleneck tasks (BN), with long chains (CH), or neither (MIXED).",
-    "time_distribution": "Whether tasks are mostly short, a mix of short and long (bimodal), or about half a station each.",
-    "desired_order_strength": "The share of task pairs whose order is fixed, as aimed at when the instance was made.",
+    "graph_structure": "The shape of the precedence graph: with bottleneck tasks (BN), with long chains "
+    "(CH), or neither (MIXED).",
+    "time_distribution": "Whether tasks are mostly short, a mix of short and long (bimodal), or about half a "
+    "station each.",
+    "desired_order_strength": "The share of task pairs whose order is fixed, as aimed at when the instance "
+    "was made.",
     "worker_variance": "How much the workers' speeds differ from each other.",
 }
 _VALUES = {

@@ -33,12 +33,15 @@ class JobSize(NamedTuple):
         if self.draws > MOST_DRAWS:
             return f"it draws {self.draws:,} random times, and the limit here is {MOST_DRAWS:,}"
         if self.solving_seconds > MOST_SOLVING_SECONDS:
-            return f"its solves could take {self.solving_seconds / 60:,.0f} minutes, and the limit here is {MOST_SOLVING_SECONDS // 60}"
+            return (
+                f"its solves could take {self.solving_seconds / 60:,.0f} minutes, and the limit here is "
+                f"{MOST_SOLVING_SECONDS // 60}"
+            )
         return None
 
 
 def job_size(database: Database, selection: Selection, settings: Settings) -> JobSize:
-    """An estimate made without solving anything. Unknown station counts are taken as a quarter of the tasks."""
+    """An estimate made without solving. Unknown station counts are taken as a quarter of the tasks."""
     shapes: list[tuple[int, int | None, int]] = []  # Tasks, stations, and how many line lengths.
     for name in selection.sets:
         if name == BUILTIN:

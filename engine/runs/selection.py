@@ -106,7 +106,8 @@ def members(database: Database, name: str) -> list[dict[str, Any]]:
         missing = set(PAPER_SETS) - {row["set_name"] for row in found if row["classified"]}
         if missing:
             raise MissingSet(
-                f"The set paper needs {', '.join(sorted(missing))}, with the workbook and instances.csv that give their classes. {_HOW_TO_GET}"
+                f"The set paper needs {', '.join(sorted(missing))}, with the workbook and instances.csv "
+                f"that give their classes. {_HOW_TO_GET}"
             )
         return [row for row in found if row["stations"] in PAPER_STATIONS]
     if not found:
@@ -137,7 +138,8 @@ def _check_size(cases: int, stations: int, settings: Settings) -> None:
         or stations * responses * settings.items > 100 * limits.SIMULATED_TIMES
     ):
         raise BowlineError(
-            f"This study is too large: {cases * responses:,} replications of {settings.items:,} items. The limits are "
+            f"This study is too large: {cases * responses:,} replications of {settings.items:,} items. The "
+            "limits are "
             f"{limits.RESPONSES_PER_RUN:,} replications and {100 * limits.SIMULATED_TIMES:,} station times."
         )
 

@@ -73,7 +73,7 @@ def fill(words: np.ndarray, out: np.ndarray) -> None:
             x = (np.int64(bits) >> 11) * _STEPS[layer]
             if abs(x) < _EDGES[layer + 1]:
                 break
-            x, state = _beyond_core(x, layer, state)
+            x, state = _beyond_core(x, int(layer), state)
             if not math.isnan(x):
                 break
         out[n] = x

@@ -44,7 +44,7 @@ NO_TALLY = np.zeros((0, 0, 0))
 def empty_line(
     buffers: tuple[int, ...], replications: int, history: int = 0
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The `buffers` and `left` that `advance` starts from. The ring keeps `history` more items than it must."""
+    """The `buffers` and `left` that `advance` starts from. The ring keeps `history` extra items."""
     ring = max(buffers, default=0) + 2 + history
     return np.array([*buffers, 0], np.int64), np.zeros((ring, len(buffers) + 3, replications))
 

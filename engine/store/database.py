@@ -88,11 +88,13 @@ class Database:
         folder = next(parent for parent in self.path.parents if parent.exists())
         if not os.access(folder, os.W_OK) or (self.path.exists() and not os.access(self.path, os.W_OK)):
             raise StoreError(
-                f"{self.path} or its folder is read-only, so nothing can be saved. Name another file with --store."
+                f"{self.path} or its folder is read-only, so nothing can be saved. Name another file with "
+                "--store."
             )
         if shutil.disk_usage(folder).free < _SPARE_BYTES:
             raise StoreError(
-                f"The disk that holds {self.path} is full. Free some space and try again; what was saved is intact."
+                f"The disk that holds {self.path} is full. Free some space and try again; what was saved "
+                "is intact."
             )
 
     def _create(self) -> None:
@@ -114,7 +116,8 @@ class Database:
                 raise self._foreign() from None
         if found > migrations.current_format():
             raise StoreError(
-                f"{self.path} is from a newer version of Bowline (format {found}), and was left untouched. Upgrade Bowline to open it."
+                f"{self.path} is from a newer version of Bowline (format {found}), and was left untouched. "
+                "Upgrade Bowline to open it."
             )
         if found < migrations.current_format():
             self.check_writable()
@@ -124,7 +127,9 @@ class Database:
                 try:
                     migrations.upgrade(connection, found)
                 except duckdb.Error as error:
-                    raise StoreError(f"{self.path} could not be upgraded, and is unchanged: {error}") from None
+                    raise StoreError(
+                        f"{self.path} could not be upgraded, and is unchanged: {error}"
+                    ) from None
                 connection.commit()
 
     def _open(self, stack: contextlib.ExitStack, writing: bool) -> Connection:
@@ -162,11 +167,13 @@ class Database:
             )
         if "version number" in text or "newer version" in text:
             return StoreError(
-                f"{self.path} is from a newer version of Bowline or DuckDB, and was left untouched. Upgrade to open it."
+                f"{self.path} is from a newer version of Bowline or DuckDB, and was left untouched. Upgrade "
+                "to open it."
             )
         if any(sign in text for sign in ("No space", "not enough space", "quota", "File too large")):
             return StoreError(
-                f"The disk that holds {self.path} is full. Free some space and try again; what was saved is intact."
+                f"The disk that holds {self.path} is full. Free some space and try again; what was saved "
+                "is intact."
             )
         return StoreError(f"The store {self.path} cannot be used: {text.splitlines()[0]}")
 

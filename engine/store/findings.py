@@ -158,12 +158,14 @@ def compare(database: Database, first: View, second: View) -> pd.DataFrame:
     for view in (first, second):
         sql, values = view.sql()
         sides.append(
-            f"""(SELECT r.*, fingerprint FROM ({sql}) r JOIN cases USING (run_id, case_id) JOIN instances USING (instance_id)
+            f"""(SELECT r.*, fingerprint FROM ({sql}) r
+            JOIN cases USING (run_id, case_id) JOIN instances USING (instance_id)
             QUALIFY row_number() OVER (PARTITION BY fingerprint, r.stations ORDER BY case_id) = 1)"""
         )
         parameters += values
     return database.frame(
-        f"""SELECT a.case_id, a.instance, stations, a.gain_percent AS first_gain, b.gain_percent AS second_gain,
+        f"""SELECT a.case_id, a.instance, stations,
+            a.gain_percent AS first_gain, b.gain_percent AS second_gain,
             a.confirmed AS first_confirmed, b.confirmed AS second_confirmed, a.proved AND b.proved AS proved
         FROM {sides[0]} a JOIN {sides[1]} b USING (fingerprint, stations) ORDER BY a.case_id""",
         parameters,

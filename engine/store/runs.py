@@ -80,7 +80,8 @@ def all_runs(database: Database) -> list[Run]:
         found = rows(
             connection,
             """SELECT r.* EXCLUDE (seed), c.* EXCLUDE (run_id),
-                (SELECT count(*) FROM balances b WHERE b.run_id = r.run_id AND status != 'optimal') AS unproved
+                (SELECT count(*) FROM balances b WHERE b.run_id = r.run_id AND status != 'optimal')
+                    AS unproved
             FROM runs r JOIN (
                 SELECT run_id, count(*) AS total, count(*) FILTER (state = 'done') AS done,
                     count(*) FILTER (state = 'failed') AS failed, count(*) FILTER (generated) AS generated,
@@ -121,7 +122,8 @@ def begin(
         if known := rows(connection, "SELECT run_id FROM runs WHERE fingerprint = ?", [fingerprint]):
             return known[0]["run_id"]
         ((run_id,),) = connection.execute(
-            """INSERT INTO runs (fingerprint, name, state, selection, settings, seed, versions, created_at, started_at)
+            """INSERT INTO runs
+                (fingerprint, name, state, selection, settings, seed, versions, created_at, started_at)
             VALUES (?, ?, 'running', ?, ?, ?, ?, ?, ?) RETURNING run_id""",
             [
                 fingerprint,

@@ -46,7 +46,8 @@ def show() -> None:
         )
     elif not request.follow_search():
         st.caption(
-            "Give your tasks and their times. Bowline simulates the line, and finds the assignment and buffers that really make the most."
+            "Give your tasks and their times. Bowline simulates the line, and finds the assignment and "
+            "buffers that really make the most."
         )
         if instance := tasks.show():
             request.show(instance)

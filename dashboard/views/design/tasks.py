@@ -30,7 +30,11 @@ _ENCODINGS = (
     "mac-roman",
     "utf-8",
 )
-_HELP = "Columns: task, time and predecessors. Optional: name, sd (standard deviation) or cv (deviation over mean), station (today's) and allowed stations. For a mixed workforce, give one column 'time NAME' for each worker."
+_HELP = (
+    "Columns: task, time and predecessors. Optional: name, sd (standard deviation) or cv (deviation over "
+    "mean), station (today's) and allowed stations. For a mixed workforce, give one column 'time NAME' for "
+    "each worker."
+)
 
 
 def _example(name: str) -> tuple[bytes, str]:
@@ -142,7 +146,10 @@ def show() -> Instance | None:
         st.error(literal(error))
         return None
     workforce = f"{len(instance.workers)} different workers" if instance.workers else "identical workers"
-    read = f"{instance.name}: {words.counted(len(instance.tasks), 'task')}, {words.counted(len(instance.precedence), 'precedence')}, {workforce}."
+    read = (
+        f"{instance.name}: {words.counted(len(instance.tasks), 'task')}, "
+        f"{words.counted(len(instance.precedence), 'precedence')}, {workforce}."
+    )
     st.caption(
         literal(read) + " Cells can be edited; sd is a standard deviation, and cv a deviation over the mean."
     )

@@ -57,7 +57,8 @@ def _outcome(design: Design, layout: Layout) -> None:
     ]
     st.caption(
         literal(
-            f"Moved: {', '.join(moved) or 'no task'}. Buffer places by gap: {', '.join(map(str, layout.buffers))}."
+            f"Moved: {', '.join(moved) or 'no task'}. Buffer places by gap: "
+            f"{', '.join(map(str, layout.buffers))}."
         )
     )
     try:

@@ -1,0 +1,38 @@
+"""Measures every row of docs/performance.md and prints it as Markdown."""
+
+import argparse
+import os
+import platform
+from pathlib import Path
+
+from benchmarks import balancing, dashboard, designing, hard_lines, simulation, studies, ties
+from benchmarks.common import Data
+
+PARTS = {
+    "startup": studies.startup,
+    "simulation": simulation.against_simpy,
+    "solves": balancing.paper_solves,
+    "study": studies.whole_study,
+    "scaling": studies.scaling,
+    "bowls": hard_lines.bowls,
+    "fewest": hard_lines.fewest_stations,
+    "workers": hard_lines.workers,
+    "thousand": hard_lines.thousand_tasks,
+    "design": designing.gains,
+    "design-size": designing.sizes,
+    "dashboard": dashboard.redraw,
+    "ties": ties.arbitrary_optima,
+}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("data", type=Path, help="a folder or zip with the published instances")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    arguments = parser.parse_args()
+    data = Data(arguments.data)
+    print(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
+    print("| Work | Measured | Target | Met |\n|---|---|---|---|", flush=True)
+    for part in arguments.only:
+        for row in PARTS[part](data):
+            met = {True: "yes", False: "NO", None: ""}[row.met]
+            print(f"| {row.work} | {row.measured} | {row.target} | {met} |", flush=True)

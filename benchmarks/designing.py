@@ -1,0 +1,81 @@
+"""What the design search gains, and how long it takes."""
+
+import json
+from collections.abc import Iterator
+
+import numpy as np
+
+import engine
+from benchmarks import cp_sat
+from benchmarks.common import Data, Line, Row, command, each, sample
+from engine.designing.measuring import what_if
+from engine.instances.generator import generate
+from engine.instances.writing import task_rows
+from engine.reporting.exports import workbook
+
+
+def _gains(job: tuple[Line, float, int]) -> tuple[float, float, float, bool]:
+    line, cv, places = job
+    found = engine.design(line.instance, stations=line.stations, cv=cv, buffer_budget=places)
+    optimum = found.lines["balanced"].cycle_time
+    arbitrary = cp_sat.balance(line.instance, line.stations, 1.0, 600, known=optimum).layout
+    assert arbitrary
+    over_arbitrary = 100 * (1 / (1 + what_if(found, arbitrary).gain.value / 100) - 1)
+    worse = found.recommended.gain.high < 0 or found.gain_over_bowl.high < 0
+    return over_arbitrary, found.recommended.gain.value, found.gain_over_bowl.value, worse
+
+
+def gains(data: Data) -> Iterator[Row]:
+    """The arbitrary optimum is CP-SAT's, and has no buffers."""
+    identical, mixed = data.paper(False), data.paper(True)
+    for name, lines, cv, places in (
+        ("SALBP", identical, 0.1, 0),
+        ("SALBP", sample(identical, 100), 0.3, 0),
+        ("ALWABP", sample(mixed, 30), 0.1, 0),
+        ("ALWABP", sample(mixed, 30), 0.3, 0),
+        ("SALBP", sample(identical, 30), 0.1, 2),
+    ):
+        found = np.array(each(_gains, [(line, cv, places) for line in lines]))
+        arbitrary, balanced, bowl, _ = found.mean(axis=0)
+        measured = (
+            f"{arbitrary:+.2f} % over an arbitrary optimum (at most {found[:, 0].max():.1f} %), "
+            f"{balanced:+.2f} % over "
+            f"Bowline's balanced line, {bowl:+.3f} % over its best bowl; worse on {found[:, 3].sum():.0f}"
+        )
+        work = f"Design {len(lines)} {name} lines, variability {cv}" + f", {places} buffer places" * bool(
+            places
+        )
+        if lines is identical:
+            yield Row(
+                work,
+                measured,
+                "0.19 % over arbitrary; 0.04 % over the bowl",
+                bool(arbitrary >= 0.19 and bowl >= 0.04),
+            )
+        else:
+            yield Row(work, measured)
+
+
+def sizes(data: Data) -> Iterator[Row]:
+    for tasks, stations, limit in ((50, 8, 60), (300, 30, 60), (300, 30, 5)):
+        instance = generate(
+            0, 1, tasks=tasks, structure="MIXED", order_strength=0.5, time_distribution="bimodal"
+        ).instance
+        file = data.folder / "design.xlsx"
+        file.write_bytes(workbook({"Tasks": task_rows(instance, None, None)}))
+        flags = (
+            "--stations",
+            stations,
+            "--buffer-budget",
+            stations,
+            "--time-limit",
+            limit,
+            "--store",
+            data.folder / "designs.duckdb",
+        )
+        used = command("design", file, *flags, "--json")
+        measured = (
+            f"{used.seconds:.1f} s with start-up, {used.megabytes:.0f} MB; "
+            f"{json.loads(used.output)['gain_percent']:+.2f} % over balanced"
+        )
+        yield Row(f"Design {tasks} tasks, {stations} stations and buffer places, {limit} s limit", measured)

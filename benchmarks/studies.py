@@ -1,0 +1,104 @@
+"""Whole processes: starting up, the paper's study, and how a study grows."""
+
+import statistics
+from collections.abc import Iterator
+
+import engine
+from benchmarks.balancing import jobs
+from benchmarks.common import Data, Line, Row, agree, command, each, sample, timed
+from benchmarks.simulation import simpy_throughput
+from engine import model, options, resources
+from engine.balancing.solve import load_kernels
+from engine.study.settings import Settings
+
+_MIP_SECONDS = 15
+
+
+def startup(data: Data) -> Iterator[Row]:
+    seconds = statistics.median(command("--help").seconds for _ in range(5))
+    yield Row("`bowline --help`", f"{seconds:.2f} s", "A fraction of a second", seconds < 0.5)
+    cache, store = str(data.folder / "kernels"), data.folder / "startup.duckdb"
+    design = ("design", resources.DATA / "examples" / "bicycle-mixed-crew.csv", "--store", store)
+    first, second = (command(*design, NUMBA_CACHE_DIR=cache).seconds for _ in range(2))
+    yield Row("Compiling the kernels, once for each installation", f"{first - second:.0f} s")
+
+
+def _by_mip(job: tuple[Line, float, str]) -> tuple[float, float, bool]:
+    line, beta, solver = job
+    load_kernels(bool(line.instance.workers))
+    ours = engine.balance(line.instance, stations=line.stations, beta=beta)
+    theirs = engine.balance(
+        line.instance, stations=line.stations, beta=beta, solver=solver, time_limit=_MIP_SECONDS
+    )
+    best = theirs.cycle_time if theirs.status == "optimal" else min(ours.cycle_time, theirs.cycle_time)
+    agree(ours.cycle_time, best, 1e-6 * best, line.instance.name)
+    return ours.seconds, theirs.seconds, theirs.status == "optimal"
+
+
+def _by_simpy(line: Line) -> float:
+    layout = engine.balance(line.instance, stations=line.stations).layout
+    return timed(simpy_throughput, *model.Line.of(line.instance, layout, options.CV, "normal").moments)[1]
+
+
+def whole_study(data: Data) -> Iterator[Row]:
+    """The peer's cost is estimated from samples. Solves that reach the limit make that an underestimate."""
+    peer = 0.0
+    for name, mixed, size, solver in (
+        ("SALBP", False, 21, "glpk"),
+        ("SALBP", False, 21, "highs"),
+        ("ALWABP", True, 8, "glpk"),
+    ):
+        lines = data.paper(mixed)
+        ours, theirs, proved = map(
+            sum, zip(*each(_by_mip, [(*job, solver) for job in jobs(sample(lines, size))]), strict=True)
+        )
+        measured = (
+            f"{theirs / ours:,.0f} times faster ({theirs / size:.1f} s a solve; {proved} of {size} proved)"
+        )
+        yield Row(
+            f"{size} of the {name} solves against Pyomo with {solver}, {_MIP_SECONDS} s limit", measured
+        )
+        if solver == "glpk":
+            simulating = statistics.mean(each(_by_simpy, sample(lines, 8)))
+            peer += len(lines) * (len(options.BETAS) * theirs / size + Settings().simulations * simulating)
+    turns = [
+        [command("study", "--set", "paper", "--jobs", n, "--store", data.new_store()) for n in (1, 2)]
+        for _ in range(3)
+    ]
+    one, two = sorted(turns, key=lambda turn: turn[0].seconds / turn[1].seconds)[1]
+    ratio = peer / one.cpu_seconds
+    measured = (
+        f"{ratio:,.0f} times less CPU ({one.cpu_seconds:.0f} s against about {peer / 3600:.1f} h); "
+        f"{max(one.megabytes, two.megabytes):.0f} MB"
+    )
+    yield Row(
+        "`study --set paper`, against GLPK as above and SimPy on 16 lines",
+        measured,
+        "300 times",
+        ratio >= 300,
+    )
+    ratio = one.seconds / two.seconds
+    yield Row(
+        "The same with two jobs; median of 3 turns",
+        f"{ratio:.2f} times as fast ({two.seconds:.1f} s against {one.seconds:.1f} s)",
+        "1.7 times",
+        ratio >= 1.7,
+    )
+
+
+def scaling(data: Data) -> Iterator[Row]:
+    simulate = ("simulate", "--means", "1,1,1,1,1")
+    for what, base, size in (
+        ("instances", ("study", "--jobs", 1, "--store", data.folder / "scaling.duckdb", "--generate"), 200),
+        ("replications", (*simulate, "--items", 1500, "--replications"), 30_000),
+        ("items", (*simulate, "--items"), 150_000),
+    ):
+        small, large = command(*base, size), command(*base, 10 * size)
+        time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
+        measured = f"{time:.1f} times the time; {small.megabytes:.0f} MB to {large.megabytes:.0f} MB"
+        yield Row(
+            f"Ten times the {what}, from {size:,}",
+            measured,
+            "Linear time, flat memory",
+            time <= 11 and memory <= 1.25,
+        )

@@ -1,0 +1,61 @@
+"""What a user does with a page."""
+
+from playwright.sync_api import expect
+
+
+def settle(page):
+    page.wait_for_timeout(400)
+    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+
+
+def press(page, text):
+    page.get_by_text(text, exact=True).filter(visible=True).first.click()
+    settle(page)
+
+
+def visit(page, title):
+    page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
+    settle(page)
+
+
+def enter(page, label, value):
+    field = page.get_by_label(label, exact=True).and_(page.locator("input"))
+    field.fill(str(value))
+    field.press("Enter")
+    settle(page)
+
+
+def choose(page, label, option):
+    page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox").click()
+    page.get_by_role("option", name=option, exact=True).click()
+    settle(page)
+
+
+def click_mark(page, key, index=0):
+    """Plotly listens on a layer above its marks, so the mouse goes to where the mark is."""
+    mark = page.locator(f".st-key-{key} .cartesianlayer .point").nth(index)
+    mark.scroll_into_view_if_needed()
+    settle(page)
+    box = mark.bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
+    page.wait_for_timeout(200)
+    page.mouse.down()
+    page.mouse.up()
+
+
+def click_first_row(page):
+    grid = page.get_by_test_id("stDataFrame").first
+    grid.scroll_into_view_if_needed()
+    settle(page)
+    grid.click(position={"x": 40, "y": 50}, delay=50)
+
+
+def download(page, text, folder):
+    with page.expect_download() as started:
+        page.get_by_text(text, exact=True).filter(visible=True).first.click()
+    started.value.save_as(path := folder / started.value.suggested_filename)
+    return path
+
+
+def shows(page, text):
+    expect(page.get_by_text(text).filter(visible=True).first).to_be_visible()

@@ -1,0 +1,74 @@
+import re
+
+from actions import choose, download, enter, press, settle, shows
+from helpers import workbook
+from playwright.sync_api import expect
+
+import engine
+
+MESSY = [
+    ["Line 2 time study"],
+    [],
+    ["", "OPERATION", "Description", "Duration (s)", "Preceded by", "Cost"],
+    ["", 4.0, "Close", "0:27,5", "2; 3", 1],
+    ["", 1.0, "Place", 24.5, "none", 1],
+    [],
+    ["", 2.0, "Insert", "31,0", 1.0, 1],
+    ["", 3.0, "Cable", 18, 1.0, 1],
+    ["", 5.0, "Test", "0:22", 4.0, 1],
+    ["", "Total", "", 123],
+]
+
+
+def test_from_a_messy_workbook_to_the_downloaded_result(studied, serve, new_page, tmp_path):
+    page = new_page(f"{serve(studied)}/design")
+    press(page, "Upload")
+    uploader = page.get_by_test_id("stMain").locator("input[type=file]")
+    uploader.set_input_files(
+        {"name": "bad.csv", "mimeType": "text/csv", "buffer": b"task,time,predecessors\na,x,\nb,1,z\n"}
+    )
+    shows(page, "row 3: the predecessor 'z' is unknown.")
+    (tmp_path / "messy.xlsx").write_bytes(workbook(MESSY))
+    uploader.set_input_files(tmp_path / "messy.xlsx")
+    shows(page, "messy: 5 tasks, 5 precedences")
+    enter(page, "Number of stations", 3)
+    enter(page, "Buffer places to spend", 2)
+    press(page, "Find the best line")
+    shows(page, "The recommended line of 3 stations")
+
+    back = engine.read(download(page, "Download workbook", tmp_path))
+    assert dict(zip(back.tasks, back.times, strict=True)) == {
+        "1": (24.5,),
+        "2": (31,),
+        "3": (18,),
+        "4": (27.5,),
+        "5": (22,),
+    }
+    assert (len(back.today.workers), sum(back.today.buffers)) == (3, 2)
+    report = new_page(download(page, "Download report", tmp_path).as_uri())
+    expect(report.locator(".js-plotly-plot")).to_have_count(2)
+    assert len(re.findall(rb"/Type /Page\b", report.pdf())) == 1
+
+    enter(page, "to places", 9)
+    shows(page, "Against the recommendation")
+    choose(page, "to station", "1")
+    shows(page, "must come before task '4' at station 1")
+    shows(new_page(page.url), "The recommended line of 3 stations")
+
+
+def test_paste_a_table_edit_it_and_design_for_a_takt(studied, serve, new_page):
+    page = new_page(f"{serve(studied)}/design")
+    press(page, "Paste")
+    page.locator("textarea").fill("task\ttime\tpredecessors\na\t10\t\nb\t10\ta\nc\t10\tb")
+    page.keyboard.press("Control+Enter")
+    shows(page, "3 tasks, 2 precedences")
+    settle(page)
+    page.get_by_test_id("stDataFrame").dblclick(position={"x": 60, "y": 118}, delay=50)
+    page.locator("#portal textarea").fill("renamed")
+    page.keyboard.press("Enter")
+    settle(page)
+    choose(page, "Design for", "A takt time")
+    enter(page, "Takt (seconds an item)", 25)
+    press(page, "Find the best line")
+    shows(page, "2 is the fewest stations")
+    expect(page.get_by_test_id("stTable").filter(has_text="renamed")).to_have_count(1)
