@@ -10,7 +10,7 @@ import streamlit as st
 from engine.runs.launching import Launch
 from engine.store.database import Database
 from engine.store.findings import View
-from engine.store.runs import Run, all_runs
+from engine.store.runs import Run, all_runs, is_alive
 
 Result = TypeVar("Result")
 _PATIENCE_SECONDS = 2.0
@@ -55,9 +55,10 @@ def query(function: Callable[..., Result], *arguments: Hashable) -> Result:
 
 
 def runs() -> list[Run]:
-    """A running process can die without a trace in the store, so that state is never taken from memory."""
+    """A running process can die without a trace in the store, so that is checked every time."""
     found = query(all_runs)
-    return all_runs(database()) if any(run.state == "running" for run in found) else found
+    alive = all(is_alive(database(), run.fingerprint) for run in found if run.state == "running")
+    return found if alive else all_runs(database())
 
 
 def launch(arguments: list[str]) -> None:

@@ -24,9 +24,7 @@ class _Notice(event.Listener):
     said = False
 
     def on_start(self, compiling: event.Event) -> None:
-        dispatcher = compiling.data["dispatcher"]
-        ours = getattr(dispatcher, "__module__", "").startswith("engine.")
-        if ours and not self.said and dispatcher.targetoptions.get("nogil"):
+        if not self.said and getattr(compiling.data["dispatcher"], "__module__", "").startswith("engine."):
             self.said = True
             logging.getLogger("engine").warning("Compiling Bowline's kernels. This happens only once.")
 

@@ -14,7 +14,7 @@ from helpers import all_gone, bowline, contents, started, wait_for
 
 import engine
 
-STUDY = ["study", "--generate", 240, "--replications", 60, "--items", 2000, "--seed", 3]
+STUDY = ["study", "--generate", 100, "--replications", 64, "--items", 2000, "--seed", 3]
 SIMULATIONS_PER_CASE = 18
 posix = pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 
@@ -44,20 +44,24 @@ def assert_only_whole_cases():
 
 
 def test_twenty_kills_lose_nothing(undisturbed):
-    """Every other kill waits for a write to be under way, which chance alone would seldom hit."""
+    """Some kills fall in start-up, some at any later moment, and some in the middle of a write."""
     rng, path, states = random.Random(1), engine.Store().path, []
     log = path.with_name(path.name + ".wal")
     for kill in range(20):
         with started(*STUDY, "--jobs", 2) as study:
-            time.sleep(rng.uniform(0.1, 2.5))
-            deadline = time.monotonic() + 3 * (kill % 2)
-            while time.monotonic() < deadline and not log.exists():
-                time.sleep(0.001)
+            if kill > 3:
+                assert any("lines" in line for line in study.stderr)
+            time.sleep(rng.uniform(0, 1.5))
             family = psutil.Process(study.pid).children(recursive=True)
+            while kill % 3 == 2 and not log.exists() and study.poll() is None:
+                time.sleep(0.0005)
         assert all_gone(family)
         assert_only_whole_cases()
         states += engine.Store().runs()["state"].tolist()
-    assert "interrupted" in states and set(states) <= {"interrupted", "finished"}
+        if states[-1:] == ["finished"]:
+            assert contents(path) == undisturbed
+            path.unlink()
+    assert states.count("interrupted") >= 10 and set(states) <= {"interrupted", "finished"}
     bowline(*STUDY)
     assert contents(path) == undisturbed
 
@@ -160,5 +164,5 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(undisturbe
         for process in cluster:
             process.kill()
             process.wait()
-    assert before < 240
+    assert before < 100
     assert contents(engine.Store().path) == undisturbed

@@ -1,38 +1,50 @@
-"""When a search must stop: at a deadline, or after an amount of work."""
+"""When a search must stop: at a deadline, after an amount of work, or on Ctrl-C."""
 
 import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any, TypeVar
 
-import numba
 import numpy as np
 
-from engine.compiled import kernel
+from engine.compiled import inner
 
-WORK, NEXT_LOOK, DEADLINE, MOST_WORK = range(4)
-_WORK_BETWEEN_LOOKS = 2_000_000
+Result = TypeVar("Result")
+
+WORK, MOST_WORK, DEADLINE = range(3)
+_BRIEF_WORK = 3_000_000
 
 
 def start(seconds: float, work: float = np.inf) -> np.ndarray:
     """A new clock. Work is counted in search steps, so a search limited by work alone is repeatable."""
-    return np.array([0.0, _WORK_BETWEEN_LOOKS, time.perf_counter() + seconds, work])
+    return np.array([0.0, work, time.perf_counter() + seconds])
 
 
 def is_over(clock: np.ndarray) -> bool:
     return bool(clock[WORK] >= clock[MOST_WORK] or time.perf_counter() >= clock[DEADLINE])
 
 
-@numba.njit(cache=True, nogil=False)
-def _now() -> float:
-    with numba.objmode(now="float64"):
-        now = time.perf_counter()
-    return now
-
-
-@kernel
+@inner
 def spend(clock: np.ndarray, work: int) -> bool:
-    """Count work, and say whether to stop. Each look at the time also lets Python handle Ctrl-C."""
+    """Count work, and say whether to stop."""
     clock[WORK] += work
-    if clock[WORK] >= clock[NEXT_LOOK]:
-        clock[NEXT_LOOK] = clock[WORK] + _WORK_BETWEEN_LOOKS
-        if _now() >= clock[DEADLINE]:
-            clock[MOST_WORK] = 0.0
     return clock[WORK] >= clock[MOST_WORK]
+
+
+def watched(clock: np.ndarray, most_work: float, search: Callable[..., Result], *arguments: Any) -> Result:
+    """Call a kernel that may do up to about `most_work`.
+
+    A kernel sees neither the time nor Ctrl-C. Unless it is sure to be brief it therefore runs in a
+    thread, while this one watches for both, and stops it by taking away its allowance of work.
+    """
+    if most_work <= _BRIEF_WORK:
+        return search(*arguments)
+    with ThreadPoolExecutor(1) as thread:
+        running = thread.submit(search, *arguments)
+        try:
+            while not running.done() and (left := clock[DEADLINE] - time.perf_counter()) > 0:
+                wait([running], min(left, 0.1))
+        finally:
+            if not running.done():
+                clock[MOST_WORK] = 0.0
+        return running.result()

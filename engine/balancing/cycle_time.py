@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from engine.balancing import clock as clocks
-from engine.balancing.descent import descend
 from engine.balancing.probing import MOST_EFFORT, Prober
 from engine.balancing.problem import FOUND, IMPOSSIBLE, Plan, Prepared
 
@@ -39,7 +38,7 @@ class CycleTimeSearch:
     def _accept(self, plan: Plan) -> None:
         if not self._prober.mixed:
             tight = self._caps(float((self._prober.loads(plan) / self._alphas).max()))
-            descend(self._prober.forwards, tight, self._alphas, self._clock, plan)
+            self._prober.descend(plan, tight)
         self.plan, self.cycle_time = plan, float((self._prober.loads(plan) / self._alphas).max())
 
     def _probe(self, target: float, effort: int) -> float:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.balancing import beam, branching
+from engine.balancing.clock import watched
 from engine.balancing.descent import descend, loads_of
 from engine.balancing.problem import FOUND, UNKNOWN, Plan, Prepared, mirrored
 
@@ -40,15 +41,17 @@ class Prober:
         nodes = (_NODES << effort) // width + len(plan.stations) // 4
         # A profile is symmetric, so the mirrored problem has the same capacities.
         problem = self.backwards if backwards else self.forwards
-        outcome, exhaustive = beam.search(
-            problem, caps, self.alphas, ceiling, width, nodes, styles[effort % len(styles)], self.clock, plan
-        )
+        style = styles[effort % len(styles)]
+        work = len(caps) * width * (nodes + problem.times.size)
+        arguments = (problem, caps, self.alphas, ceiling, width, nodes, style, self.clock, plan)
+        outcome, exhaustive = watched(self.clock, work, beam.search, *arguments)
         return Answer(outcome, mirrored(plan) if backwards and outcome == FOUND else plan), exhaustive
 
     def _branch(self, caps: np.ndarray, nodes: int, ceiling: float) -> Answer:
         plan = self._blank()
+        arguments = (self.forwards, caps, self.alphas, ceiling, nodes, self.clock, plan)
         return Answer(
-            branching.search(self.forwards, caps, self.alphas, ceiling, nodes, self.clock, plan), plan
+            watched(self.clock, nodes * branching.WORK_PER_NODE, branching.search, *arguments), plan
         )
 
     def probe(self, caps: np.ndarray, effort: int) -> Answer:
@@ -62,9 +65,21 @@ class Prober:
     def loads(self, plan: Plan) -> np.ndarray:
         return loads_of(self.forwards.times, plan)
 
+    def descend(self, plan: Plan, caps: np.ndarray) -> None:
+        watched(
+            self.clock,
+            20 * len(plan.stations) ** 2,
+            descend,
+            self.forwards,
+            caps,
+            self.alphas,
+            self.clock,
+            plan,
+        )
+
     def smoothed(self, plan: Plan, caps: np.ndarray) -> Plan:
         """The line with the least sum(load**2 / alpha) that a fixed amount of work finds within `caps`."""
-        descend(self.forwards, caps, self.alphas, self.clock, plan)
+        self.descend(plan, caps)
         if self.branches:
             answer = self._branch(caps, _SMOOTHING_NODES, self._cost_to_beat(plan))
             return answer.plan if answer.outcome == FOUND else plan
@@ -74,7 +89,7 @@ class Prober:
             answer, exhaustive = self.beam(caps, effort, backwards, self._cost_to_beat(plan))
             if answer.outcome == FOUND:
                 plan = answer.plan
-                descend(self.forwards, caps, self.alphas, self.clock, plan)
+                self.descend(plan, caps)
             if exhaustive:
                 break
         return plan

@@ -58,7 +58,7 @@ def _section(run: Run, view: View, found: Findings) -> dict[str, object]:
         "summary": summary.summarise(overall, experiment),
         "verdicts": summary.verdict_sentence(overall),
         "caveats": summary.caveats(run, overall["generated"], overall["unproved"]),
-        "charts": [(title, _chart(figure, 225)) for title, figure in charts],
+        "charts": [(title, _chart(figure, 215)) for title, figure in charts],
     }
 
 

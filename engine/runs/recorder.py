@@ -2,17 +2,18 @@
 
 import _thread
 import threading
+import time
 
 from engine.store import outcomes, runs
 from engine.store.database import Database
 from engine.study.records import Outcome
 
-_SECONDS_BETWEEN_SAVES = 1.0
+_SHORTEST_PAUSE, _LONGEST_PAUSE = 1.0, 4.0
 _MOST_SAVED_AT_ONCE = 2_000_000
 
 
 class Recorder:
-    """Saves what has finished about once a second, and watches for a request to cancel."""
+    """Saves what has finished every second or few, and watches for a request to cancel."""
 
     def __init__(self, database: Database, run_id: int) -> None:
         self._database, self._run_id = database, run_id
@@ -45,10 +46,14 @@ class Recorder:
             left -= count
 
     def _keep_saving(self) -> None:
+        pause = _SHORTEST_PAUSE
         try:
-            while not self.cancelled and not self._closing.wait(_SECONDS_BETWEEN_SAVES):
+            while not self.cancelled and not self._closing.wait(pause):
+                started = time.monotonic()
                 self._save()
                 self.cancelled = runs.cancel_requested(self._database, self._run_id)
+                # A slow or crowded store gets fewer, larger saves, which leaves it free for readers.
+                pause = min(max(_SHORTEST_PAUSE, 8 * (time.monotonic() - started)), _LONGEST_PAUSE)
         except Exception as error:
             self.failure = error
         with self._interrupting:

@@ -65,7 +65,7 @@ class Database:
     def __init__(self, path: str | os.PathLike[str] | None = None, patience: float = math.inf) -> None:
         self.path = Path(path or default_path()).expanduser().resolve()
         self._patience = patience
-        self._checked: tuple[int, ...] | None = None
+        self._up_to_date = False
 
     def revision(self) -> tuple[int, ...]:
         """Changes whenever the content does."""
@@ -107,18 +107,24 @@ class Database:
             connection.execute("CHECKPOINT")
         draft.replace(self.path)
 
-    def _check_format(self) -> None:
-        """Looks through a read-only connection first, so that a file that is refused stays as it is."""
-        with _attached(self.path, "READ_ONLY") as connection:
-            try:
-                ((found,),) = connection.execute("SELECT format::INTEGER FROM bowline").fetchall()
-            except (duckdb.ProgrammingError, duckdb.DataError, ValueError):
-                raise self._foreign() from None
+    def _format(self, connection: Connection) -> int:
+        try:
+            ((found,),) = connection.execute(
+                "SELECT format::INTEGER FROM bowline WHERE format >= 1"
+            ).fetchall()
+        except (duckdb.ProgrammingError, duckdb.DataError, ValueError):
+            raise self._foreign() from None
         if found > migrations.current_format():
             raise StoreError(
                 f"{self.path} is from a newer version of Bowline (format {found}), and was left untouched. "
                 "Upgrade Bowline to open it."
             )
+        return found
+
+    def _bring_up_to_date(self) -> None:
+        """Looks through a read-only connection first, so that a file that is refused stays as it is."""
+        with _attached(self.path, "READ_ONLY") as connection:
+            found = self._format(connection)
         if found < migrations.current_format():
             self.check_writable()
             shutil.copyfile(self.path, f"{self.path}.format-{found}.backup")
@@ -147,11 +153,13 @@ class Database:
                 raise
         if not self.path.exists():
             self._create()
-        if self._checked != self.revision():
-            self._check_signature()
-            self._check_format()
-        stack.callback(lambda: setattr(self, "_checked", self.revision()))
-        return stack.enter_context(_attached(self.path, _WRITABLE if writing else "READ_ONLY"))
+        self._check_signature()
+        if not self._up_to_date:
+            self._bring_up_to_date()
+            self._up_to_date = True
+        connection = stack.enter_context(_attached(self.path, _WRITABLE if writing else "READ_ONLY"))
+        self._format(connection)  # A newer Bowline may have upgraded it meanwhile.
+        return connection
 
     def _check_signature(self) -> None:
         # Windows refuses the read while another program holds the file; attaching then says so.

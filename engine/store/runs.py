@@ -65,7 +65,7 @@ def fingerprint_of(settings: Settings, cases: Sequence[tuple[str, int]]) -> str:
     return hashlib.sha256(json.dumps([vars(settings), cases], sort_keys=True).encode()).hexdigest()[:20]
 
 
-def _is_alive(database: Database, fingerprint: str) -> bool:
+def is_alive(database: Database, fingerprint: str) -> bool:
     """A run's process holds this lock for as long as it lives."""
     try:
         with database.lock(fingerprint).acquire(timeout=0):
@@ -90,7 +90,7 @@ def all_runs(database: Database) -> list[Run]:
             ) c USING (run_id) ORDER BY started_at DESC""",
         )
         for row in found:
-            if row["state"] == "running" and not _is_alive(database, row["fingerprint"]):
+            if row["state"] == "running" and not is_alive(database, row["fingerprint"]):
                 row["state"] = "interrupted"
             row.update({key: json.loads(row[key]) for key in ("selection", "versions")})
             row["settings"] = Settings(**json.loads(row["settings"]))
@@ -200,7 +200,7 @@ def rename(database: Database, run_id: int, name: str) -> None:
 
 def delete(database: Database, run: Run) -> None:
     with database.writing() as connection:
-        if _is_alive(database, run.fingerprint):
+        if is_alive(database, run.fingerprint):
             raise BowlineError("This run is still going. Cancel it before deleting it.")
         for table in _RUN_TABLES:
             connection.execute(f"DELETE FROM {table} WHERE run_id = ?", [run.run_id])

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 import warnings
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
@@ -16,6 +17,12 @@ from engine.study.settings import Settings
 
 class WorkerLost(BowlineError):
     """A worker died, and took unfinished cases with it."""
+
+
+def _start_worker(parent: int) -> None:
+    """Ctrl-C is the parent's to handle: it saves what has finished, and then stops the workers."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    exit_with(parent)
 
 
 def run_case(case: Case, settings: Settings) -> Outcome:
@@ -54,7 +61,7 @@ def outcomes(
 ) -> Generator[Outcome]:
     """Each case's outcome, as it finishes. Closing the generator stops the workers."""
     local = joblib.parallel_config(
-        "loky", inner_max_num_threads=1, initializer=exit_with, initargs=(os.getpid(),)
+        "loky", inner_max_num_threads=1, initializer=_start_worker, initargs=(os.getpid(),)
     )
     with local, _cluster(scheduler) if scheduler else contextlib.nullcontext(), warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="joblib.parallel")  # It warns of tasks dropped on purpose.

@@ -1,6 +1,8 @@
 import re
 
+import numpy as np
 import pandas as pd
+import pytest
 from actions import choose, click_first_row, click_mark, download, press, settle, shows, visit
 from helpers import HOSTILE, bowline, workbook
 from playwright.sync_api import expect
@@ -21,10 +23,10 @@ def worked_out(store):
 
 
 def test_filter_then_share_the_link_and_hand_on_a_report(studied_once, serve, new_page, tmp_path):
-    rows = worked_out(studied_once).query("workers == 0 and graph_structure != 'MIXED' and stations == 3")
+    rows = worked_out(studied_once).query("workers == 0 and graph_structure != 'MIXED' and stations == 5")
     headline = f"on {rows.wins.sum()} of {len(rows)} lines"
     page = new_page(serve(studied_once))
-    for choice in ("Bottlenecks", "Chains", "3"):
+    for choice in ("Bottlenecks", "Chains", "5"):
         press(page, choice)
     shows(page, headline)
     expect(page.get_by_test_id("stMetricValue").nth(1)).to_have_text(f"{rows.gain_percent.mean():+.2f}%")
@@ -32,16 +34,8 @@ def test_filter_then_share_the_link_and_hand_on_a_report(studied_once, serve, ne
     bars = page.locator(".st-key-by_graph_structure .js-plotly-plot").evaluate(
         "chart => chart.data.map(trace => trace.y)"
     )
-    assert (
-        pd.DataFrame(bars)
-        .round(6)
-        .equals(
-            (100 * rows.groupby("graph_structure")[["wins", "published_bowl"]].mean())
-            .T.round(6)
-            .set_axis([0, 1])
-            .set_axis([0, 1], axis=1)
-        )
-    )
+    shares = rows.groupby("graph_structure")[["wins", "published_bowl"]].mean()
+    assert np.array(bars) == pytest.approx(100 * shares.T.to_numpy())
 
     report = new_page(download(page, "Download report", tmp_path).as_uri())
     shows(report, headline)
