@@ -264,7 +264,7 @@ def bowl_picture(experiment: str) -> go.Figure:
         )
     ]
     x = axis("", tickvals=[2, 8], ticktext=["Balanced line", "Bowl"], fixedrange=True)
-    y = axis("Time per item", showticklabels=False, showgrid=False, fixedrange=True)
+    y = axis("Time", showticklabels=False, showgrid=False, fixedrange=True)
     return figure(
         traces, x, y, height=140, showlegend=False, barmode="overlay", margin={"l": 0, "r": 0, "t": 0, "b": 0}
     )

@@ -1,4 +1,4 @@
--- The current store format. docs/store.md explains every column; migrations.py says how to change it.
+-- The current store format. docs/store.md explains it; migrations.py says how to change it.
 
 CREATE TABLE bowline (format INTEGER NOT NULL);
 

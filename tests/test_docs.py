@@ -1,0 +1,52 @@
+"""The manual's examples run, and what it names exists."""
+
+import inspect
+import re
+import runpy
+import shlex
+
+import pytest
+from helpers import ROOT, bowline
+
+import engine
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    found = re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("page", ["tutorial.md", "commands.md"])
+def test_shell_examples(page, tmp_path):
+    (tmp_path / "lamp.csv").write_text(blocks("tutorial.md", "csv")[0], encoding="utf-8")
+    for line in "".join(blocks(page, "sh")).splitlines():
+        printed = bowline(*shlex.split(line)[1:], cwd=tmp_path).stdout
+        assert all((tmp_path / name).stat().st_size for name in re.findall(r"-o (\S+)", line))
+        assert "3 stations, proved optimal" in printed or "balance" not in line
+
+
+def test_python_examples(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for block in blocks("api.md", "python"):
+        (tmp_path / "example.py").write_text(block, encoding="utf-8")
+        runpy.run_path("example.py")
+    assert engine.Store("study.duckdb").runs()["done"].tolist() == [6]
+
+
+def test_sql_examples(studied_once):
+    assert all(len(engine.Store(studied_once).query(sql)) > 1 for sql in blocks("store.md", "sql"))
+
+
+def test_the_api_page_gives_the_real_signatures():
+    listed = dict(re.findall(r"^\| `(\w+)\((.*?)\)`", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"), re.MULTILINE))
+    assert {name: arguments.replace("*, ", "").split(", ") for name, arguments in listed.items()} == {
+        name: list(inspect.signature(getattr(engine, name)).parameters) for name in engine.__all__ if name != "BowlineError"
+    }
+
+
+def test_links_lead_somewhere():
+    links = [(page, target) for page in PAGES for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))]
+    assert links and [target for page, target in links if not (page.parent / target).exists()] == []
