@@ -28,10 +28,15 @@ def check_dashboard(bowline: Path, folder: Path, environment: dict[str, str]) ->
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = [str(bowline), "--no-browser", "--port", str(port)]
-    with subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE) as server, sync_playwright() as playwright:
+    with (
+        subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.PIPE) as server,
+        sync_playwright() as playwright,
+    ):
         try:
             assert server.stdout and server.stdout.readline(), "the dashboard did not start"
-            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-background-networking"])
+            browser = playwright.chromium.launch(
+                executable_path=shutil.which("chromium"), args=["--disable-background-networking"]
+            )
             page = browser.new_page()
             page.goto(f"http://127.0.0.1:{port}")
             headline = page.get_by_role("heading", name="beat the balanced line")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import engine
 from benchmarks.balancing import jobs
-from benchmarks.common import Data, Line, Row, agree, command, each, sample, timed
+from benchmarks.common import Data, Line, Row, Usage, agree, command, each, sample, timed
 from benchmarks.simulation import simpy_throughput
 from engine import model, options, resources
 from engine.balancing.solve import load_kernels
@@ -84,6 +84,23 @@ def whole_study(data: Data) -> Iterator[Row]:
         "1.7 times",
         ratio >= 1.7,
     )
+    yield _profile(data, one, two)
+
+
+def _profile(data: Data, one: Usage, two: Usage) -> Row:
+    """What keeps two jobs from being twice as fast."""
+    fixed = command("study", "--set", "paper", "--limit", 2, "--jobs", 2, "--store", data.new_store()).seconds
+    busy = ("simulate", "--means", "1,1,1,1,1", "--items", 500_000)
+    alone, paired = (
+        command(*busy).seconds,
+        max(used.seconds for used in each(lambda _: command(*busy), range(2))),
+    )
+    measured = (
+        f"Starting takes {fixed:.1f} s, and the rest is {(one.seconds - fixed) / (two.seconds - fixed):.2f} "
+        "times as "
+        f"fast; two unrelated simulations side by side get {2 * alone / paired:.2f} times the work done"
+    )
+    return Row("Where the second job's gain goes", measured)
 
 
 def scaling(data: Data) -> Iterator[Row]:

@@ -14,7 +14,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
 def blocks(page, language):
-    found = re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL)
+    found = re.findall(
+        rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.DOTALL
+    )
     assert found
     return found
 
@@ -41,12 +43,22 @@ def test_sql_examples(studied_once):
 
 
 def test_the_api_page_gives_the_real_signatures():
-    listed = dict(re.findall(r"^\| `(\w+)\((.*?)\)`", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"), re.MULTILINE))
+    listed = dict(
+        re.findall(
+            r"^\| `(\w+)\((.*?)\)`", (ROOT / "docs" / "api.md").read_text(encoding="utf-8"), re.MULTILINE
+        )
+    )
     assert {name: arguments.replace("*, ", "").split(", ") for name, arguments in listed.items()} == {
-        name: list(inspect.signature(getattr(engine, name)).parameters) for name in engine.__all__ if name != "BowlineError"
+        name: list(inspect.signature(getattr(engine, name)).parameters)
+        for name in engine.__all__
+        if name != "BowlineError"
     }
 
 
 def test_links_lead_somewhere():
-    links = [(page, target) for page in PAGES for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))]
+    links = [
+        (page, target)
+        for page in PAGES
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    ]
     assert links and [target for page, target in links if not (page.parent / target).exists()] == []

@@ -163,12 +163,12 @@ def mirror(tmp_path, monkeypatch):
 
 
 def test_a_download_is_checked_by_content(mirror):
-    repository = download.Repository("someone/lines", "abc", "top/", {})
+    repository = download.Repository("someone/lines", "abc", {})
     expected = download.digest(
         e for e in collect_path(mirror(repository, FILES)).entries if e.set_name == "otto-3"
     )
     repository.digests["otto-3"] = expected
-    mirror(repository, dict(reversed(FILES.items())) | {"elsewhere/instance_n=3_9.alb": alb([1])})
+    mirror(repository, dict(reversed(FILES.items())))
     assert [entry.instance.name for entry in download.download(repository).entries] == [
         "instance_n=3_2",
         "instance_n=3_1",
@@ -192,10 +192,10 @@ def test_download_gets_the_published_sets(mirror, shared):
         }
         if large := {name: files.pop(name) for name in list(files) if name.startswith("very large")}:
             files["very large data set_n=1000.zip"] = zipped(large)
-        mirror(
-            repository,
-            {f"repo-{repository.commit}/{repository.folder}{name}": data for name, data in files.items()},
-        )
+        top = f"{repository.name.partition('/')[2]}-{repository.commit}"
+        inside, beside = ("SALBP_benchmark/", "other/instance_n=20_0.alb") if large else ("", "README.md")
+        files = {f"{top}/{inside}{name}": data for name, data in files.items()}
+        mirror(repository, files | {f"{top}/{beside}": alb([1])})
     bowline("data", "download")
     assert {name: sizes()[name] for name in ("paper", "otto-1000", "wee-mag")} == {
         "paper": 506,

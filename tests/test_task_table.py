@@ -28,6 +28,7 @@ SAVED_AS = {
     "title, blanks and total": (
         "Line 4, time study\n\n" + CLEAN.replace("\n2", "\n,,,\n2") + "\nTotal,,109.5,\nChecked in May\n"
     ).encode(),
+    "full width": CLEAN.replace("time", "time（s）").replace("12.5", "１２．５").encode(),
     "numeric title": ("2026\n12 March\n" + CLEAN).encode(),
     "synonyms and extras": "Cost, WORK ELEMENT ,Description,Duration (s),Preceded by\n9,1,Öl "
     "prüfen,12.5,none\n9,2,Fit,90,1\n9,3,Test,7,1 2\n".encode(),
@@ -100,6 +101,8 @@ def test_every_problem_is_reported_at_once_with_its_row():
         ("task,time,predecessors,allowed stations\na,1,,3-1\n", "row 2: allowed stations"),
         ("task,time V,time W,predecessors\na,1,1,\nb,-,Inf,\n", "row 3: no worker can do task 'b'"),
         (HEAD, "no tasks"),
+        ("task,time V,time W,predecessors\na,NaN,1,\n", "'NaN' is not a number"),
+        ((HEAD + "Größe prüfen,1,\n").encode() + b"\xff,2,\n", "damaged near row 3"),
         (workbook([HEAD.strip().split(","), ["a", dt.time(1, 30)]]), "1:30 is stored as hours"),
         (
             workbook([[*HEAD.strip().split(","), "allowed stations"], ["a", 1, "", "1"], ["b", 1, 1.2]]),
@@ -159,9 +162,16 @@ def test_assumptions_are_said():
     assert parse(text.encode("cp1254"), "x", encoding="cp1254").instance.tasks[0] == "şü"
 
 
-def test_a_cyrillic_code_page_is_recognised():
-    names = ["Установить корпус изделия", "Проверить затяжку болтов", "Упаковать в коробку"]
+@pytest.mark.parametrize(
+    ("page", "names"),
+    [
+        ("cp1251", ["Установить корпус изделия", "Проверить затяжку болтов", "Упаковать в коробку"]),
+        ("cp1250", ["Założyć osłonę", "Dokręcić"]),
+        ("cp1252", ["Größe prüfen", "Pièce à côté"]),
+    ],
+)
+def test_code_pages_are_recognised(page, names):
     assert (
-        list(parse((HEAD + "".join(f"{name},1,\n" for name in names)).encode("cp1251"), "x").instance.tasks)
+        list(parse((HEAD + "".join(f"{name},1,\n" for name in names)).encode(page), "x").instance.tasks)
         == names
     )

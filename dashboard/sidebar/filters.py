@@ -134,6 +134,6 @@ def show(runs: list[Run]) -> session.Scope | None:
         )
     if st.session_state.pop("quietly", False):
         st.session_state.stale = []
-    count = session.query(findings.count, view)
+    count = session.query(findings.findings, view).overall["instances"]
     matching.caption(f"**{count:,}** of the run's {words.counted(run.total, 'instance')} match")
     return session.Scope(run, view, count)

@@ -2,6 +2,7 @@
 
 import io
 import lzma
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -12,6 +13,7 @@ from engine import limits
 from engine.errors import BowlineError
 from engine.instances.reading import check_size, file_bytes
 
+_OTTO_FOLDER = re.compile(r"MALBP_instances-[^/]*/SALBP_benchmark/")
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -72,8 +74,8 @@ class Walk:
         for child in sorted(found):
             yield from self.path(child)
 
-    def stream(self, file: IO[bytes], source: str, depth: int = 0, only: str = "") -> Iterator[File]:
-        """A file itself, or the files in it if it is a zip. `only` keeps the members whose path has it."""
+    def stream(self, file: IO[bytes], source: str, depth: int = 0) -> Iterator[File]:
+        """A file itself, or the files in it if it is a zip."""
         check_size(file.seek(0, io.SEEK_END), source, limits.ARCHIVE_BYTES)
         file.seek(0)
         try:
@@ -86,14 +88,16 @@ class Walk:
                     f"{source}: archives are nested more than {depth} deep, which is the limit."
                 )
             with zipfile.ZipFile(file) as archive:
-                yield from self._members(archive, source, depth, only)
+                yield from self._members(archive, source, depth)
         except _DAMAGE as error:
             raise BowlineError(
                 f"{source} is damaged, cut short or locked, and cannot be unpacked ({error})."
             ) from None
 
-    def _members(self, archive: zipfile.ZipFile, source: str, depth: int, only: str) -> Iterator[File]:
-        members = [m for m in archive.infolist() if m.filename[-1:] not in "/" and only in m.filename]
+    def _members(self, archive: zipfile.ZipFile, source: str, depth: int) -> Iterator[File]:
+        members = [m for m in archive.infolist() if m.filename[-1:] not in "/"]
+        # Of the large repository that holds Otto's files, only that folder is wanted.
+        members = [m for m in members if _OTTO_FOLDER.match(m.filename)] or members
         self._count(source, len(members), sum(member.file_size for member in members))
         for member in sorted(members, key=lambda member: member.filename):
             name = member.filename.replace("\\", "/")

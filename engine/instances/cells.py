@@ -13,9 +13,10 @@ UNIT_WORDS = {
     **dict.fromkeys(("minutes", "minute", "mins", "min"), "min"),
     **dict.fromkeys(("hours", "hour", "hrs", "hr", "h"), "h"),
 }
-BLANKS = {"", "-", "--", "–", "—", "none", "n/a", "na", "null", "nan"}
+BLANKS = {"", "-", "--", "–", "—", "none", "n/a", "na", "null"}
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_FULL_WIDTH = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _EITHER = re.compile(r"[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _PLAIN = re.compile(r"[+-]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][+-]?[0-9]{1,3})?")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([., '’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]+)?")
@@ -28,6 +29,11 @@ def text_of(cell: object) -> str:
     if isinstance(cell, float):
         return "" if math.isnan(cell) else f"{cell:.15g}"
     return "" if cell is None else " ".join(str(cell).translate(_INVISIBLE).split())
+
+
+def narrowed(text: str) -> str:
+    """Text with the full-width digits and brackets of East Asian keyboards as ordinary ones."""
+    return text.translate(_FULL_WIDTH)
 
 
 def is_blank(cell: object) -> bool:
@@ -63,7 +69,7 @@ class Numbers:
         refuse_date(cell, what)
         if isinstance(cell, int | float) and not isinstance(cell, bool):
             return float(cell)
-        text = text_of(cell).replace("−", "-")
+        text = narrowed(text_of(cell)).replace("−", "-")
         if either := _EITHER.fullmatch(text):
             if either[1] in (self._mark, self._usual):
                 return float(text.replace(",", "."))

@@ -1,13 +1,12 @@
 """Finding a task table's header row, and what each column holds."""
 
 import re
-import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from engine.errors import BowlineError, quoted
-from engine.instances.cells import UNIT_WORDS, text_of
+from engine.instances.cells import UNIT_WORDS, narrowed, text_of
 from engine.instances.grids import Grid
 
 _TASK = "(task|operation|op|(work)?element|activity|step|job)s?"
@@ -64,7 +63,7 @@ class Header:
 
 
 def _role(title: str) -> str | None:
-    squeezed = re.sub(r"[^\w#]|_", "", unicodedata.normalize("NFKC", title).casefold())
+    squeezed = re.sub(r"[^\w#]|_", "", title.casefold())
     return next((role for role, pattern in _ROLES.items() if re.fullmatch(pattern, squeezed)), None)
 
 
@@ -90,7 +89,9 @@ def _column(position: int, title: str) -> Column:
 def _header_at(grid: Grid, position: int) -> Header:
     columns: dict[str | None, list[Column]] = defaultdict(list)
     found = [
-        _column(n, text_of(cell)) for n, cell in enumerate(grid.rows[position][1][:500]) if text_of(cell)
+        _column(n, narrowed(text_of(cell)))
+        for n, cell in enumerate(grid.rows[position][1][:500])
+        if text_of(cell)
     ]
     workers = any(column.role == "worker time" for column in found)
     for column in found:

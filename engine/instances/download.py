@@ -22,7 +22,6 @@ _TIMEOUT_SECONDS = 30
 class Repository(NamedTuple):
     name: str
     commit: str
-    folder: str
     digests: dict[str, str | None]
     """The sets to take, each with a digest of its instances' content where one is known."""
 
@@ -34,7 +33,6 @@ REPOSITORIES = (
     Repository(
         "JosephThompson607/MALBP_instances",
         "6a0084205ad94babac327e3a1f2fc1d12473f06a",
-        "SALBP_benchmark/",
         {
             "otto-20": "5fca813557abd75aaae9bd77ca0fe21d",
             "otto-50": "11afe6a2e153544d3b8e3443b37eda06",
@@ -45,7 +43,6 @@ REPOSITORIES = (
     Repository(
         "mrpritt/ALWABP",
         "58bab78191622dba567d32dbbbbe0ae1f3cfec32",
-        "",
         {
             "heskia": "9903749e315231af892180e06e267cd6",
             "roszieg": "d0af5446ac0745050d44d05719bf1374",
@@ -82,7 +79,7 @@ def download(repository: Repository) -> Collection:
     url = repository.url(os.environ.get("BOWLINE_MIRROR", _HOST))
     with tempfile.TemporaryFile() as file:
         _fetch(url, file)
-        found = collect(Walk().stream(file, url, only=repository.folder))
+        found = collect(Walk().stream(file, url))
     for name, expected in repository.digests.items():
         if expected not in (None, digest(entry for entry in found.entries if entry.set_name == name)):
             raise BowlineError(

@@ -30,7 +30,7 @@ class TaskIndex:
         self._loose: dict[str, list[int]] = defaultdict(list)
         for task, n in self._exact.items():
             self._loose[_loose(task)].append(n)
-        self._separators = [";", ","] + [" "] * (not any(" " in task for task in ids))
+        self._separators = [";", ",", "，", "、"] + [" "] * (not any(" " in task for task in ids))
 
     def _find(self, text: str) -> int | None:
         near = self._loose.get(_loose(text), [])

@@ -27,10 +27,14 @@ def decode(data: bytes, source: str, encoding: str | None = None) -> tuple[str, 
         text = data.decode(marked or guessed or "utf-8")
     except LookupError:
         raise BowlineError(f"encoding must name a text encoding such as cp1250, not '{encoding}'.") from None
-    except UnicodeError:
-        raise BowlineError(f"{source} is damaged, or is not {marked or 'plain'} text.") from None
-    if _CONTROL.search(text):
-        raise BowlineError(f"{source} is neither a text file nor a workbook.")
+    except UnicodeError as error:
+        row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
+        raise BowlineError(
+            f"{source} is damaged near row {row}, or is not {marked or guessed or 'UTF-8'} text."
+        ) from None
+    if control := _CONTROL.search(text):
+        row = text.count("\n", 0, control.start()) + 1
+        raise BowlineError(f"{source} is neither text nor a workbook: row {row} has a control character.")
     text = re.sub(r"\r*\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a"))
     return unicodedata.normalize("NFC", text), guessed
 
@@ -47,11 +51,10 @@ def _marked(data: bytes) -> str | None:
 
 
 def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode("utf-8")
-    except UnicodeError:
-        return False
-    return True
+    """Also if it is so but for a stray byte or two: a code page would garble all the rest."""
+    text = data.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return not broken or len(text) - len(text.encode("ascii", "ignore")) >= 4 * broken
 
 
 def _code_page(data: bytes) -> str:
@@ -60,4 +63,6 @@ def _code_page(data: bytes) -> str:
         best = charset_normalizer.from_bytes(data, cp_isolation=_OTHER_SCRIPTS).best()
         if best is not None:
             return best.encoding
-    return "cp1250" if re.search(rb"[\x8d\x8f\x9d]", data) else "cp1252"
+    # Central European letters that would be unassigned in the West, or symbols in the middle of a word.
+    central = rb"[\x8d\x8f\x9d]|[A-Za-z][\xa3\xa5\xb3\xb9\xbe\xbf][a-z]|[a-z]{3}[\xb3\xb9\xbf]"
+    return "cp1250" if re.search(central, data) else "cp1252"

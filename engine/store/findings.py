@@ -92,12 +92,15 @@ def findings(database: Database, view: View) -> Findings:
             FROM screened GROUP BY parameter ORDER BY parameter DESC""",
             [view.run_id],
         ).df()
-        return Findings(
-            overall=rows(connection, f"SELECT {_MEASURES} FROM chosen")[0],
-            groups={column: _grouped(connection, column).dropna(subset=column) for column in GROUPINGS},
-            depths=depths,
-            gains=connection.execute("SELECT gain_percent, confirmed FROM chosen ORDER BY case_id").df(),
+        columns = ", ".join(GROUPINGS)
+        grouped = rows(
+            connection,
+            f"""SELECT {columns}, {_MEASURES} FROM chosen GROUP BY GROUPING SETS ((), {columns})
+            ORDER BY grouping({columns}) DESC, {columns}""",
         )
+        gains = connection.execute("SELECT gain_percent, confirmed FROM chosen ORDER BY case_id").df()
+    groups = {column: pd.DataFrame([row for row in grouped if row[column]]) for column in GROUPINGS}
+    return Findings(grouped[0], groups, depths, gains)
 
 
 def results(
@@ -108,11 +111,6 @@ def results(
     return database.frame(
         f"{sql} ORDER BY case_id, condition_id, experiment DESC", [*parameters, *(gains or ())]
     )
-
-
-def count(database: Database, view: View) -> int:
-    sql, parameters = view.sql()
-    return database.rows(f"SELECT count(DISTINCT case_id) AS found FROM ({sql})", parameters)[0]["found"]
 
 
 def choices(database: Database, run_id: int) -> dict[str, dict[str, list[Any]]]:
