@@ -8,25 +8,34 @@ import numpy as np
 import engine
 from benchmarks import cp_sat
 from benchmarks.common import Data, Line, Row, command, each, sample
+from engine import options
 from engine.designing.measuring import what_if
 from engine.instances.generator import generate
 from engine.instances.writing import task_rows
 from engine.reporting.exports import workbook
 
 
-def _gains(job: tuple[Line, float, int]) -> tuple[float, float, float, bool]:
+def _gains(job: tuple[Line, float, int]) -> tuple[float, float, float, float, bool]:
     line, cv, places = job
     found = engine.design(line.instance, stations=line.stations, cv=cv, buffer_budget=places)
-    optimum = found.lines["balanced"].cycle_time
-    arbitrary = cp_sat.balance(line.instance, line.stations, 1.0, 600, known=optimum).layout
-    assert arbitrary
-    over_arbitrary = 100 * (1 / (1 + what_if(found, arbitrary).gain.value / 100) - 1)
+    over_arbitrary = []
+    for beta in options.BETAS:
+        optimum = engine.balance(line.instance, stations=line.stations, beta=beta).cycle_time
+        arbitrary = cp_sat.balance(line.instance, line.stations, beta, 600, known=optimum).layout
+        assert arbitrary
+        over_arbitrary.append(100 * (1 / (1 + what_if(found, arbitrary).gain.value / 100) - 1))
     worse = found.recommended.gain.high < 0 or found.gain_over_bowl.high < 0
-    return over_arbitrary, found.recommended.gain.value, found.gain_over_bowl.value, worse
+    return (
+        over_arbitrary[0],
+        min(over_arbitrary[1:]),
+        found.recommended.gain.value,
+        found.gain_over_bowl.value,
+        worse,
+    )
 
 
 def gains(data: Data) -> Iterator[Row]:
-    """The arbitrary optimum is CP-SAT's, and has no buffers."""
+    """The arbitrary optima are CP-SAT's, and have no buffers."""
     identical, mixed = data.paper(False), data.paper(True)
     for name, lines, cv, places in (
         ("SALBP", identical, 0.1, 0),
@@ -36,11 +45,11 @@ def gains(data: Data) -> Iterator[Row]:
         ("SALBP", sample(identical, 30), 0.1, 2),
     ):
         found = np.array(each(_gains, [(line, cv, places) for line in lines]))
-        arbitrary, balanced, bowl, _ = found.mean(axis=0)
+        arbitrary, arbitrary_bowl, balanced, bowl, _ = found.mean(axis=0)
         measured = (
-            f"{arbitrary:+.2f} % over an arbitrary optimum (at most {found[:, 0].max():.1f} %), "
-            f"{balanced:+.2f} % over "
-            f"Bowline's balanced line, {bowl:+.3f} % over its best bowl; worse on {found[:, 3].sum():.0f}"
+            f"Over arbitrary optima: balanced {arbitrary:+.2f} % (at most {found[:, 0].max():.1f} %), best "
+            f"bowl {arbitrary_bowl:+.3f} %. Over Bowline's: {balanced:+.2f} % and {bowl:+.3f} %. Worse on "
+            f"{found[:, 4].sum():.0f}"
         )
         work = f"Design {len(lines)} {name} lines, variability {cv}" + f", {places} buffer places" * bool(
             places
@@ -49,8 +58,8 @@ def gains(data: Data) -> Iterator[Row]:
             yield Row(
                 work,
                 measured,
-                "0.19 % over arbitrary; 0.04 % over the bowl",
-                bool(arbitrary >= 0.19 and bowl >= 0.04),
+                "0.19 % and 0.04 % over arbitrary optima",
+                bool(arbitrary >= 0.19 and arbitrary_bowl >= 0.04),
             )
         else:
             yield Row(work, measured)

@@ -165,3 +165,16 @@ def test_buffers_are_spread_evenly():
         (1, 0, 1, 0, 1),
         (2, 2, 1, 2, 2),
     ]
+
+
+@pytest.mark.parametrize("takt", [41.595, 41.599, 41.603])
+def test_a_takt_on_the_edge_or_a_short_limit_still_gives_a_line_that_meets_it(takt):
+    instance = table("task,time,predecessors\na,20,\nb,20,a\nc,20,b\nd,20,c\n")
+    assert all(
+        engine.design(instance, cycle_time=takt, seed=2, time_limit=limit).meets_takt for limit in (0.01, 10)
+    )
+
+
+def test_todays_buffers_are_the_default_budget():
+    found = engine.design(table("task,time,predecessors,station,buffer after\na,5,,1,3\nb,5,a,2,\n"))
+    assert (found.recommended.layout.buffers, found.gain_over_today) == ((3,), (0, 0, 0))

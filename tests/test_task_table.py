@@ -101,6 +101,17 @@ def test_every_problem_is_reported_at_once_with_its_row():
         ("task,time,predecessors,allowed stations\na,1,,3-1\n", "row 2: allowed stations"),
         ("task,time V,time W,predecessors\na,1,1,\nb,-,Inf,\n", "row 3: no worker can do task 'b'"),
         (HEAD, "no tasks"),
+        (HEAD + "a,5,\nb,7,a\nc,4,b\n,4,\n", "row 5: it looks like a totals row"),
+        (HEAD + "a,5,\nb,7,a\nc,4,b\nTotal,11,\n", "says 11 where the tasks add up to 16"),
+        ("Step,Task ID,time,predecessors\n1,3,5,\n2,1,7,\n3,2,4,1\n", "'Step' or to 'Task ID'"),
+        ("task,time,sd (s),predecessors\na,5,6,\n", "the sd has a unit"),
+        ("task,time,cv (%),predecessors\na,5,0.1,\n", "could be 0.1% or 10%"),
+        ("task,time,predecessors,notes\na,5\nb,7\nc,3,a,b\n", "row 4: it has more cells"),
+        ("task,time (m:ss),predecessors\na,25:30:00,\nb,00:00:45,\n", "25:30 is stored as hours"),
+        (
+            workbook([["task", "time (m:ss)", "predecessors"], ["a", dt.time(0, 2)]]),
+            "0:02 is stored as hours",
+        ),
         ("task,time V,time W,predecessors\na,NaN,1,\n", "'NaN' is not a number"),
         ((HEAD + "Größe prüfen,1,\n").encode() + b"\xff,2,\n", "damaged near row 3"),
         (workbook([HEAD.strip().split(","), ["a", dt.time(1, 30)]]), "1:30 is stored as hours"),
@@ -152,6 +163,23 @@ def test_optional_columns_and_workers():
         ((1, 4), (1, 2)),
     )
     assert vars(found.today) == {"stations": (0, 1), "workers": (0, 1), "buffers": (2,)}
+
+
+@pytest.mark.parametrize(
+    "heading", ["Time (min/unit)", "Time (minutes per piece)", "Time in decimal minutes", "Cycle time [min]"]
+)
+def test_units_in_longer_headings(heading):
+    assert table(f"task,{heading},predecessors\na,1.5,\n").unit == "min"
+
+
+def test_subtotals_and_summary_rows_are_no_tasks():
+    rows = "1,a,5,\n2,b,7,1\n,Subtotal,12,\n3,c,4,\n,Subtotal,4,\n4,Total task time,16,\nTakt time,,8,\n"
+    assert table("No,task,time,predecessors\n" + rows).times == ((5,), (7,), (4,))
+
+
+def test_allowed_stations_are_renumbered_with_todays():
+    found = table("task,time,predecessors,station,allowed stations\na,5,,10,10-20\nb,7,a,20,20\n")
+    assert found.allowed == ((1, 2), (2,))
 
 
 def test_assumptions_are_said():

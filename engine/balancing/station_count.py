@@ -7,7 +7,7 @@ from engine.balancing import clock as clocks
 from engine.balancing.cycle_time import capacities
 from engine.balancing.probing import MOST_EFFORT, Prober
 from engine.balancing.problem import FOUND, IMPOSSIBLE, Plan, Prepared
-from engine.errors import BowlineError
+from engine.errors import BowlineError, quoted
 from engine.model import profile
 
 
@@ -38,7 +38,12 @@ class StationCountSearch:
                 if self._open
                 else f"of up to {limits.STATIONS:,} stations exists"
             )
-            raise BowlineError(f"{self._prepared.instance.name}: no line {why} at this cycle time.")
+            instance = self._prepared.instance
+            tied = [
+                quoted(task) for task, listed in zip(instance.tasks, instance.allowed, strict=False) if listed
+            ]
+            cause = f", given the stations allowed for task {', '.join(tied[:20])}" * bool(tied)
+            raise BowlineError(f"{instance.name}: no line {why} at this cycle time{cause}.")
         return self.plan
 
     def _probe(self, stations: int, effort: int, clock: np.ndarray) -> int:

@@ -141,7 +141,9 @@ def design(
     ] = None,
     cv: flags.Cv = options.CV,
     distribution: flags.Distribution = "normal",
-    buffer_budget: Annotated[int, Option(help="Buffer places to spend.")] = 0,
+    buffer_budget: Annotated[
+        int | None, Option(help="Buffer places to spend. Default: today's, or none.")
+    ] = None,
     time_limit: flags.TimeLimit = options.TIME_LIMIT,
     seed: flags.Seed = options.SEED,
     outputs: Outputs = None,

@@ -25,6 +25,7 @@ Progress = Callable[[float, str], None]
 _BALANCING_WORK = 40_000_000
 _FINALISTS = 6
 _FLAT = 1.005
+_HURRIED_GROWTH = 1.1
 
 
 class _Choice(NamedTuple):
@@ -42,6 +43,7 @@ class _Designer:
         self.instance, self.request, self._progress = instance, request, progress
         self._started = time.perf_counter()
         self._balances: dict[tuple[int, float], Layout] = {}
+        self._report_trial = functools.cache(lambda stations: Trial(instance, request, stations, "report"))
         self._shown = 0.0
         self.cut_short = False
         self.unproved: set[int] = set()
@@ -99,9 +101,9 @@ class _Designer:
         best = fastest([*search.best(_FINALISTS), bowl, *familiar])
         # Change has a price, so a line that people already know wins unless it is measurably slower.
         best = next((layout for layout in familiar if trial.gain(best, over=layout).low <= 0), best)
-        return _Choice(
-            balanced, bowl, bowls[bowl], best, not request.takt or meets(trial.throughput(best), request.takt)
-        )
+        trials = (trial, self._report_trial(stations))
+        kept = not request.takt or all(meets(each.throughput(best), request.takt) for each in trials)
+        return _Choice(balanced, bowl, bowls[bowl], best, kept)
 
     def fewest_stations(self, takt: float) -> tuple[int, _Choice]:
         """The stations that fixed times would need, and the shortest line that really keeps the takt.
@@ -112,7 +114,7 @@ class _Designer:
         seconds = self._left() / 6
         fixed = balance_within(self.instance, cycle_time=takt, seconds=seconds, work=_BALANCING_WORK)
         self.cut_short |= fixed.seconds >= 0.97 * seconds
-        least = stations = len(fixed.stations)
+        least = least_untried = stations = len(fixed.stations)
         most = max(least, min(len(self.instance.tasks), limits.STATIONS))
         reached: dict[int, float] = {}
         while True:
@@ -122,12 +124,18 @@ class _Designer:
             reached[stations] = throughput.value
             if meets(throughput, takt):
                 break
-            if stations == most or self._out_of_time(0.4):
+            if stations == most:
                 enough = min(m for m, value in reached.items() if value * _FLAT >= max(reached.values()))
                 return least, self.choose(enough)
-            stations = min(most, max(stations + 1, math.floor(stations / (takt * throughput.value))))
+            growth = max(1 / (takt * throughput.value), _HURRIED_GROWTH if self._out_of_time(0.3) else 1)
+            stations = min(most, max(stations + 1, math.floor(stations * growth)))
         choice = self.choose(stations, 0.5 if stations > least else 1.0)
-        while (stations := stations - 1) >= least and not self._out_of_time(0.75):
+        while (
+            not choice.meets_takt and stations < most
+        ):  # It was kept so narrowly that a second sample disagrees.
+            least_untried = stations = stations + 1
+            choice = self.choose(stations, 0.7)
+        while (stations := stations - 1) >= least_untried and not self._out_of_time(0.75):
             shorter = self.choose(stations, 0.7)
             if not shorter.meets_takt:
                 break
@@ -148,7 +156,7 @@ class _Designer:
     def answer(self, choice: _Choice, fixed_time_stations: int | None) -> Design:
         self._report(0.85, "Measuring on fresh replications")
         instance, best, stations = self.instance, choice.best, len(choice.best.workers)
-        trial = Trial(instance, self.request, stations, "report")
+        trial = self._report_trial(stations)
         for baseline in (choice.balanced, choice.bowl):
             best = baseline if trial.gain(best, over=baseline).high < 0 else best
         if broken := violations(instance, best):
@@ -202,7 +210,7 @@ def design(
     unit: str | None = None,
     cv: float = options.CV,
     distribution: str = "normal",
-    buffer_budget: int = 0,
+    buffer_budget: int | None = None,
     time_limit: float = options.TIME_LIMIT,
     seed: int = options.SEED,
     progress: Progress = lambda share, doing: None,
@@ -219,7 +227,7 @@ def design(
         unit: "s", "min" or "h". By default what the table's heading says, or else seconds.
         cv: The variability of tasks that have none of their own.
         distribution: "normal", "lognormal", "gamma" or "exponential".
-        buffer_budget: Buffer places to spend.
+        buffer_budget: Buffer places to spend. By default as many as today's line has, or none.
         time_limit: Seconds. The result repeats for a seed unless this cuts the search short.
         seed: Seeds all random numbers.
         progress: Called now and then with the share done and a few words.
@@ -229,6 +237,8 @@ def design(
     """
     if unit and instance.unit and unit != instance.unit:
         raise BowlineError(f"unit is {unit}, but the table gives its times in {instance.unit}.")
+    if buffer_budget is None:
+        buffer_budget = sum(instance.today.buffers) if instance.today else 0
     request = Request(
         stations,
         cycle_time,

@@ -52,15 +52,15 @@ class Trial:
         return estimates.paired_gain(self.run(over).responses, self.run(layout).responses)[0]
 
     def _chance(self, layout: Layout, takt: float) -> Estimate:
-        """How often a running line makes a shift's demand within the shift.
+        """How often a running line makes a shift's demand in the time that the takt allows for it.
 
         For a very large demand fewer items are simulated, and their spread is scaled by the square root.
         """
-        demand = max(1, math.floor(self._request.shift / takt + 1e-9))
+        demand = self._request.items_due(takt)
         items = min(demand, _MOST_SHIFT_ITEMS)
         took = self._simulate(layout, items, "shift").responses
         took = took.mean() * demand / items + (took - took.mean()) * math.sqrt(demand / items)
-        return estimates.share(int((took <= max(self._request.shift, takt) * (1 + 1e-9)).sum()), len(took))
+        return estimates.share(int((took <= demand * takt * (1 + 1e-9)).sum()), len(took))
 
     def measured(self, layout: Layout, baseline: Layout) -> Measured:
         takt = self._request.takt

@@ -49,6 +49,10 @@ class Request:
     def takt(self) -> float | None:
         return self.shift / self.demand if self.demand else self.cycle_time
 
+    def items_due(self, takt: float) -> int:
+        """The whole items that a takt asks of one shift."""
+        return max(1, int(self.shift / takt + 1e-6))
+
 
 @dataclass(frozen=True)
 class Measured:

@@ -48,7 +48,9 @@ def refuse_date(cell: object, what: str) -> None:
 
 
 def stored_seconds(cell: object) -> float | None:
-    """The length of a spreadsheet's own time value."""
+    """The length of a spreadsheet's own time value, or of the h:mm:ss that it saves that as."""
+    if isinstance(cell, str) and (clock := _CLOCK.fullmatch(text_of(cell))) and clock[1]:
+        return int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
     if isinstance(cell, dt.time):
         return cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6
     return cell.total_seconds() if isinstance(cell, dt.timedelta) else None
@@ -93,10 +95,8 @@ class Numbers:
         if (seconds := stored_seconds(cell)) is not None:
             return seconds, "s"
         if clock := _CLOCK.fullmatch(text):
-            seconds = int(clock[1] or 0) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
-            return seconds * (
-                60 if not clock[1] and (in_hours or UNIT_WORDS.get(heading_unit) == "h") else 1
-            ), "s"
+            seconds = int(clock[2]) * 60 + float(clock[3].replace(",", "."))
+            return seconds * (60 if in_hours or UNIT_WORDS.get(heading_unit) == "h" else 1), "s"
         if len(text) < 100 and (marked := _WITH_UNIT.fullmatch(text)):
             return self.read(marked[1], what), UNIT_WORDS[marked[2].lower()]
         return self.read(cell, what), UNIT_WORDS.get(heading_unit)

@@ -18,6 +18,7 @@ _ROLES = {
     "sd": "(time)?(sd|std|stdev|stddev|(standard|std)deviation|deviation|sigma)(oftime|time)?",
     "cv": "(time)?(cv|coefficientofvariation|variability)",
     "time": f"{_TIME}|mean",
+    "cycle": "cycletime",
     "predecessors": "(immediate|direct)?(predecessors?|preds?|precedences?|precededby|preceding|dependson)"
     "(tasks?|ids?)?",
     "allowed": "(allowed|permitted|eligible)(work)?stations?|allowed",
@@ -27,7 +28,10 @@ _ROLES = {
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _UNIT = "|".join([*UNIT_WORDS, "%", r"[hm]{1,2}:[ms]{2}(?::ss)?"])
-_UNIT_SUFFIX = re.compile(rf"(?i)[\s_,/-]+(?:in[\s_]+)?({_UNIT})\.?$")
+_UNIT_SUFFIX = re.compile(
+    rf"(?i)[\s_,/-]+(?:in[\s_]+)?(?:decimal )?({_UNIT})\.?(?: ?(?:/|per |each) ?\w*\.?)?$"
+)
+_NOT_PEOPLE = {"min", "max", "avg", "average", "mean", "manual", "machine", "auto", "walk", "setup"}
 _WORKER = re.compile(r"(?i)(?:task[\s_]*)?(?:time|duration)[\s_:-]+(.+)", re.DOTALL)
 _ONE_WORD_WORKER = re.compile(rf"(?i)time[\s_]+(\w+)(?: ?\(({_UNIT})\))?")
 _ROWS_SEARCHED = 100
@@ -56,7 +60,7 @@ class Header:
 
     @property
     def missing(self) -> list[str]:
-        stand_ins = {"task": ("id", "name"), "time": ("worker time",)}
+        stand_ins = {"task": ("id", "name"), "time": ("worker time", "cycle")}
         return [
             role for role in REQUIRED if not any(r in self.columns for r in (role, *stand_ins.get(role, ())))
         ]
@@ -128,4 +132,13 @@ def time_columns(header: Header, source: str, notes: list[str]) -> list[Column]:
         notes.append(
             f"Times are from the column {quoted(plain[0].title)}; {quoted(workers[0].title)} is not used."
         )
-    return plain or workers
+    if not plain and len(workers) == 1 and not workers[0].unit:
+        notes.append(
+            f"The heading {quoted(workers[0].title)} names no known unit, so say which: s, min or h."
+        )
+    if len(workers) > 1 and any(column.worker.casefold() in _NOT_PEOPLE for column in workers):
+        names = ", ".join(quoted(column.worker) for column in workers)
+        notes.append(
+            f"The time columns were read as those of different workers, {names}. If they are not, keep one."
+        )
+    return plain or workers or header.columns["cycle"][:1]

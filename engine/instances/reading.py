@@ -65,6 +65,8 @@ def parse(data: bytes, source: str, *, encoding: str | None = None, sheet: str |
         try:
             text, guessed = decode(data, source, encoding)
         except BowlineError as error:
+            if source.lower().endswith((".csv", ".tsv")):
+                raise
             raise NotAnInstance(str(error)) from None
         if not text.strip():
             raise NotAnInstance(f"{source} is empty.")

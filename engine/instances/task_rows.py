@@ -13,7 +13,11 @@ from engine.instances.columns import Column, Header
 from engine.instances.grids import BrokenRow
 
 _TOTAL = re.compile(
-    r"(?i)((grand|sub)[ -]?)?(totals?|totale|sum|summe|suma|soma|gesamt)( (time|work|of)\b.*| ?\(.*\))?:?"
+    r"(?i)((grand|sub|line)[ -]?)?(totals?|totale|sum|summe|suma|soma|gesamt)"
+    r"( (times?|work|of|task|cycle|line|station|processing|duration)\b.*| ?\(.*\))?:?"
+)
+_SUMMARY = re.compile(
+    r"(?i)(takt|cycle time|average|avg|mean|min(imum)?|max(imum)?|demand|count)( time)?( ?\(.*\))?:?"
 )
 
 
@@ -57,19 +61,21 @@ class Body(NamedTuple):
     """Rows that give a station and no task."""
 
 
-def _check_widths(header: Header, rows: list[Row], findings: Findings) -> None:
+def _check_widths(header: Header, ids: Column, rows: list[Row], findings: Findings) -> None:
     """In delimited text, a row with more cells than the others has shifted, and one with fewer may be cut."""
     titles = header.grid.rows[header.position][1]
     named = max(n for n, cell in enumerate(titles) if text_of(cell)) + 1
     usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    known, after_list = {row.text(ids) for row in rows} - {""}, header.columns["predecessors"][0].position + 1
     for row in rows:
         spills = any(map(text_of, row.cells[len(titles) :])) or len(row.cells) > max(
             usual, len(titles), named
         )
-        if spills:
+        beside = row.cells[after_list : after_list + 1] if len(row.cells) > usual else []
+        if spills or any(text_of(cell) in known and not text_of(cell).isdecimal() for cell in beside):
             findings.add(
                 row,
-                "it has more cells than the header. Put quotes round any cell with "
+                "it has more cells than the others. Put quotes round any cell with "
                 f"{header.grid.delimiter!r} in it.",
             )
     last = rows[-1]
@@ -96,7 +102,7 @@ def body_of(header: Header, ids: Column, times: list[Column], findings: Findings
             findings.add(row, "its quotation marks do not pair up, or a cell is far too long.")
         elif not filled or texts == titles:
             apart = True
-        elif is_blank(row.cell(predecessors)) and _TOTAL.fullmatch(row.text(ids) or filled[0]):
+        elif is_blank(row.cell(predecessors)) and any(map(_TOTAL.fullmatch, [row.text(ids), *filled[:2]])):
             body.totals.append(row)
             apart = True
         elif not any(row.text(column) for column in (ids, predecessors, *times)) and row.text(station):
@@ -105,7 +111,7 @@ def body_of(header: Header, ids: Column, times: list[Column], findings: Findings
             len(filled) == 1
             and not any(row.text(c) for c in (predecessors, *times))
             and (not row.text(ids) or filled[0].startswith("# ") or (apart and row.number > last_timed))
-        ):
+        ) or (body.tasks and is_blank(row.cell(predecessors)) and _SUMMARY.fullmatch(filled[0])):
             findings.notes.append(
                 f"Row {row.number}, {quoted(filled[0])}, was taken for a remark and left out."
             )
@@ -117,5 +123,5 @@ def body_of(header: Header, ids: Column, times: list[Column], findings: Findings
         if len(body.tasks) > limits.TASKS:
             raise BowlineError(f"it has more than {limits.TASKS:,} tasks, which is the limit.")
     if header.grid.delimiter and body.tasks:
-        _check_widths(header, body.tasks, findings)
+        _check_widths(header, ids, body.tasks, findings)
     return body

@@ -11,7 +11,7 @@ from engine.instances.grids import Grid
 from engine.instances.task_ids import TaskIndex, tidied
 from engine.instances.task_rows import Findings, Row, body_of
 from engine.instances.task_times import TimeReader
-from engine.instances.todays_line import todays_line
+from engine.instances.todays_line import renumbered, todays_line
 from engine.model import CANNOT, Instance, describe_cycle
 
 _SINGLE = ("predecessors", "sd", "cv", "allowed", "station", "worker", "buffer")
@@ -34,15 +34,25 @@ def _id_and_name(header: Header) -> tuple[Column, Column | None]:
     candidates = [column for role in ("task", "id", "name") for column in header.columns.get(role, [])][:5]
     rows = [Row(*row) for row in header.grid.rows[header.position + 1 :][: 2 * limits.TASKS]]
 
-    def misses(column: Column) -> tuple[int, int]:
+    def resolved(column: Column) -> tuple[int, list[list[int]]]:
+        """How badly a column fits, and the predecessors that it would give."""
         ids = [row.text(column) for row in rows]
-        index, unknown = TaskIndex(ids), 0
+        index, misses, before = TaskIndex(ids), int(not any(ids)), []
         for row in rows:
             with contextlib.suppress(BowlineError):
-                unknown += len(index.listed(row.text(header.columns["predecessors"][0]))[1])
-        return unknown, not any(ids)
+                known, unknown = index.listed(row.text(header.columns["predecessors"][0]))
+                misses += len(unknown)
+                before.append(known)
+        return misses, before
 
-    ids = min(candidates, key=misses) if len(candidates) > 1 else candidates[0]
+    ranked = sorted(((*resolved(column), column) for column in candidates), key=lambda fit: fit[0])
+    _, before, ids = ranked[0]
+    for misses, otherwise, rival in ranked[1:]:
+        if not misses and otherwise != before:
+            raise BowlineError(
+                f"row {header.row}: the predecessors could refer to the column {quoted(ids.title)} or to "
+                f"{quoted(rival.title)}. Remove one."
+            )
     names = [column for role in ("name", "task") for column in header.columns.get(role, []) if column != ids]
     return ids, names[0] if names else None
 
@@ -114,8 +124,8 @@ def parse(header: Header, source: str, name: str) -> tuple[Instance, list[str]]:
     timed = time_columns(header, source, findings.notes)
     if len(timed) > limits.WORKERS:
         raise BowlineError(f"{where}: it has {len(timed)} workers, and the limit is {limits.WORKERS}.")
-    id_column, name_column = _id_and_name(header)
     try:
+        id_column, name_column = _id_and_name(header)
         body = body_of(header, id_column, timed, findings)
         ids = _read_ids(body.tasks, id_column, findings)
         arcs = _read_arcs(body.tasks, ids, columns["predecessors"], findings)
@@ -133,16 +143,15 @@ def parse(header: Header, source: str, name: str) -> tuple[Instance, list[str]]:
     for row, task, row_times in zip(rows, ids, times, strict=True):
         if all(time == CANNOT for time in row_times):
             findings.add(row, f"no worker can do task {quoted(task)}.")
-    for total in body.totals[:100]:
-        reader.check_total(
-            total, [t for row, t in zip(rows, times, strict=True) if row.number < total.number] or times
-        )
+    reader.check_totals(body, times)
     sds, cvs = zip(
         *(reader.variability(row, columns.get("sd"), columns.get("cv")) for row in rows), strict=True
     )
     allowed = tuple(_read_allowed(row, columns.get("allowed"), findings) for row in rows)
     workers = tuple(column.worker for column in timed) if len(timed) > 1 else ()
     today = todays_line(body, columns, workers, times, findings)
+    if today:
+        allowed = renumbered(allowed, today, rows, columns["station"], findings)
     if findings.problems:
         raise all_at_once(source, findings.problems)
     if unused := header.columns.get(None):

@@ -1,12 +1,13 @@
 """The times and variabilities in a task table, all in one unit."""
 
+import itertools
 import math
 
 from engine import limits, options
 from engine.errors import BowlineError, quoted
 from engine.instances.cells import UNIT_WORDS, Numbers, converted, is_blank, stored_seconds, text_of
 from engine.instances.columns import Column
-from engine.instances.task_rows import Findings, Row
+from engine.instances.task_rows import Body, Findings, Row
 from engine.model import CANNOT, is_time
 
 _CANNOT = {"inf", "infinity", "∞", "x", "cannot"}
@@ -19,28 +20,35 @@ class TimeReader:
     ) -> None:
         self._columns, self._findings = columns, findings
         self._numbers = Numbers((row.cell(c) for row in rows for c in columns + others), delimiter)
-        self._typed_as_hours = self._mistaken_for_hours(rows)
+        self._typed_as_hours = self._mistaken_for_hours(rows, columns + others)
         self._heading_unit = next((UNIT_WORDS[c.unit] for c in columns if c.unit in UNIT_WORDS), None)
         self.unit = self._heading_unit or self._unit_in_cells(rows)
 
-    def _mistaken_for_hours(self, rows: list[Row]) -> bool:
-        """A spreadsheet stores a typed 1:30 as an hour and a half. Then no time has any seconds."""
-        stored = [(row, c, s) for row in rows for c in self._columns if (s := stored_seconds(row.cell(c)))]
-        if not stored or any(round(seconds, 3) % 60 for _, _, seconds in stored):
-            return False
-        row, column, seconds = stored[0]
-        shown = f"{int(seconds // 3600)}:{int(seconds // 60 % 60):02}"
-        if column.unit in ("m:ss", "mm:ss"):
+    def _mistaken_for_hours(self, rows: list[Row], columns: list[Column]) -> bool:
+        """A spreadsheet stores a typed 1:30 as an hour and a half, which shows in its having no seconds.
+
+        That is undone where the heading says m:ss and every cell fits. Any other doubt is an error.
+        """
+        stored = [
+            (row, column, seconds)
+            for row in rows
+            for column in columns
+            if not column.unit.startswith("h") and (seconds := stored_seconds(row.cell(column)))
+        ]
+        whole = [found for found in stored if not round(found[2], 3) % 60]
+        long = [found for found in whole if found[2] >= 3600]
+        if long and whole == stored and all(column.unit in ("m:ss", "mm:ss") for _, column, _ in stored):
             self._findings.notes.append(
-                f"The spreadsheet stored times such as {shown} as hours and minutes. They were read as "
-                "m:ss, as the heading says."
+                "The spreadsheet stored the times as hours and minutes. They were read as m:ss, as the "
+                "heading says."
             )
             return True
-        if not column.unit.startswith("h"):
+        for row, _, seconds in whole[:1] if whole == stored else long:
             self._findings.add(
                 row,
-                f"the time {shown} is stored as hours and minutes, but may mean minutes and seconds. Add "
-                "(m:ss) or (h:mm) to the column's heading.",
+                f"the time {int(seconds // 3600)}:{int(seconds // 60 % 60):02} is stored as hours and "
+                "minutes, but may mean minutes and seconds. If so, retype it in seconds or as text; if "
+                "not, put (h:mm) in the heading.",
             )
         return False
 
@@ -63,6 +71,10 @@ class TimeReader:
             raise BowlineError(
                 f"the time {quoted(text_of(cell))} has no unit, but others have. Add (s) or (min) to the "
                 "column's heading."
+            )
+        if unit and not self.unit and what == "sd":
+            raise BowlineError(
+                "the sd has a unit and the time has none. Add (s) or (min) to the time's heading."
             )
         if not is_time(value := converted(value, unit, self.unit)):
             raise BowlineError(
@@ -95,7 +107,7 @@ class TimeReader:
                 if column is sd and "%" not in column.unit + text:
                     return self._length(row, column, "sd"), None
                 value = self._numbers.read(text.rstrip("% ") if "%" in text else cell, "cv")
-                if column.unit == "%" and isinstance(cell, float) and 0 < value < 1:
+                if column.unit == "%" and "%" not in text and 0 < value < 1:
                     raise BowlineError(
                         f"the cv {quoted(text)} could be {value:g}% or {100 * value:g}%. Drop % from the "
                         "heading and give fractions such as 0.1."
@@ -103,20 +115,31 @@ class TimeReader:
                 return None, options.number("cv", value / 100 if "%" in column.unit + text else value)
         return None, None
 
-    def check_total(self, row: Row, above: list[tuple[float, ...]]) -> None:
-        """A totals row is left out only if it adds up: otherwise it may be a task, or rows may be lost."""
-        column = self._columns[0]
-        try:
-            stated = self._length(row, column, "total")
-        except BowlineError:
-            return  # Blank, or a formula that was never calculated.
-        running = 0.0
-        for times in reversed(above):
-            running += times[0] if times[0] != CANNOT else 0.0
-            if math.isnan(running) or math.isclose(running, stated, rel_tol=_TOTALS_AGREE) or not stated:
-                return
-        self._findings.add(
-            row,
-            f"it looks like a totals row, but says {stated:g} where the tasks above add up to {running:g}. "
-            "Correct it or remove it; if it is a task, give it another id.",
-        )
+    def check_totals(self, body: Body, times: list[tuple[float, ...]]) -> None:
+        """A totals row is left out only if it adds up: otherwise it may be a task, or rows may be lost.
+
+        It may total all the tasks, those above it, or those since the totals row before.
+        """
+        timed = [
+            (row.number, 0.0 if t[0] == CANNOT else t[0]) for row, t in zip(body.tasks, times, strict=True)
+        ]
+        for previous, row in itertools.pairwise([Row(0, []), *body.totals[:200]]):
+            try:
+                stated = self._length(row, self._columns[0], "total")
+            except BowlineError:
+                continue  # Blank, or a formula that was never calculated.
+            spans = ((0, math.inf), (0, row.number), (previous.number, row.number))
+            sums = [sum(time for number, time in timed if first < number < last) for first, last in spans]
+            if stated and not any(
+                math.isnan(s) or math.isclose(s, stated, rel_tol=_TOTALS_AGREE) for s in sums
+            ):
+                self._findings.add(
+                    row,
+                    f"it looks like a totals row, but says {stated:g} where the tasks add up to "
+                    f"{sums[0]:g}. Correct it or remove it; if it is a task, give it an id and a name of "
+                    "its own.",
+                )
+        if len(timed) > 3 and math.isclose(timed[-1][1], sum(time for _, time in timed[:-1])):
+            self._findings.notes.append(
+                f"Row {timed[-1][0]} was read as a task, though its time is the sum of all the others."
+            )

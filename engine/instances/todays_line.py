@@ -80,10 +80,7 @@ def todays_line(
     if workers and 1 <= used[0] <= used[-1] <= len(workers):
         used = list(range(1, len(workers) + 1))
     if used != list(range(1, len(used) + 1)):
-        findings.notes.append(
-            f"Today's stations, {used[0]} to {used[-1]}, were renumbered 1 to {len(used)}. Allowed stations "
-            "count that way too."
-        )
+        findings.notes.append(f"The stations, {used[0]} to {used[-1]}, were renumbered 1 to {len(used)}.")
     if workers and len(used) != len(workers):
         findings.add(
             rows[0], f"the table has {len(used)} stations but {len(workers)} workers. Each station has one."
@@ -107,3 +104,17 @@ def todays_line(
     with findings.on(rows[-1]):
         options.count("stations", len(used))
     return Layout(tuple(at[: len(body.tasks)]), tuple(staff), tuple(buffers[:-1]))
+
+
+def renumbered(
+    allowed: tuple[tuple[int, ...], ...], today: Layout, rows: list[Row], column: Column, findings: Findings
+) -> tuple[tuple[int, ...], ...]:
+    """Allowed stations in today's new numbering, where that differs from the table's."""
+    written = _station_numbers(rows, column, findings) or []
+    new = {number: s + 1 for number, s in zip(written, today.stations, strict=True)}
+    if all(old == number for old, number in new.items()):
+        return allowed
+    for row, listed in zip(rows, allowed, strict=True):
+        if listed and not new.keys() & listed:
+            findings.add(row, "none of its allowed stations is in the station column.")
+    return tuple(tuple(new[old] for old in listed if old in new) for listed in allowed)

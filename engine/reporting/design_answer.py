@@ -54,7 +54,8 @@ def headline(design: Design) -> str:
 
 def _takt_sentence(design: Design, takt: float) -> str:
     request, length = design.request, len(design.recommended.layout.workers)
-    target = f"the takt of {takt:.4g} {words.UNITS[request.unit]} ({request.shift / takt:,.0f} items a shift)"
+    due = words.counted(request.items_due(takt), "item")
+    target = f"the takt of {words.figure(takt)} {words.UNITS[request.unit]} ({due} a shift)"
     chance = f"The chance of making that in any one shift is {_chance(design.recommended)}."
     if not design.meets_takt:
         tried = "No longer line that was tried meets it either. " if design.fixed_time_stations else ""

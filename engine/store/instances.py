@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 from collections.abc import Sequence
 from typing import Any
 
@@ -49,6 +50,16 @@ def add(database: Database, entries: Sequence[Entry], catalog: Catalog | None = 
                 connection,
                 [{key: record[key] for key in ("instance_id", "set_name", "name")} for record in fresh],
             )
+            replaced = (
+                "SELECT count(*) FROM instances i JOIN staged s USING (set_name, name) WHERE i.instance_id "
+                "!= s.instance_id AND NOT superseded"
+            )
+            if count := connection.execute(replaced).fetchall()[0][0]:
+                logging.getLogger("engine").warning(
+                    "Instances replaced by files of the same name: %d. To keep both, import into "
+                    "another set.",
+                    count,
+                )
             connection.execute(
                 """UPDATE instances i SET superseded = i.instance_id != s.instance_id
                 FROM staged s WHERE i.set_name = s.set_name AND i.name = s.name"""

@@ -107,6 +107,7 @@ def show(instance: Instance) -> None:
     else:
         usual = max(1, int(options.SHIFT_HOURS * 3600 / options.SECONDS_PER_UNIT[asked["unit"]] / takt))
         asked["demand"] = amount.number_input("Items wanted a shift", value=usual, **kept("demand", True))
+    places = sum(instance.today.buffers) if instance.today else 0
     cv, distribution, budget, limit = st.columns(4)
     asked["cv"] = cv.number_input(
         "Variability of a task",
@@ -123,9 +124,9 @@ def show(instance: Instance) -> None:
     )
     asked["buffer_budget"] = budget.number_input(
         "Buffer places to spend",
-        value=0,
+        value=places,
         help="Places between stations where an item can wait.",
-        **kept("budget"),
+        **kept(f"budget_{places}"),
     )
     asked["time_limit"] = limit.number_input(
         "Search at most (seconds)",
