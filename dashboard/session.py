@@ -2,6 +2,7 @@
 
 import argparse
 import functools
+import threading
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, TypeVar
 
@@ -11,9 +12,11 @@ from engine.runs.launching import Launch
 from engine.store.database import Database
 from engine.store.findings import View
 from engine.store.runs import Run, all_runs, is_alive
+from engine.study.generated_sets import BUILTIN
 
 Result = TypeVar("Result")
 _PATIENCE_SECONDS = 2.0
+_first_look = threading.Lock()
 
 launches: list[Launch] = []
 """Shared by all browsers, so a run that is still starting survives a reload."""
@@ -66,3 +69,13 @@ def launch(arguments: list[str]) -> None:
     launches[:] = [*(older for older in launches if older.is_running), Launch(database(), arguments)]
     st.session_state.launch = launches[-1]
     st.session_state.follow_from = launches[-1].started_at
+
+
+def start_builtin_if_needed() -> None:
+    """Once for each server: the built-in study starts in an empty store, and resumes if it was cut off."""
+    found = runs()
+    if not read_only() and _first_look.acquire(blocking=False):
+        if not found:
+            launches.append(Launch(database(), ["study", "--set", BUILTIN]))
+        elif [(run.name, run.state) for run in found] == [(BUILTIN, "interrupted")]:
+            launches.append(Launch(database(), ["study", "--resume", str(found[0].run_id)]))

@@ -1,6 +1,5 @@
 """Live progress of running studies, polled from the store."""
 
-import threading
 import time
 
 import streamlit as st
@@ -11,19 +10,8 @@ from engine.errors import BowlineError
 from engine.runs.launching import Launch
 from engine.store import runs as stored_runs
 from engine.store.runs import Run
-from engine.study.generated_sets import BUILTIN
 
 _SECONDS_BETWEEN_REDRAWS = 5.0
-_first_visit = threading.Lock()
-
-
-def start_builtin_if_needed(runs: list[Run]) -> None:
-    """Once for each server: the built-in study starts in an empty store, and resumes if it was cut off."""
-    if not session.read_only() and _first_visit.acquire(blocking=False):
-        if not runs:
-            session.launch(["study", "--set", BUILTIN])
-        elif len(runs) == 1 and runs[0].name == BUILTIN and runs[0].state == "interrupted":
-            resume(runs[0])
 
 
 def resume(run: Run) -> None:
@@ -87,7 +75,10 @@ def show(runs: list[Run]) -> None:
         launch.is_running for launch in session.launches
     )
     st.fragment(_poll, run_every=1 if active else 4)()
-    if (launch := st.session_state.get("launch")) and (error := launch.error()):
+    launch = st.session_state.get("launch") or (
+        session.launches[-1] if session.launches and not runs else None
+    )
+    if launch and (error := launch.error()):
         st.error(f"The run stopped. {literal(error)}")
     for run in filter(_is_shown, runs):
         if run.state in ("cancelled", "interrupted") and not active and not session.read_only():
