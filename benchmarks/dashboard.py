@@ -50,7 +50,7 @@ def _median_redraw(store: Path) -> float:
             assert server.stdout and server.stdout.readline()
             page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
             page.goto(f"http://127.0.0.1:{port}")
-            page.locator(".js-plotly-plot").nth(5).wait_for(timeout=60_000)
+            page.locator(".js-plotly-plot").nth(3).wait_for(timeout=60_000)
             times = []
             for name in _CLICKS:
                 page.wait_for_timeout(1500)

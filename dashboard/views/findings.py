@@ -68,42 +68,35 @@ def show() -> None:
         return
     found, experiment = session.query(findings.findings, scope.view), scope.view.experiment or "mean"
     _answer(scope, found, experiment)
-    groups = [(column, rows) for column, rows in found.groups.items() if len(rows)]
-    cards = [*st.columns(2), *st.columns(2), *st.columns(2)]
-    for card, (column, rows) in zip(cards, groups, strict=False):
-        with card:
-            title = f"How often, by {words.TITLES[column].lower()}"
-            if point := chart(
-                finding_figures.shares(rows, column),
-                f"by_{column}",
-                title,
-                words.MEANINGS[column],
-                clickable=True,
-            ):
-                navigation.go("instances", **{KEYS[column]: [rows[column].iloc[point["point_index"]]]})
-    with cards[len(groups)]:
-        explanation = "The average over all selected lines, with every line at the same depth."
-        if chart(
-            finding_figures.gain_by_depth(found.depths, experiment),
-            "depths",
-            "Gain against depth",
+    for number, panel in enumerate(finding_figures.share_panels(found.groups)):
+        explanation = "\n\n".join(
+            dict.fromkeys(f"**{words.TITLES[c]}.** {words.MEANINGS[c]}" for c, _ in panel)
+        )
+        if point := chart(
+            finding_figures.shares(panel),
+            f"shares_{number}",
+            "How often a bowl wins",
             explanation,
             clickable=True,
         ):
+            column, row = panel[point["point_index"]]
+            navigation.go("instances", **{KEYS[column]: [row[column]]})
+    st.markdown(f"**Two verdicts.** {summary.verdict_sentence(found.overall)}")
+    left, right = st.columns(2)
+    with left:
+        explanation = "The average over all selected lines, with every line at the same depth."
+        figure = finding_figures.gain_by_depth(found.depths, experiment)
+        if chart(figure, "depths", "Gain against depth", explanation, clickable=True):
             navigation.go("instances")
-    with cards[len(groups) + 1]:
+    with right:
         if point := chart(
             finding_figures.gain_spread(found.gains), "spread", "The spread of gains", clickable=True
         ):
-            verdict = "unconfirmed" if point["curve_number"] else "confirmed"
+            gains = finding_figures.gain_ranges(found.gains)[point["point_index"]]
             navigation.go(
-                "instances",
-                gain=finding_figures.gain_ranges(found.gains)[point["point_index"]],
-                verdict=[verdict],
+                "instances", gain=gains, verdict=["unconfirmed" if point["curve_number"] else "confirmed"]
             )
-    closing = cards[-1].container() if len(groups) == 3 else st.container()
-    closing.markdown(f"**Two verdicts.** {summary.verdict_sentence(found.overall)}")
-    closing.caption(
+    st.caption(
         "Whiskers are 95% intervals. Click a bar to see its lines. The camera above a chart saves it as "
         "an image."
     )

@@ -63,6 +63,6 @@ def show() -> None:
         "at the bowl phenomenon”. "
         "Shares depend on which of several equally good balances a solver returns; Bowline takes the "
         "smoothest, which is "
-        "the hardest to beat. These tables cover the whole run, whatever the filters. Click a row or a bar "
+        "harder to beat. These tables cover the whole run, whatever the filters. Click a row or a bar "
         "to see its lines."
     )

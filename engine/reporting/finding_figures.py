@@ -1,5 +1,6 @@
 """Figures of many lines at once."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -13,11 +14,14 @@ from engine.reporting.summary import gain_margin
 from engine.simulation.estimates import share
 
 _SHARE_AXIS = axis("Lines where a bowl wins (%)", range=[0, 104], fixedrange=True)
+_MOST_GROUPS = 10
+Group = tuple[str, dict[Any, Any]]
+"""The column that defines a group of lines, and its measures."""
 _GAIN_TITLE = "Gain in output (%)"
 
 
 def _share_bars(
-    name: str, colour: str, labels: list[str], cases: list[int], totals: list[int]
+    name: str, colour: str, labels: list[Any], cases: list[int], totals: list[int]
 ) -> style.Trace:
     shares = [[100 * part for part in share(case, total)] for case, total in zip(cases, totals, strict=True)]
     values, lows, highs = map(list, zip(*shares, strict=True))
@@ -36,20 +40,40 @@ def _share_bars(
     }
 
 
-def shares(groups: pd.DataFrame, column: str) -> go.Figure:
+def share_panels(groups: dict[str, pd.DataFrame]) -> list[list[Group]]:
+    """The groups for each chart. All share one, which draws faster, unless their labels would not fit."""
+    found = [(column, row) for column, rows in groups.items() for row in rows.to_dict("records")]
+    if len(found) <= _MOST_GROUPS:
+        return [found]
+    apart = ([group for group in found if (group[0] == "stations") == wanted] for wanted in (True, False))
+    return [panel for panel in apart if panel]
+
+
+def shares(panel: list[Group]) -> go.Figure:
     """Both verdicts for each group, with intervals. Each label gives the group's size."""
-    totals, crowded = groups["instances"].tolist(), len(groups) > 8
-    labels = [
-        f"{style.plain(words.label(value))}{'*' * bool(unproved)}<br>"
-        + (f"({total})" if crowded else words.counted(total, "line"))
-        for value, total, unproved in zip(groups[column], totals, groups["unproved"], strict=True)
-    ]
+    crowded, labels = len(panel) > _MOST_GROUPS, []
+    for column, row in panel:
+        name = "<br>".join(map(style.plain, textwrap.wrap(words.label(row[column]), 11)))
+        size = str(row["instances"]) if crowded else words.counted(row["instances"], "line")
+        labels.append(f"{name}{'*' * bool(row['unproved'])}<br>{size}")
+    titles = [words.TITLES[column] + ", and below them the number of lines" * crowded for column, _ in panel]
+    totals = [row["instances"] for _, row in panel]
     traces = [
-        _share_bars("Confirmed", style.CONFIRMED, labels, groups["confirmed"].tolist(), totals),
-        _share_bars("Paper's test", style.PUBLISHED, labels, groups["published"].tolist(), totals),
+        _share_bars(name, colour, [titles, labels], [row[key] for _, row in panel], totals)
+        for name, colour, key in (
+            ("Confirmed", style.CONFIRMED, "confirmed"),
+            ("Paper's test", style.PUBLISHED, "published"),
+        )
     ]
-    title = words.TITLES[column] + " (lines in brackets)" * crowded
-    return figure(traces, axis(title, type="category", tickangle=0, fixedrange=True), _SHARE_AXIS)
+    x = axis(
+        "",
+        type="multicategory",
+        tickangle=0,
+        fixedrange=True,
+        dividercolor=style.GREY,
+        tickfont={"size": 9 if crowded else 11},
+    )
+    return figure(traces, x, _SHARE_AXIS, height=320)
 
 
 def _mean_gains(rows: pd.DataFrame, x: list[Any], **more: Any) -> style.Trace:
@@ -143,32 +167,43 @@ def gain_points(results: pd.DataFrame) -> go.Figure:
     )
 
 
+def _sideways(bars: style.Trace) -> style.Trace:
+    turned = {"x": "y", "y": "x", "error_y": "error_x"}
+    return {turned.get(key, key): value for key, value in bars.items()} | {"orientation": "h"}
+
+
 def beside_paper(cells: list[Cell]) -> go.Figure:
-    labels, totals = (
-        [style.plain(cell_name(c)).replace(", ", "<br>") for c in cells],
-        [c["instances"] for c in cells],
-    )
-    paper = [None if c["paper_bowl_share"] is None else 100 * c["paper_bowl_share"] for c in cells]
-    traces = [
+    """Many groups are listed downwards, where their names have room."""
+    crowded, totals = len(cells) > 6, [cell["instances"] for cell in cells]
+    labels = [style.plain(cell_name(cell)).replace(", ", ", " if crowded else "<br>") for cell in cells]
+    printed = [None if cell["paper_bowl_share"] is None else 100 * cell["paper_bowl_share"] for cell in cells]
+    traces: list[style.Trace] = [
         {
             "type": "bar",
             "name": "As printed in the paper",
             "x": labels,
-            "y": paper,
+            "y": printed,
             "marker": {"color": style.PAPER},
-            "hovertemplate": "Paper: %{y:.0f}%<extra></extra>",
-        },
-        *(
-            _share_bars(name, colour, labels, [round(c[key] * c["instances"]) for c in cells], totals)
-            for name, colour, key in (
-                ("This run, paper's test", style.PUBLISHED, "bowl_share"),
-                ("This run, confirmed", style.CONFIRMED, "confirmed_share"),
-            )
-        ),
+            "hovertext": [f"Paper: {value or 0:.0f}%" for value in printed],
+            "hoverinfo": "text",
+        }
     ]
-    return figure(
-        traces, axis("", type="category", fixedrange=True), _SHARE_AXIS, height=300 if len(cells) < 9 else 380
-    )
+    for name, colour, key in (
+        ("This run, paper's test", style.PUBLISHED, "bowl_share"),
+        ("This run, confirmed", style.CONFIRMED, "confirmed_share"),
+    ):
+        traces.append(
+            _share_bars(name, colour, labels, [round(c[key] * c["instances"]) for c in cells], totals)
+        )
+    groups = axis("", type="category", fixedrange=True)
+    if crowded:
+        return figure(
+            list(map(_sideways, traces)),
+            _SHARE_AXIS,
+            groups | {"autorange": "reversed"},
+            110 + 30 * len(cells),
+        )
+    return figure(traces, groups, _SHARE_AXIS)
 
 
 def run_against_run(common: pd.DataFrame) -> go.Figure:

@@ -18,7 +18,7 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def _chart(figure: go.Figure, height: int = 250) -> Markup:
+def _chart(figure: go.Figure, height: int = 250, width: int = _CHART_WIDTH) -> Markup:
     """A fixed size, so that the page prints as it looks."""
     drawn = figure.to_dict()
     look = {
@@ -26,7 +26,7 @@ def _chart(figure: go.Figure, height: int = 250) -> Markup:
         "yaxis": {"gridcolor": "#E3E8ED"},
         "xaxis": {"showgrid": False},
     }
-    drawn["layout"] |= {"template": {"layout": look}, "width": _CHART_WIDTH, "height": height}
+    drawn["layout"] |= {"template": {"layout": look}, "width": width, "height": height}
     return Markup(go.Figure(drawn).to_html(full_html=False, include_plotlyjs=False, config=style.CONFIG))
 
 
@@ -43,14 +43,14 @@ def _section(run: Run, view: View, found: Findings) -> dict[str, object]:
         for name in FILTERS
         if (values := getattr(view, name))
     ]
+    panels = finding_figures.share_panels(found.groups)
     charts = [
         *(
-            (f"By {words.TITLES[column].lower()}", finding_figures.shares(groups, column))
-            for column, groups in found.groups.items()
-            if len(groups)
+            ("How often a bowl wins", _chart(finding_figures.shares(panel), 260, 2 * _CHART_WIDTH))
+            for panel in panels
         ),
-        ("Gain against depth", finding_figures.gain_by_depth(found.depths, experiment)),
-        ("Spread of gains", finding_figures.gain_spread(found.gains)),
+        ("Gain against depth", _chart(finding_figures.gain_by_depth(found.depths, experiment))),
+        ("Spread of gains", _chart(finding_figures.gain_spread(found.gains))),
     ]
     condition = words.condition(run.settings.conditions[(view.condition_id or 1) - 1])
     return {
@@ -58,7 +58,7 @@ def _section(run: Run, view: View, found: Findings) -> dict[str, object]:
         "summary": summary.summarise(overall, experiment),
         "verdicts": summary.verdict_sentence(overall),
         "caveats": summary.caveats(run, overall["generated"], overall["unproved"]),
-        "charts": [(title, _chart(figure, 215)) for title, figure in charts],
+        "charts": charts,
     }
 
 

@@ -31,13 +31,13 @@ def summarise(overall: dict[str, Any], experiment: str) -> Summary:
     interval = (
         f"95% interval {gain - margin:+.2f}% to {gain + margin:+.2f}%" if total > 1 else "One line only"
     )
-    usual = overall["usual_parameter"]
+    typical = overall["typical_parameter"]
     figures = [
         ("How often a bowl wins", f"{wins.value:.0%}", f"95% interval {wins.low:.0%} to {wins.high:.0%}"),
         ("Average gain in output", f"{gain:+.2f}%", interval),
         (
-            "Usual best depth",
-            f"{words.depth(usual):g}%" if confirmed else "None",
+            "Typical winning depth",
+            f"{words.depth(typical):g}%" if confirmed else "None",
             f"Less {less} for each step inwards",
         ),
     ]

@@ -51,7 +51,7 @@ _MEASURES = f"""
     count(*) FILTER (NOT proved) AS unproved,
     count(*) FILTER (generated) AS generated,
     {_mean("best_parameter", "published_bowl")} AS mean_parameter,
-    mode(best_parameter ORDER BY best_parameter DESC) FILTER (confirmed) AS usual_parameter,
+    quantile_disc(best_parameter, 0.5) FILTER (confirmed) AS typical_parameter,
     {_mean("gain_percent")} AS mean_gain,
     stddev_samp(gain_percent) / sqrt(count(*)) AS gain_error,
     median(gain_percent) FILTER (confirmed) AS median_confirmed_gain,

@@ -31,23 +31,23 @@ def test_filter_then_share_the_link_and_hand_on_a_report(studied_once, serve, ne
     shows(page, headline)
     expect(page.get_by_test_id("stMetricValue").nth(1)).to_have_text(f"{rows.gain_percent.mean():+.2f}%")
     shows(page, f"{len(rows)} of the run's 60 instances match")
-    bars = page.locator(".st-key-by_graph_structure .js-plotly-plot").evaluate(
+    bars = page.locator(".st-key-shares_0 .js-plotly-plot").evaluate(
         "chart => chart.data.map(trace => trace.y)"
     )
     shares = rows.groupby("graph_structure")[["wins", "published_bowl"]].mean()
-    assert np.array(bars) == pytest.approx(100 * shares.T.to_numpy())
+    assert np.array(bars)[:, 1:3] == pytest.approx(100 * shares.T.to_numpy())
 
     report = new_page(download(page, "Download report", tmp_path).as_uri())
     shows(report, headline)
     shows(report, "Graph structure: Bottlenecks, Chains")
-    expect(report.locator(".js-plotly-plot")).to_have_count(6)
+    expect(report.locator(".js-plotly-plot")).to_have_count(4)
     assert len(re.findall(rb"/Type /Page\b", report.pdf())) == 2
     press(page, "Download data")
     assert pd.read_csv(download(page, "CSV", tmp_path))["instance"].tolist() == rows["name"].tolist()
     page.keyboard.press("Escape")
-    page.locator(".st-key-by_stations .js-plotly-plot").hover()
+    page.locator(".st-key-shares_0 .js-plotly-plot").hover()
     with page.expect_download() as image:
-        page.locator(".st-key-by_stations [data-title^='Download plot']").click()
+        page.locator(".st-key-shares_0 [data-title^='Download plot']").click()
     assert image.value.path().read_bytes().startswith(b"\x89PNG")
 
     visit(page, "Instances")
@@ -61,7 +61,7 @@ def test_filter_then_share_the_link_and_hand_on_a_report(studied_once, serve, ne
 def test_drill_down_from_a_bar_to_an_instance(studied_once, serve, new_page):
     rows = worked_out(studied_once).query("workers == 0 and stations == 3")
     page = new_page(serve(studied_once))
-    click_mark(page, "by_stations")
+    click_mark(page, "shares_0")
     shows(page, f"{len(rows)} lines. Click")
     click_first_row(page)
     expect(page.get_by_role("heading", level=1)).to_have_text(rows["name"].iloc[0])
