@@ -26,6 +26,11 @@ def undisturbed(tmp_path_factory):
     return contents(path)
 
 
+def heed_ctrl_c():
+    """Tests that were started in the background would pass on an order to ignore it."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def done_so_far():
     return int(engine.Store().runs()["done"].sum())
 
@@ -69,7 +74,7 @@ def test_twenty_kills_lose_nothing(undisturbed):
 @posix
 @pytest.mark.parametrize("jobs", [1, 2])
 def test_ctrl_c_saves_and_resumes(undisturbed, jobs):
-    with started(*STUDY, "--jobs", jobs, start_new_session=True) as study:
+    with started(*STUDY, "--jobs", jobs, preexec_fn=heed_ctrl_c) as study:
         wait_for(done_so_far)
         family = psutil.Process(study.pid).children(recursive=True)
         for process in (study, *family):

@@ -85,6 +85,8 @@ def sentences(design: Design) -> list[str]:
             found.append(f"There is nothing measurable to gain over {had}.")
     if best.gain.low <= 0:
         found.append("There is nothing measurable to gain over the balanced line.")
+    elif best.gain.value < 0.01:
+        found.append("There is next to nothing to gain over the balanced line: under 1 item in 10,000.")
     else:
         bowl = design.gain_over_bowl
         beyond = (

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import signal
+import threading
 import warnings
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
@@ -56,6 +57,26 @@ def _cluster(address: str) -> Iterator[None]:
         raise WorkerLost(f"The cluster lost its workers ({error}).") from None
 
 
+@contextlib.contextmanager
+def _quiet_stop() -> Iterator[None]:
+    """When work is dropped on purpose joblib warns of it, and loky's own thread may trip over it."""
+    usual = threading.excepthook
+
+    def report(failure: threading.ExceptHookArgs) -> None:
+        if not (
+            failure.exc_type is KeyError and getattr(failure.thread, "name", "") == "ExecutorManagerThread"
+        ):
+            usual(failure)
+
+    threading.excepthook = report
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="joblib.parallel")
+            yield
+    finally:
+        threading.excepthook = usual
+
+
 def outcomes(
     cases: Iterable[Case], settings: Settings, jobs: int, scheduler: str | None
 ) -> Generator[Outcome]:
@@ -63,11 +84,8 @@ def outcomes(
     local = joblib.parallel_config(
         "loky", inner_max_num_threads=1, initializer=_start_worker, initargs=(os.getpid(),)
     )
-    with local, _cluster(scheduler) if scheduler else contextlib.nullcontext(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="joblib.parallel")  # It warns of tasks dropped on purpose.
-        parallel = joblib.Parallel(
-            -1 if scheduler else jobs, return_as="generator_unordered", batch_size=1, pre_dispatch="4*n_jobs"
-        )
+    with local, _cluster(scheduler) if scheduler else contextlib.nullcontext(), _quiet_stop():
+        parallel = joblib.Parallel(-1 if scheduler else jobs, return_as="generator_unordered", batch_size=1)
         try:
             yield from parallel(joblib.delayed(run_case)(case, settings) for case in cases)
         except (BrokenExecutor, CancelledError):
