@@ -9,10 +9,12 @@ from typing import Any, NamedTuple, TypeVar
 import streamlit as st
 
 from engine.runs.launching import Launch
+from engine.runs.selection import Selection
 from engine.store.database import Database
 from engine.store.findings import View
 from engine.store.runs import Run, all_runs, is_alive
 from engine.study.generated_sets import BUILTIN
+from engine.study.settings import Settings
 
 Result = TypeVar("Result")
 _PATIENCE_SECONDS = 2.0
@@ -64,11 +66,18 @@ def runs() -> list[Run]:
     return found if alive else all_runs(database())
 
 
-def launch(arguments: list[str]) -> None:
-    """Start a study, and show its run in this browser as soon as it exists."""
-    launches[:] = [*(older for older in launches if older.is_running), Launch(database(), arguments)]
-    st.session_state.launch = launches[-1]
-    st.session_state.follow_from = launches[-1].started_at
+def _follow(started: Launch) -> None:
+    """Show a study's run in this browser as soon as it exists."""
+    launches[:] = [*(older for older in launches if older.is_running), started]
+    st.session_state.launch = st.session_state.following = started
+
+
+def launch(selection: Selection, settings: Settings) -> None:
+    _follow(Launch(database(), selection, settings))
+
+
+def resume(run: Run) -> None:
+    _follow(Launch.resuming(database(), run))
 
 
 def start_builtin_if_needed() -> None:
@@ -76,6 +85,6 @@ def start_builtin_if_needed() -> None:
     found = runs()
     if not read_only() and _first_look.acquire(blocking=False):
         if not found:
-            launches.append(Launch(database(), ["study", "--set", BUILTIN]))
+            launches.append(Launch(database(), Selection((BUILTIN,)), Settings()))
         elif [(run.name, run.state) for run in found] == [(BUILTIN, "interrupted")]:
-            launches.append(Launch(database(), ["study", "--resume", str(found[0].run_id)]))
+            launches.append(Launch.resuming(database(), found[0]))

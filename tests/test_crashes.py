@@ -92,22 +92,38 @@ def test_ctrl_c_saves_and_resumes(undisturbed, jobs):
 
 
 @posix
-@pytest.mark.parametrize("solver", ["auto", "glpk"])
-def test_ctrl_c_stops_a_solve_that_would_take_an_hour(tmp_path, solver):
+@pytest.mark.parametrize(
+    ("solver", "sent", "code"), [("auto", "SIGINT", 130), ("glpk", "SIGINT", 130), ("glpk", "SIGKILL", -9)]
+)
+def test_a_signal_stops_a_solve_that_would_take_an_hour(tmp_path, solver, sent, code):
     rng = random.Random(0)
     (tmp_path / "hard.csv").write_text(
         "task,time,predecessors\n" + "".join(f"t{n},{rng.uniform(250, 500):.6f},\n" for n in range(90)),
         encoding="utf-8",
     )
     with started(
-        "balance", tmp_path / "hard.csv", "--stations", 31, "--solver", solver, "--time-limit", 3600
+        "balance",
+        tmp_path / "hard.csv",
+        "--stations",
+        31,
+        "--solver",
+        solver,
+        "--time-limit",
+        3600,
+        preexec_fn=heed_ctrl_c,
     ) as solve:
         process = psutil.Process(solve.pid)
-        wait_for(lambda: process.children() or process.cpu_times().user > 5)
-        family = process.children()
-        solve.send_signal(signal.SIGINT)
+        wait_for(
+            lambda: (
+                process.cpu_times().user > 5
+                if solver == "auto"
+                else len(process.children(recursive=True)) == 2
+            )
+        )
+        family = process.children(recursive=True)
+        solve.send_signal(getattr(signal, sent))
         assert "Traceback" not in solve.communicate(timeout=30)[1]
-    assert solve.returncode == 130
+    assert solve.returncode == code
     assert all_gone(family)
 
 

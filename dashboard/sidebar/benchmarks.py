@@ -11,8 +11,9 @@ from engine.errors import BowlineError
 from engine.instances.collecting import Collection
 from engine.instances.download import REPOSITORIES, download
 from engine.reporting.words import counted
-from engine.runs.selection import PAPER, available_sets
+from engine.runs.selection import PAPER, Selection, available_sets
 from engine.store import instances
+from engine.study.settings import Settings
 
 
 def _import(fetch: Callable[[], Iterable[Collection]]) -> None:
@@ -37,7 +38,7 @@ def show() -> None:
         else "The paper's instances are other people's work, so Bowline does not ship them. Get them first."
     )
     if st.button("Run the paper's study", type="primary", width="stretch", disabled=not ready):
-        session.launch(["study", "--set", PAPER])
+        session.launch(Selection((PAPER,)), Settings())
         st.rerun()
     if st.button("Download the benchmarks", width="stretch", icon=":material/download:"):
         _import(lambda: map(download, REPOSITORIES))

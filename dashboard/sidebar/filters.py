@@ -43,9 +43,9 @@ def _one(
 
 
 def _run(runs: list[Run]) -> Run:
-    if (since := st.session_state.get("follow_from")) and runs[0].started_at >= since:
-        del st.session_state.follow_from
-        navigation.remember("run", runs[0].run_id)
+    if (launch := st.session_state.get("following")) and (own := next(filter(launch.owns, runs), None)):
+        del st.session_state.following
+        navigation.remember("run", own.run_id)
         _quietly()
     by_id = {run.run_id: run for run in runs}
     return by_id[

@@ -131,7 +131,7 @@ def _form() -> None:
         )
         st.code(selection.command(chosen, settings, session.database().path), language=None, wrap_lines=True)
     elif st.button("Start run", type="primary", width="stretch"):
-        session.launch(selection.arguments(chosen, settings))
+        session.launch(chosen, settings)
         st.rerun()
 
 

@@ -14,16 +14,8 @@ from engine.store.runs import Run
 _SECONDS_BETWEEN_REDRAWS = 5.0
 
 
-def resume(run: Run) -> None:
-    session.launch(["study", "--resume", str(run.run_id)])
-
-
 def _starting(runs: list[Run]) -> list[Launch]:
-    return [
-        launch
-        for launch in session.launches
-        if launch.is_running and not any(r.started_at >= launch.started_at for r in runs)
-    ]
+    return [launch for launch in session.launches if launch.is_running and not any(map(launch.owns, runs))]
 
 
 def _outline(runs: list[Run]) -> object:
@@ -84,4 +76,4 @@ def show(runs: list[Run]) -> None:
         if run.state in ("cancelled", "interrupted") and not active and not session.read_only():
             with st.container(border=True, horizontal=True, vertical_alignment="center"):
                 st.caption(f"Run {run.run_id} was {run.state} at {run.done:,} of {run.total:,}.")
-                st.button("Resume", key="resume_shown", on_click=resume, args=(run,))
+                st.button("Resume", key="resume_shown", on_click=session.resume, args=(run,))

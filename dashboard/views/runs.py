@@ -5,7 +5,6 @@ from dataclasses import replace
 import streamlit as st
 
 from dashboard import navigation, session, widgets
-from dashboard.sidebar.progress import resume
 from dashboard.widgets import literal
 from engine.reporting import finding_figures, summary, words
 from engine.runs.selection import command_of
@@ -54,7 +53,7 @@ def _upkeep(run: Run) -> None:
         if run.state != "running" and run.done < run.total:
             st.button(
                 "Retry the failed lines" if run.done + run.failed == run.total else "Resume this run",
-                on_click=resume,
+                on_click=session.resume,
                 args=(run,),
                 icon=":material/play_arrow:",
             )

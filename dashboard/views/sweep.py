@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard import navigation, session, widgets
 from dashboard.widgets import chart
 from engine.reporting import finding_figures, words
-from engine.runs.selection import Selection, arguments
+from engine.runs.selection import Selection
 from engine.store import findings
 from engine.study.generated_sets import BUILTIN
 from engine.study.settings import Settings
@@ -54,7 +54,7 @@ def show() -> None:
             "several of each maps them all."
         )
         if not session.read_only() and st.button("Run a sweep of 60 generated lines", type="primary"):
-            session.launch(arguments(*_STARTER))
+            session.launch(*_STARTER)
             st.rerun()
     widgets.caveats(scope, int(overall["generated"].max()), int(overall["unproved"].max()))
     reach = max(0.01, float(by_length["mean_gain"].abs().max()))

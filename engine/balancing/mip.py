@@ -45,12 +45,18 @@ def solve(
         model.write(path, io_options={"symbolic_solver_labels": True})
         left = max(0.001, deadline - time.perf_counter())
         command = [sys.executable, "-P", mip_process.__file__, solver, path, str(left)]
-        try:
-            done = subprocess.run(command, capture_output=True, text=True, timeout=left + _GRACE_SECONDS)
-        except subprocess.TimeoutExpired:
-            return MipResult(None, False, 0.0)
-        if done.returncode:
-            raise BowlineError(f"{instance.name}: {solver} failed: {(done.stderr or done.stdout)[-300:]}")
+        log = Path(folder, "log")
+        with (
+            log.open("wb") as output,
+            subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output, stderr=output) as process,
+        ):
+            try:
+                process.wait(left + _GRACE_SECONDS)
+            except subprocess.TimeoutExpired:
+                return MipResult(None, False, 0.0)
+        if process.returncode:
+            said = log.read_text(encoding="utf-8", errors="replace")[-300:]
+            raise BowlineError(f"{instance.name}: {solver} failed: {said}")
         answer = json.loads(Path(path + ".json").read_text(encoding="utf-8"))
     return MipResult(
         _layout(instance, len(alphas), answer["chosen"]), answer["finished"], answer["bound"] * unit

@@ -4,7 +4,10 @@ Neither library returns to Python during a solve, so only a separate process can
 """
 
 import json
+import os
+import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 from typing import Any
@@ -54,6 +57,20 @@ def highs(path: str, seconds: float) -> dict[str, Any]:
     }
 
 
+def _supervise() -> int:
+    """Solve in a child, and kill it when standard input closes: the caller has given up, or has died."""
+    solver = subprocess.Popen([sys.executable, "-P", *sys.argv, "solve"], stdin=subprocess.DEVNULL)
+
+    def watch() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        solver.kill()
+
+    threading.Thread(target=watch, daemon=True).start()
+    return solver.wait()
+
+
 if __name__ == "__main__":
+    if sys.argv[-1] != "solve":
+        sys.exit(_supervise())
     answer = {"glpk": glpk, "highs": highs}[sys.argv[1]](sys.argv[2], float(sys.argv[3]))
     Path(sys.argv[2] + ".json").write_text(json.dumps(answer), encoding="utf-8")

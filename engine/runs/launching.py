@@ -1,12 +1,11 @@
 """Studies started from the dashboard: how large they are, and their own processes."""
 
-import datetime as dt
 import subprocess
 import tempfile
 from typing import NamedTuple
 
 from engine import processes
-from engine.runs.selection import Selection, members
+from engine.runs.selection import Selection, arguments, members
 from engine.store import runs
 from engine.store.database import Database
 from engine.study.generated_sets import BUILTIN, PAPER_STATIONS, builtin_design
@@ -80,16 +79,30 @@ def job_size(database: Database, selection: Selection, settings: Settings) -> Jo
 class Launch:
     """`bowline study` in a process of its own. It outlives a browser reload, but not the dashboard."""
 
-    def __init__(self, database: Database, arguments: list[str]) -> None:
-        self.started_at: dt.datetime = runs.now()
+    def __init__(
+        self, database: Database, selection: Selection, settings: Settings, resume: int | None = None
+    ) -> None:
+        self._started_at, self._sets, self._settings = runs.now(), list(selection.sets), settings
+        words = ["study", "--resume", str(resume)] if resume else arguments(selection, settings)
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (open for as long as the launch is kept)
         self._process = processes.start_module(
             "engine",
-            *arguments,
+            *words,
             f"--store={database.path}",
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=self._log,
+        )
+
+    @classmethod
+    def resuming(cls, database: Database, run: runs.Run) -> "Launch":
+        return cls(database, Selection.from_dict(run.selection), run.settings, run.run_id)
+
+    def owns(self, run: runs.Run) -> bool:
+        """Whether a run is this one, and not one that somebody else has started since."""
+        return run.started_at >= self._started_at and (run.selection["sets"], run.settings) == (
+            self._sets,
+            self._settings,
         )
 
     @property
