@@ -26,7 +26,6 @@ _FILTERS = (
     "variance",
 )
 _OF_PAGE = {"instances": ("instance", "verdict", "gain"), "design": ("design",)}
-Address = dict[str, list[str]]
 
 
 def _page(name: str) -> Any:
