@@ -1,5 +1,9 @@
 """What a user does with a page."""
 
+import contextlib
+
+from helpers import wait_for
+from playwright.sync_api import TimeoutError as Timeout
 from playwright.sync_api import expect
 
 
@@ -27,10 +31,19 @@ def enter(page, label, value):
 
 def choose(page, label, option):
     box = page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox")
-    box.scroll_into_view_if_needed()  # Scrolling would close the list.
-    settle(page)
-    box.click()
-    page.get_by_role("option", name=option, exact=True).click()
+    wanted = page.get_by_role("option", name=option, exact=True)
+
+    def picked():
+        """The list closes whenever the page scrolls or shifts, so it may have to be opened again."""
+        box.scroll_into_view_if_needed()
+        settle(page)
+        if not wanted.is_visible():
+            box.click()
+        with contextlib.suppress(Timeout):
+            wanted.click(timeout=5_000)
+            return True
+
+    wait_for(picked, 60)
     settle(page)
 
 
