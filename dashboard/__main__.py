@@ -14,7 +14,7 @@ from engine.processes import follow_parent
 if __name__ == "__main__":
     follow_parent()
     with contextlib.suppress(BowlineError):  # The page tries again, and says what is wrong.
-        session.start_builtin_if_needed()
+        session.start_builtin_if_needed(session.runs())
     here = Path(__file__).resolve().parent
     # Streamlit takes its theme from the working folder. A wheel has it in this package, a checkout above.
     os.chdir(here if (here / ".streamlit").is_dir() else here.parent)

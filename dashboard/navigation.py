@@ -14,17 +14,15 @@ _PAGES = {
     "design": "Design my line",
     "runs": "Runs",
 }
-_FILTERS = (
-    "run",
-    "problem",
-    "experiment",
-    "condition",
-    "structure",
-    "distribution",
-    "stations",
-    "strength",
-    "variance",
-)
+KEYS = {
+    "graph_structure": "structure",
+    "time_distribution": "distribution",
+    "stations": "stations",
+    "desired_order_strength": "strength",
+    "worker_variance": "variance",
+}
+"""Each filter's name in the URL."""
+_FILTERS = ("run", "problem", "experiment", "condition", *KEYS.values())
 _OF_PAGE = {"instances": ("instance", "verdict", "gain"), "design": ("design",)}
 
 

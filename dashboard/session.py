@@ -80,9 +80,8 @@ def resume(run: Run) -> None:
     _follow(Launch.resuming(database(), run))
 
 
-def start_builtin_if_needed() -> None:
+def start_builtin_if_needed(found: list[Run]) -> None:
     """Once for each server: the built-in study starts in an empty store, and resumes if it was cut off."""
-    found = runs()
     if not read_only() and _first_look.acquire(blocking=False):
         if not found:
             launches.append(Launch(database(), Selection((BUILTIN,)), Settings()))

@@ -13,6 +13,10 @@ def successors(tasks: int, arcs: Arcs) -> list[list[int]]:
     return found
 
 
+def predecessors(tasks: int, arcs: Arcs) -> list[list[int]]:
+    return successors(tasks, [(after, before) for before, after in arcs])
+
+
 def topological_order(tasks: int, arcs: Arcs) -> list[int]:
     """Tasks with predecessors first, otherwise by index. Tasks on or behind a cycle are left out."""
     following = successors(tasks, arcs)

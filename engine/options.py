@@ -88,6 +88,10 @@ def numbers_in(name: str, text: str) -> tuple[float, ...]:
     return found
 
 
+def counts_in(name: str, text: str) -> tuple[int, ...]:
+    return tuple(count(name, value) for value in numbers_in(name, text))
+
+
 def stations_in(text: str) -> tuple[int, ...]:
     """The station numbers in text such as '3', '3-7' or '1,4-5'."""
     found: set[int] = set()

@@ -8,8 +8,8 @@ from dashboard.widgets import literal
 
 
 def show() -> session.Scope | None:
-    session.start_builtin_if_needed()
     runs = session.runs()
+    session.start_builtin_if_needed(runs)
     with st.sidebar:
         with st.container():
             progress.show(runs)

@@ -6,19 +6,12 @@ from typing import Any
 import streamlit as st
 
 from dashboard import navigation, session
+from dashboard.navigation import KEYS
 from dashboard.widgets import literal
 from engine.reporting import words
 from engine.store import findings
 from engine.store.runs import Run
 
-KEYS = {
-    "graph_structure": "structure",
-    "time_distribution": "distribution",
-    "stations": "stations",
-    "desired_order_strength": "strength",
-    "worker_variance": "variance",
-}
-"""Each filter's name in the URL."""
 _MOST_PILLS = 14
 
 

@@ -110,7 +110,7 @@ def _settings() -> Callable[[], Settings]:
         options.numbers_in("betas", betas),
         options.numbers_in("cv", cvs),
         tuple(distributions),
-        tuple(options.count("buffers", places) for places in options.numbers_in("buffers", buffers)),
+        options.counts_in("buffers", buffers),
         **numbers,
     )
 

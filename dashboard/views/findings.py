@@ -5,7 +5,7 @@ import functools
 import streamlit as st
 
 from dashboard import navigation, session, widgets
-from dashboard.sidebar.filters import KEYS
+from dashboard.navigation import KEYS
 from dashboard.widgets import chart
 from engine.reporting import exports, finding_figures, reports, summary, words
 from engine.runs.selection import command_of

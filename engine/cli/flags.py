@@ -5,8 +5,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from engine import options
-
 StorePath = Annotated[
     Path | None,
     Option("--store", help="The results store. Default: BOWLINE_STORE, or one in your data folder."),
@@ -42,7 +40,3 @@ def spread_lists(arguments: list[str]) -> list[str]:
             spread.append(spread[-2])
         spread.append(word)
     return spread
-
-
-def whole_numbers(name: str, text: str) -> tuple[int, ...]:
-    return tuple(options.count(name, value) for value in options.numbers_in(name, text))

@@ -86,7 +86,7 @@ def simulate(
         options.numbers_in("means", means),
         cv=cv,
         distribution=distribution,
-        buffers=flags.whole_numbers("buffers", buffers) if buffers else None,
+        buffers=options.counts_in("buffers", buffers) if buffers else None,
         items=items,
         warmup=warmup,
         replications=replications,

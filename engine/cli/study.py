@@ -64,7 +64,7 @@ def study(
         betas=options.numbers_in("betas", " ".join(betas)) if betas else options.BETAS,
         cvs=options.numbers_in("cv", " ".join(cv)) if cv else (options.CV,),
         distributions=tuple(" ".join(distribution or ["normal"]).replace(",", " ").split()),
-        buffers=flags.whole_numbers("buffers", " ".join(buffers or ["0"])),
+        buffers=options.counts_in("buffers", " ".join(buffers or ["0"])),
         replications=replications,
         items=items,
         warmup=warmup,

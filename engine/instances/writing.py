@@ -26,7 +26,7 @@ def _task_row(instance: Instance, task: int, predecessors: list[int], unit: str 
 def task_rows(instance: Instance, layout: Layout | None, unit: str | None) -> list[Row]:
     """With a layout, rows go by station, and a station without tasks has a row of its own."""
     size = len(instance.tasks)
-    before = graph.successors(size, [(after, first) for first, after in instance.precedence])
+    before = graph.predecessors(size, instance.precedence)
     rows = [_task_row(instance, task, before[task], unit) for task in range(size)]
     if not layout:
         return [row | {"station": None} for row in rows]

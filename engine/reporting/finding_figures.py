@@ -12,11 +12,11 @@ from engine.reporting.paper_tables import Cell, cell_name
 from engine.reporting.style import axis, error_bars, figure
 from engine.reporting.summary import gain_margin
 from engine.simulation.estimates import share
+from engine.store.findings import Group
 
 _SHARE_AXIS = axis("Lines where a bowl wins (%)", range=[0, 104], fixedrange=True)
 _MOST_GROUPS = 10
-Group = tuple[str, dict[Any, Any]]
-"""The column that defines a group of lines, and its measures."""
+_VERDICTS = (("Confirmed", True, style.CONFIRMED), ("Not confirmed", False, style.GREY))
 _GAIN_TITLE = "Gain in output (%)"
 
 
@@ -40,12 +40,11 @@ def _share_bars(
     }
 
 
-def share_panels(groups: dict[str, pd.DataFrame]) -> list[list[Group]]:
+def share_panels(groups: list[Group]) -> list[list[Group]]:
     """The groups for each chart. All share one, which draws faster, unless their labels would not fit."""
-    found = [(column, row) for column, rows in groups.items() for row in rows.to_dict("records")]
-    if len(found) <= _MOST_GROUPS:
-        return [found]
-    apart = ([group for group in found if (group[0] == "stations") == wanted] for wanted in (True, False))
+    if len(groups) <= _MOST_GROUPS:
+        return [groups]
+    apart = ([group for group in groups if (group[0] == "stations") == wanted] for wanted in (True, False))
     return [panel for panel in apart if panel]
 
 
@@ -76,30 +75,21 @@ def shares(panel: list[Group]) -> go.Figure:
     return figure(traces, x, _SHARE_AXIS, height=320)
 
 
-def _mean_gains(rows: pd.DataFrame, x: list[Any], **more: Any) -> style.Trace:
-    gains = rows["mean_gain"].to_numpy(float)
-    margins = np.array(
-        [gain_margin(e, n) for e, n in zip(rows["gain_error"], rows["instances"], strict=True)]
-    )
-    return {
+def gain_by_depth(depths: pd.DataFrame, experiment: str) -> go.Figure:
+    gains, totals = depths["mean_gain"].to_numpy(float), depths["instances"]
+    margins = np.array([gain_margin(e, n) for e, n in zip(depths["gain_error"], totals, strict=True)])
+    trace = {
         "type": "scatter",
         "mode": "lines+markers",
-        "x": x,
+        "x": [words.depth(parameter) for parameter in depths["parameter"]],
         "y": gains.tolist(),
         "error_y": error_bars(gains.tolist(), (gains - margins).tolist(), (gains + margins).tolist()),
         "hovertext": [
-            f"{g:+.3f}% over {words.counted(n, 'line')}"
-            for g, n in zip(gains, rows["instances"], strict=True)
+            f"{g:+.3f}% over {words.counted(n, 'line')}" for g, n in zip(gains, totals, strict=True)
         ],
         "hoverinfo": "text",
-        **more,
+        "marker": {"color": style.BOWL, "size": 8},
     }
-
-
-def gain_by_depth(depths: pd.DataFrame, experiment: str) -> go.Figure:
-    trace = _mean_gains(
-        depths, [words.depth(p) for p in depths["parameter"]], marker={"color": style.BOWL, "size": 8}
-    )
     return figure(
         [trace],
         axis(words.depth_title(experiment), zeroline=False),
@@ -127,10 +117,7 @@ def gain_spread(gains: pd.DataFrame) -> go.Figure:
             "marker": {"color": colour},
             "hovertemplate": "%{y} lines gain %{customdata[0]:.2f}% to %{customdata[1]:.2f}%<extra></extra>",
         }
-        for name, confirmed, colour in (
-            ("Confirmed", True, style.CONFIRMED),
-            ("Not confirmed", False, style.GREY),
-        )
+        for name, confirmed, colour in _VERDICTS
     ]
     return figure(
         traces, axis("Gain of each line's best bowl (%)"), axis("Lines"), barmode="stack", bargap=0.08
@@ -140,10 +127,7 @@ def gain_spread(gains: pd.DataFrame) -> go.Figure:
 def gain_points(results: pd.DataFrame) -> go.Figure:
     """One point for each line. Each carries its case id."""
     traces = []
-    for name, confirmed, colour in (
-        ("Confirmed", True, style.CONFIRMED),
-        ("Not confirmed", False, style.GREY),
-    ):
+    for name, confirmed, colour in _VERDICTS:
         rows = results[results["confirmed"] == confirmed]
         traces.append(
             {

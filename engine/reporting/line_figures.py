@@ -37,7 +37,7 @@ def _task_text(instance: Instance, layout: Layout, task: int) -> str:
 def _positions(instance: Instance) -> tuple[list[float], list[float]]:
     """Each task one column after its latest predecessor, and level with its predecessors where it can be."""
     size = len(instance.tasks)
-    before = graph.successors(size, [(after, first) for first, after in instance.precedence])
+    before = graph.predecessors(size, instance.precedence)
     x, y, columns = [0.0] * size, [0.0] * size, defaultdict(list)
     for task in graph.topological_order(size, instance.precedence):
         x[task] = max((x[earlier] + 1 for earlier in before[task]), default=0)

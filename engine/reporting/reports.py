@@ -66,7 +66,6 @@ def findings_report(run: Run, sections: list[tuple[View, Findings]], command: st
     return _page(
         "findings.html",
         title=f"Bowline findings: {run.name}",
-        run=run,
         picture=_chart(finding_figures.bowl_picture("mean"), 110),
         sections=[_section(run, view, found) for view, found in sections],
         provenance=[*summary.provenance(run), ("Command", command)],

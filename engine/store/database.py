@@ -84,6 +84,12 @@ class Database:
             f"{self.path} is not a Bowline store, and was left untouched. Name another file with --store."
         )
 
+    def _full(self) -> StoreError:
+        return StoreError(
+            f"The disk that holds {self.path} is full. Free some space and try again; what was saved "
+            "is intact."
+        )
+
     def check_writable(self) -> None:
         folder = next(parent for parent in self.path.parents if parent.exists())
         if not os.access(folder, os.W_OK) or (self.path.exists() and not os.access(self.path, os.W_OK)):
@@ -92,10 +98,7 @@ class Database:
                 "--store."
             )
         if shutil.disk_usage(folder).free < _SPARE_BYTES:
-            raise StoreError(
-                f"The disk that holds {self.path} is full. Free some space and try again; what was saved "
-                "is intact."
-            )
+            raise self._full()
 
     def _create(self) -> None:
         """Built under another name, so that a kill cannot leave half a store."""
@@ -179,10 +182,7 @@ class Database:
                 "to open it."
             )
         if any(sign in text for sign in ("No space", "not enough space", "quota", "File too large")):
-            return StoreError(
-                f"The disk that holds {self.path} is full. Free some space and try again; what was saved "
-                "is intact."
-            )
+            return self._full()
         return StoreError(f"The store {self.path} cannot be used: {text.splitlines()[0]}")
 
     @contextlib.contextmanager

@@ -69,9 +69,13 @@ def _grouped(connection: Connection, columns: str) -> pd.DataFrame:
     ).df()
 
 
+Group = tuple[str, dict[str, Any]]
+"""The column that defines a group of lines, and its measures."""
+
+
 class Findings(NamedTuple):
     overall: dict[str, Any]
-    groups: dict[str, pd.DataFrame]
+    groups: list[Group]
     depths: pd.DataFrame
     """The mean gain at each depth, from the screening runs, where no winner has been picked yet."""
     gains: pd.DataFrame
@@ -99,7 +103,7 @@ def findings(database: Database, view: View) -> Findings:
             ORDER BY grouping({columns}) DESC, {columns}""",
         )
         gains = connection.execute("SELECT gain_percent, confirmed FROM chosen ORDER BY case_id").df()
-    groups = {column: pd.DataFrame([row for row in grouped if row[column]]) for column in GROUPINGS}
+    groups = [(column, row) for column in GROUPINGS for row in grouped if row[column]]
     return Findings(grouped[0], groups, depths, gains)
 
 
