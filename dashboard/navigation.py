@@ -5,6 +5,7 @@ from importlib import import_module
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 _PAGES = {
     "why": "Why a bowl?",
@@ -35,11 +36,16 @@ def _page(name: str) -> Any:
     return st.Page(show, title=_PAGES[name], url_path=name, default=name == "findings")
 
 
+def _page_asked_for() -> str | None:
+    context = get_script_run_ctx()
+    return context.page_script_hash if context else None
+
+
 def current_page() -> Any:
     """Also settles the address: a link that was followed wins, then a URL that the user has changed."""
     page = st.navigation([_page(name) for name in _PAGES], position="top")
     state, name = st.session_state, page.url_path or "findings"
-    state.page = name
+    state.page, state.page_drawn = name, _page_asked_for()
     kept = (*_FILTERS, *_OF_PAGE.get(name, ()))
     in_url = {key: st.query_params.get_all(key) for key in kept if key in st.query_params}
     clicked = state.pop("clicked", False)
@@ -102,6 +108,13 @@ def go(page: str, **changes: Sequence[object]) -> None:
     }
     st.session_state.link = {key: values for key, values in link.items() if values}
     st.switch_page(_page(page), query_params=st.session_state.link)
+
+
+def catch_up() -> None:
+    """For a timed fragment that stands on every page. If it fires before the browser has heard of a `go`,
+    it asks for the old page, and that empties the new one."""
+    if _page_asked_for() != st.session_state.page_drawn:
+        go(st.session_state.page)
 
 
 def go_unfiltered(page: str, **changes: Sequence[object]) -> None:

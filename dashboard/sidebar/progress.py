@@ -30,6 +30,7 @@ def _is_shown(run: Run) -> bool:
 
 
 def _poll(redraw: bool) -> None:
+    navigation.catch_up()
     try:
         runs = session.runs()
     except BowlineError:

@@ -38,8 +38,10 @@ def _percent(label: str, most: int, first: int, step: int) -> int:
     kept = st.session_state.setdefault("why_sliders", {})
 
     def changed() -> None:
-        kept[label] = st.session_state[label]
-        st.session_state.touched = True
+        """A browser that is still redrawing may send the old value again, after the slider has gone."""
+        if st.session_state[label] != kept.get(label, first):
+            kept[label] = st.session_state[label]
+            st.session_state.touched = True
 
     return st.slider(label, 0, most, kept.get(label, first), step, "%d%%", key=label, on_change=changed)
 

@@ -4,13 +4,13 @@ import contextlib
 
 from helpers import wait_for
 from playwright.sync_api import TimeoutError as Timeout
-from playwright.sync_api import expect
 
 
 def settle(page):
+    """This and `shows` avoid `expect`, which takes a costly snapshot of the page at every look."""
     page.wait_for_timeout(400)
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
-    expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
+    page.locator("[data-test-script-state=notRunning]").wait_for(state="attached")
+    page.get_by_test_id("stSkeleton").first.wait_for(state="detached")
 
 
 def press(page, text):
@@ -75,4 +75,29 @@ def download(page, text, folder):
 
 
 def shows(page, text):
-    expect(page.get_by_text(text).filter(visible=True).first).to_be_visible()
+    page.get_by_text(text).filter(visible=True).first.wait_for()
+
+
+def slow_line(page):
+    """Call it before the page is opened. Within the context that it gives, the browser hears nothing from
+    the server, as if it were still busy redrawing."""
+    held = None
+
+    def connect(browser):
+        browser.connect_to_server().on_message(
+            lambda message: browser.send(message) if held is None else held.append((browser, message))
+        )
+
+    @contextlib.contextmanager
+    def lagging():
+        nonlocal held
+        held = []
+        yield
+        page.wait_for_timeout(500)
+        while held:
+            browser, message = held.pop(0)
+            browser.send(message)
+        held = None
+
+    page.route_web_socket("**/stream", connect)
+    return lagging

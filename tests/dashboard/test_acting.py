@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from actions import click_mark, download, enter, press, settle, shows, visit
+from actions import click_mark, download, enter, press, settle, shows, slow_line, visit
 from helpers import EXAMPLES, HOSTILE, bowline, workbook
 from playwright.sync_api import expect
 from pptx import Presentation
@@ -88,23 +88,29 @@ def test_from_a_stopwatch_sheet_to_a_three_move_change_and_its_station_sheets(si
 
 
 def test_an_undo_before_the_page_has_caught_up_still_undoes(site, new_page, tmp_path):
-    page = new_page(f"{site}/design?design={saved(LINE, tmp_path, stations=2)}&view=moves")
+    """The browser then still holds the button or the point with which a line was chosen."""
+
+    def undo():
+        page.wait_for_timeout(1000)
+        page.get_by_role("button", name="Undo").click()
+
+    page = new_page("about:blank")
+    lagging = slow_line(page)
+    page.goto(f"{site}/design?design={saved(LINE, tmp_path, stations=2)}&view=moves")
     press(page, "0 moves, 0%")
-    shows(page, "The chosen line")
-    before = page.locator("h3").first.inner_text()
-    page.evaluate(
-        """before => new MutationObserver((_, watching) => {
-            if (document.querySelector("h3").innerText == before) return;
-            watching.disconnect();
-            [...document.querySelectorAll("button")].find(each => each.innerText.endsWith("Undo")).click();
-            window.undone = true;
-        }).observe(document.body, {subtree: true, childList: true, characterData: true})""",
-        before,
-    )
-    drag(page, "e", 1)
-    page.wait_for_function("window.undone")
+    shows(page, "as much as today")
+    with lagging():
+        drag(page, "e", 1)
+        undo()
     settle(page)
-    expect(page.locator("h3").first).to_have_text(before, timeout=10_000)
+    shows(page, "as much as today")
+    drag(page, "e", 1)
+    shows(page, "9.1% less than today")
+    with lagging():
+        click_mark(page, "design_moves", -1)
+        undo()
+        undo()
+    shows(page, "as much as today")
 
 
 @pytest.mark.soak

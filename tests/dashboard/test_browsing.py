@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from actions import choose, click_first_row, click_mark, download, press, settle, shows, visit
+from actions import choose, click_first_row, click_mark, download, press, settle, shows, slow_line, visit
 from helpers import HOSTILE, bowline, workbook
 from playwright.sync_api import expect
 from pptx import Presentation
@@ -94,6 +94,22 @@ def test_order_strength_has_names_and_a_link_to_one_value_still_works(studied_on
     expect(page.get_by_test_id("stSidebar")).not_to_contain_text("Order strength")
     visit(page, "Instances")
     shows(page, f"{rows.desired_order_strength.isin([0.2, 0.28, 0.81]).sum()} lines. Click")
+
+
+@pytest.mark.soak
+def test_a_page_that_is_slow_to_reach_the_browser_arrives_and_stays(site, new_page):
+    """The sidebar's timer meanwhile asks for the old page, and sends its sliders' values along."""
+    page = new_page("about:blank")
+    lagging = slow_line(page)
+    page.goto(f"{site}/why")
+    shows(page, "How often the paper found a bowl")
+    settle(page)
+    with lagging():
+        page.get_by_role("button", name="See the findings").click()
+        page.wait_for_timeout(5000)
+    settle(page)
+    press(page, "Steadier middle")
+    shows(page, "A steadier middle beat")
 
 
 def test_stale_links_and_empty_selections_get_a_sentence(studied_once, site, new_page):

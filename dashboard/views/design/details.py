@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 
@@ -27,17 +28,21 @@ def _offered(working: Working, topic: str) -> dict[str, Layout]:
 
 
 def _steps(working: Working, offered: dict[str, Layout], name: str) -> None:
-    """Any other change of the line makes a new widget. The old one's value could come back from a browser
-    that is still redrawing, and would pass for a choice."""
+    """Any other change of the line makes a new widget, and the old one is no longer heeded. Its value can
+    come back from a browser that is still redrawing, and would pass for a choice."""
     state, kept = st.session_state, working.design.kept.layout
-    key = f"{name}_{working.changes - state.setdefault(name, 0)}"
 
-    def picked() -> None:
-        state[name] += 1
-        working.keep(offered.get(state[key], kept))
+    def current() -> str:
+        return f"{name}_{working.changes - state.setdefault(name, 0)}"
 
-    state[key] = next((label for label, layout in offered.items() if layout == kept), None)
-    st.pills("Click a point, or choose here, to keep that line", list(offered), key=key, on_change=picked)
+    def picked(key: str) -> None:
+        if key == current():
+            state[name] += 1
+            working.keep(offered.get(state[key], kept))
+
+    state[key := current()] = next((label for label, layout in offered.items() if layout == kept), None)
+    label = "Click a point, or choose here, to keep that line"
+    st.pills(label, list(offered), key=key, on_change=picked, args=(key,))
 
 
 def _topic(name: str, topic: topics.Topic, working: Working) -> None:
@@ -50,13 +55,14 @@ def _topic(name: str, topic: topics.Topic, working: Working) -> None:
             with column:
                 chart(draw(design), f"{key}_{n}")
         return
-    lines = list(offered.values())
+    lines, drawn = list(offered.values()), working.changes
+
+    def clicked(point: dict[str, Any]) -> None:
+        if working.changes == drawn:  # As in `_steps`.
+            working.keep(lines[point["point_index"]])
+
     with st.container(key=key):
-        chart(
-            topic.charts[0](design),
-            f"{key}_{working.changes}",
-            on_click=lambda point: working.keep(lines[point["point_index"]]),
-        )
+        chart(topic.charts[0](design), f"{key}_{drawn}", on_click=clicked)
     _steps(working, offered, f"{key}_step")
     if name == "moves":
         _changes(working)
