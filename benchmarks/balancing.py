@@ -6,7 +6,7 @@ import engine
 from benchmarks import cp_sat
 from benchmarks.common import Data, Line, Row, agree, each, timed
 from engine import options
-from engine.balancing.solve import load_kernels
+from engine.balancing.loading import load_kernels
 
 
 def jobs(lines: list[Line]) -> list[tuple[Line, float]]:

@@ -9,7 +9,7 @@ from benchmarks.balancing import jobs
 from benchmarks.common import Data, Line, Row, Usage, agree, command, each, sample, timed
 from benchmarks.simulation import simpy_throughput
 from engine import model, options, resources
-from engine.balancing.solve import load_kernels
+from engine.balancing.loading import load_kernels
 from engine.study.settings import Settings
 
 _MIP_SECONDS = 15
@@ -123,8 +123,8 @@ def _profile(data: Data, one: Usage, two: Usage) -> Row:
     )
     measured = (
         f"Starting takes {fixed:.1f} s, and the rest is {(one.seconds - fixed) / (two.seconds - fixed):.2f} "
-        "times as "
-        f"fast; two unrelated simulations side by side get {2 * alone / paired:.2f} times the work done"
+        f"times as fast; two unrelated simulations side by side get {2 * alone / paired:.2f} times the work "
+        "done"
     )
     return Row("Where the second job's gain goes", measured)
 

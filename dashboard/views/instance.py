@@ -21,8 +21,8 @@ def _verdict(row: pd.Series) -> str:
         return "The best bowl is the balanced line itself, so there is nothing to gain."
     return (
         f"The best bowl, {words.depth(row['best_parameter']):g}% deep, changes output by "
-        f"**{row['gain_percent']:+z.3f}%** (95% interval "
-        f"{row['gain_low']:+z.3f}% to {row['gain_high']:+z.3f}%). It is "
+        f"**{words.gain(row['gain_percent'], 3)}** (95% interval "
+        f"{words.gain(row['gain_low'], 3)} to {words.gain(row['gain_high'], 3)}). It is "
         f"**{'confirmed' if row['confirmed'] else 'not confirmed'}** as a gain, "
         f"and {'wins' if row['published_bowl'] else 'does not win'} by the paper's test."
     )

@@ -97,6 +97,5 @@ def show() -> None:
         _open(shown[row])
     st.caption(
         f"{replication.key_to_rows(found)} The paper is Castellucci and Costa's “A new look at the bowl "
-        "phenomenon”. "
-        "Click a row or a bar to see its lines."
+        "phenomenon”. Click a row or a bar to see its lines."
     )

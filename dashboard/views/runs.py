@@ -93,7 +93,7 @@ def _comparison(scope: session.Scope, others: dict[int, Run]) -> None:
                 "Run": f"{run.run_id}: {run.name}",
                 "Conditions": words.condition(condition),
                 "Confirmed bowls": int(common[f"{side}_confirmed"].sum()),
-                "Average gain": f"{common[f'{side}_gain'].mean():+z.3f}%{mark}",
+                "Average gain": f"{words.gain(common[f'{side}_gain'].mean(), 3)}{mark}",
             }
             for side, run, condition in (
                 ("first", scope.run, here),

@@ -17,8 +17,8 @@ def _sentence(run_conditions: pd.DataFrame, scope: session.Scope) -> str:
     def described(row: pd.Series) -> str:
         condition = words.condition(scope.run.settings.conditions[row["condition_id"] - 1])
         return (
-            f"with {condition}: **{row['mean_gain']:+z.2f}%** on average, confirmed on {row['confirmed']} of "
-            f"{words.counted(row['instances'], 'line')}"
+            f"with {condition}: **{words.gain(row['mean_gain'])}** on average, confirmed on "
+            f"{row['confirmed']} of {words.counted(row['instances'], 'line')}"
         )
 
     ranked = run_conditions.sort_values("mean_gain")

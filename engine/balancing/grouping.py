@@ -48,8 +48,7 @@ def _refuse_impossible(instance: Instance, groups: Groups, nowhere: set[int]) ->
     def refuse(group: int, why: str) -> NoReturn:
         raise BowlineError(
             f"{instance.name}: the rules cannot all hold. The tasks {groups.named(instance, group)} must "
-            "share a "
-            f"station, by the rules or by standing between tasks that do, but {why}."
+            f"share a station, by the rules or by standing between tasks that do, but {why}."
         )
 
     for a, b in instance.apart:

@@ -4,6 +4,7 @@ Each loader stands alone, so separate processes can compile them side by side.
 """
 
 import functools
+from collections.abc import Callable
 
 import numpy as np
 
@@ -22,24 +23,26 @@ def _toy() -> tuple[Problem, Problem]:
 
 
 @functools.cache
-def load_by_station() -> None:
+def _load_by_station() -> None:
     StationSearch(_toy(), _ALPHAS).run(_CAPS, 0, False, clocks.start(np.inf))
 
 
 @functools.cache
-def load_descent() -> None:
+def _load_descent() -> None:
     problem, _ = _toy()
     descend(problem, _CAPS, _ALPHAS, clocks.start(np.inf), blank_plan(problem))
 
 
 @functools.cache
-def load_by_worker() -> None:
+def _load_by_worker() -> None:
     branching.WorkerSearch(_toy()[0], _ALPHAS).run(_CAPS, 1, clocks.start(np.inf))
 
 
+def loaders(mixed: bool) -> list[Callable[[], None]]:
+    """All that an ordinary solve needs, the slowest to compile first."""
+    return [_load_by_station, *[_load_by_worker] * mixed, _load_descent]
+
+
 def load_kernels(mixed: bool) -> None:
-    """All that an ordinary solve needs."""
-    load_by_station()
-    load_descent()
-    if mixed:
-        load_by_worker()
+    for load in loaders(mixed):
+        load()

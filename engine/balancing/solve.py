@@ -90,8 +90,7 @@ def _refuse_long_tasks(instance: Instance, longest: float) -> None:
     ]:
         raise BowlineError(
             f"{instance.name}: a station has {longest:g} at this cycle time, and task {', '.join(long)} "
-            "takes "
-            f"longer{', counting those that must share a station together' * bool(instance.together)}."
+            f"takes longer{', counting those that must share a station together' * bool(instance.together)}."
             + " 'bowline design' can give a station parallel workplaces."
             * (not instance.workers)
         )

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from engine import limits, options
-from engine.balancing.solve import line_length, load_kernels
+from engine.balancing.loading import load_kernels
+from engine.balancing.solve import line_length
 from engine.designing import splits
 from engine.designing.answering import answer
 from engine.designing.budget import Budget, Progress

@@ -151,8 +151,7 @@ def table_in(opened: Opened, choices: Choices) -> Table:
         table.notes.append(
             Finding(
                 f"The file does not name its encoding, and was read as {opened.guessed}. If "
-                f"{quoted(example)} "
-                "looks wrong, name the encoding or save it as UTF-8."
+                f"{quoted(example)} looks wrong, name the encoding or save it as UTF-8."
             )
         )
     return table

@@ -57,6 +57,10 @@ def cut(text: object, longest: int = 60) -> str:
     return shown if len(shown) <= longest else shown[: longest - 1] + "…"
 
 
+def gain(percent: float, digits: int = 2) -> str:
+    return f"{percent:+z.{digits}f}%"
+
+
 def depth(parameter: float) -> float:
     """Beta or theta as people think of it: percent less for each step towards the middle."""
     return round(100 * (1 - parameter), 6)

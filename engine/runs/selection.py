@@ -145,8 +145,7 @@ def _check_size(cases: int, stations: int, settings: Settings) -> None:
         or stations * responses * items > 100 * limits.SIMULATED_TIMES
     ):
         raise BowlineError(
-            f"This study is too large: {cases * responses:,} replications of {items:,} items. The "
-            "limits are "
+            f"This study is too large: {cases * responses:,} replications of {items:,} items. The limits are "
             f"{limits.RESPONSES_PER_RUN:,} replications and {100 * limits.SIMULATED_TIMES:,} station times."
         )
 

@@ -19,6 +19,8 @@ from engine.study import cluster
 from engine.study.records import Case, Outcome
 from engine.study.settings import Settings
 
+_KERNEL_SHARES = 4
+
 
 def _start_worker(parent: int) -> None:
     """Ctrl-C is the parent's to handle: it saves what has finished, and then stops the workers."""
@@ -38,12 +40,13 @@ def run_case(case: Case, settings: Settings) -> Outcome:
         return Outcome(case.case_id, error=f"{type(error).__name__}: {error}")
 
 
-def _prepare(part: str, settings: Settings) -> None:
-    """A failure is left for the cases to meet and report."""
-    from engine.study.experiment import load_part
+def _prepare(share: int, settings: Settings, mixed: bool) -> None:
+    """Get one share of the kernels ready. A failure is left for the cases to meet and report."""
+    from engine.study.experiment import loaders
 
     with contextlib.suppress(Exception):
-        load_part(part, settings)
+        for load in loaders(settings, mixed)[share::_KERNEL_SHARES]:
+            load()
 
 
 @contextlib.contextmanager
@@ -70,11 +73,11 @@ def _quiet_stop() -> Iterator[None]:
 def _working(
     cases: Iterable[Case], settings: Settings, jobs: int, mixed: bool
 ) -> Iterator[Iterator[Outcome]]:
-    """Set this machine's workers going. Each begins with another part of the kernels, so that those are
+    """Set this machine's workers going. Each begins with another share of the kernels, so that those are
     compiled side by side."""
-    parts = ["by station", "simulation", *["by worker"] * mixed, "descent"] if jobs > 1 else []
+    shares = range(_KERNEL_SHARES if jobs > 1 else 0)
     work = itertools.chain(
-        (joblib.delayed(_prepare)(part, settings) for part in parts),
+        (joblib.delayed(_prepare)(share, settings, mixed) for share in shares),
         (joblib.delayed(run_case)(case, settings) for case in cases),
     )
     workers = joblib.parallel_config(

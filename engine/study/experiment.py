@@ -1,6 +1,6 @@
 """One instance's experiments: balance at every depth, simulate, and judge."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
 
 from engine import options
@@ -19,17 +19,15 @@ SIGNIFICANCE = 0.05
 _MOST_CHOSEN_DRAWS = 2e8  # About a second for each of a case's many simulations.
 
 
-def load_part(part: str, settings: Settings) -> None:
-    """Compile or load some of the kernels that a case needs."""
-    if part != "simulation":
-        {
-            "by station": loading.load_by_station,
-            "by worker": loading.load_by_worker,
-            "descent": loading.load_descent,
-        }[part]()
-        return
-    for distribution in settings.distributions:
-        replicate(Line((1.0,), (0.1,), (0,), (), distribution), stream(), 2, 2, 1)
+def loaders(settings: Settings, mixed: bool) -> list[Callable[[], None]]:
+    """Each compiles or loads some of the kernels that a case needs."""
+
+    def load_simulation() -> None:
+        for distribution in settings.distributions:
+            replicate(Line((1.0,), (0.1,), (0,), (), distribution), stream(), 2, 2, 1)
+
+    slowest, *others = loading.loaders(mixed)
+    return [slowest, load_simulation, *others]
 
 
 def line_at(

@@ -23,9 +23,8 @@ _EXAMPLES = {
     "coffee-machines": "Coffee machines: three variants on one line, with stoppages",
 }
 _HELP = (
-    "Bring the table as you keep it, in any language. It needs a time for each task, and usually the "
-    "tasks that "
-    "must come before it. You can correct how it is read."
+    "Bring the table as you keep it, in any language. It needs a time for each task, and usually the tasks "
+    "that must come before it. You can correct how it is read."
 )
 
 

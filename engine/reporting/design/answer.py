@@ -60,8 +60,7 @@ def headline(design: Design) -> str:
     judged = ", and ".join(filter(None, (_against_today(design), _against_takt(design))))
     return (
         f"The {kept_name(design)} line of {_size(design.kept.layout)} makes {hourly} items an hour, or "
-        f"{shift} "
-        f"a shift{_IF_SECONDS * request.unit_assumed}{': ' * bool(judged)}{judged}."
+        f"{shift} a shift{_IF_SECONDS * request.unit_assumed}{': ' * bool(judged)}{judged}."
     )
 
 
@@ -104,8 +103,7 @@ def _against_balanced(design: Design) -> str:
         beyond = f"{'and' if bowl.value > 0 else 'but trails'} the best bowl by {percent(abs(bowl.value))}"
     return (
         f"It beats the balanced line by {percent(gain.value)}, about {100 * gain.value:,.0f} items in "
-        "10,000, "
-        f"{beyond}."
+        f"10,000, {beyond}."
     )
 
 
@@ -179,9 +177,7 @@ def assumptions(design: Design) -> str:
     return (
         f"Task times are in {options.UNITS[request.unit]}, {request.distribution} and independent{varying}. "
         f"A shift is {request.shift_hours:g} working hours on a line that is already running, "
-        f"{_stoppages(design)}. "
-        f"{machines or ''}{doubled}{_launching(design)}"
-        f"{basis(design)} The figures come from replications that were not used in the search, and a "
-        "difference "
-        f"within their noise is shown as 0%. Seed {request.seed}."
+        f"{_stoppages(design)}. {machines or ''}{doubled}{_launching(design)}{basis(design)} The figures "
+        "come from replications that were not used in the search, and a difference within their noise is "
+        f"shown as 0%. Seed {request.seed}."
     )

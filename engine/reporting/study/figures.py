@@ -95,7 +95,7 @@ def gain_by_depth(depths: pd.DataFrame, experiment: str) -> go.Figure:
         "y": gains.tolist(),
         "error_y": error_bars(gains.tolist(), (gains - margins).tolist(), (gains + margins).tolist()),
         "hovertext": [
-            f"{g:+z.3f}% over {words.counted(n, 'line')}" for g, n in zip(gains, totals, strict=True)
+            f"{words.gain(g, 3)} over {words.counted(n, 'line')}" for g, n in zip(gains, totals, strict=True)
         ],
         "hoverinfo": "text",
         "marker": {"color": style.BOWL, "size": 8},
@@ -151,7 +151,7 @@ def gain_points(results: pd.DataFrame) -> go.Figure:
                 "customdata": rows[["case_id"]].to_numpy().tolist(),
                 "marker": {"color": colour, "size": 7, "opacity": 0.75},
                 "hovertext": [
-                    f"{style.plain(n)}: {g:+z.2f}%"
+                    f"{style.plain(n)}: {words.gain(g)}"
                     for n, g in zip(rows["instance"], rows["gain_percent"], strict=True)
                 ],
                 "hoverinfo": "text",
@@ -245,7 +245,7 @@ def gain_map(rows: pd.DataFrame, across: str, down: str, reach: float) -> go.Fig
         "width": 0.98,
         "marker": {"color": gains, "colorscale": style.LOSS_TO_GAIN, "cmin": -reach, "cmax": reach},
         "text": [
-            f"{gain:+z.2f}%{'*' * bool(unproved)}"
+            f"{words.gain(gain)}{'*' * bool(unproved)}"
             for gain, unproved in zip(gains, rows["unproved"], strict=True)
         ],
         "textposition": "inside",

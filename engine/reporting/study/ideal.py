@@ -16,9 +16,9 @@ from engine.study.settings import Condition
 
 METHOD = (
     "The ideal bowl divides a line's work freely among its stations, for the highest output, with each "
-    "station's "
-    "variance in proportion to its load. Its gain is over equal loads. A line's own gain is that of its best "
-    "bowl over its balanced line, which whole tasks leave a little uneven, so it can exceed the ideal's."
+    "station's variance in proportion to its load. Its gain is over equal loads. A line's own gain is that "
+    "of its best bowl over its balanced line, which whole tasks leave a little uneven, so it can exceed the "
+    "ideal's."
 )
 _MOST_LINES, _MOST_LENGTHS = 600, 6
 _MEASURABLE = 0.002

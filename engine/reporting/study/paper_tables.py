@@ -22,10 +22,9 @@ TITLES = {
     7: "Mixed workers, by worker variance",
 }
 KEY = (
-    "A bowl case is a line on which the best bowl beats the balanced line by the paper's test. The "
-    "best ratio "
-    "is each station's work (beta) or variability (theta) over its outer neighbour's, averaged over bowl "
-    "cases. Confirmed and gain come from fresh simulations; gain is averaged over all lines."
+    "A bowl case is a line on which the best bowl beats the balanced line by the paper's test. The best "
+    "ratio is each station's work (beta) or variability (theta) over its outer neighbour's, averaged over "
+    "bowl cases. Confirmed and gain come from fresh simulations; gain is averaged over all lines."
 )
 _PAPER_NAMES = {
     "BN": "Bottlenecks (BN)",
@@ -130,7 +129,7 @@ def readable(cell: Cell) -> dict[str, str]:
         "Bowl cases (paper)": beside("bowl_share", ".0%"),
         "Best ratio (paper)": beside("mean_parameter", ".3f"),
         "Confirmed": f"{cell['confirmed_share']:.0%}",
-        "Gain": f"{cell['mean_gain_percent']:+z.2f}%",
+        "Gain": words.gain(cell["mean_gain_percent"]),
     }
 
 

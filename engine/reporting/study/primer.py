@@ -9,12 +9,10 @@ from engine.simulation import sketch
 
 IDEA = (
     "On a line where each item moves on only when it is ready, stations wait for each other. One is "
-    "**blocked** "
-    "when it has finished and the next has not, and **starved** when it has nothing to work on. A delay at "
-    "either "
-    "end holds up one neighbour, but a delay in the middle holds up two. So a line can make more if its "
-    "middle has "
-    "a little less work than its ends: a **bowl**. Too deep a bowl overloads the ends, and loses."
+    "**blocked** when it has finished and the next has not, and **starved** when it has nothing to work on. "
+    "A delay at either end holds up one neighbour, but a delay in the middle holds up two. So a line can "
+    "make more if its middle has a little less work than its ends: a **bowl**. Too deep a bowl overloads the "
+    "ends, and loses."
 )
 _VISIBLE = 0.005
 

@@ -16,13 +16,10 @@ from engine.store.runs import Run
 
 METHOD = (
     "Many assignments share the shortest cycle, and they differ in output. The paper took any of them; "
-    "Bowline "
-    "by default takes the smoothest, which is harder to beat. For any optimum, Bowline places the tasks in "
-    "random order, each at a random station that still permits the shortest cycle. The placebo puts "
-    "further such "
-    "optima of the balanced problem in the place of the bowls, and applies the paper's test. None of them "
-    "is a "
-    "bowl by design, so its share is what choosing among ties and noise gives alone."
+    "Bowline by default takes the smoothest, which is harder to beat. For any optimum, Bowline places the "
+    "tasks in random order, each at a random station that still permits the shortest cycle. The placebo puts "
+    "further such optima of the balanced problem in the place of the bowls, and applies the paper's test. "
+    "None of them is a bowl by design, so its share is what choosing among ties and noise gives alone."
 )
 _CLEAR_OF_CHANCE = 0.1
 """Bowls stand well clear of the placebo if the whole interval of their lead is above this."""
@@ -101,8 +98,7 @@ def finding(found: Replication, problem: str) -> str:
     counts = found.own.counts[problem]
     return (
         f"{lead_in}, the paper's test finds a bowl on {counts['bowls'] / counts['instances']:.0%} of these "
-        "lines; "
-        f"the paper has {paper_tables.overall_share(problem):.0%}."
+        f"lines; the paper has {paper_tables.overall_share(problem):.0%}."
     )
 
 
@@ -114,8 +110,7 @@ def sentences(found: Replication, problem: str) -> list[str]:
     ]
     said = [
         f"A lighter middle wins by the paper's test on {paper_tables.overall_share(problem):.0%} of the "
-        "paper's "
-        f"lines, and here on {words.listed(ours)}."
+        f"paper's lines, and here on {words.listed(ours)}."
     ]
     if counts := counted.get("any"):
         lead, low, high = (100 * part for part in _lead(counts))

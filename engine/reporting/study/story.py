@@ -15,29 +15,22 @@ from engine.store.runs import Run
 
 IDEA = (
     "When task times vary, stations wait for each other. A delay in the middle holds up both sides, so a "
-    "line can "
-    "make more if its middle has slightly less work, or steadier work: a bowl."
+    "line can make more if its middle has slightly less work, or steadier work: a bowl."
 )
 PROCEDURE = (
     "Each line's tasks are assigned to stations for the shortest cycle: once level, and once for each bowl "
-    "depth. "
-    "For a steadier middle the level assignment is kept, and variability is lowered towards the centre. "
-    "Every "
-    "line is then simulated, and the bowl with the highest output is chosen."
+    "depth. For a steadier middle the level assignment is kept, and variability is lowered towards the "
+    "centre. Every line is then simulated, and the bowl with the highest output is chosen."
 )
 TESTS = (
-    "The paper's test compares that bowl with the balanced line on the same sample, with a two-sample "
-    "t-test at "
-    "5%. The confirmed test simulates both again on fresh, shared random numbers, and allows for testing "
-    "many "
-    "lines at once (Benjamini and Hochberg's rule at 5%). Gains come from the fresh simulation. Whiskers "
-    "are 95% "
-    "intervals."
+    "The paper's test compares that bowl with the balanced line on the same sample, with a two-sample t-test "
+    "at 5%. The confirmed test simulates both again on fresh, shared random numbers, and allows for testing "
+    "many lines at once (Benjamini and Hochberg's rule at 5%). Gains come from the fresh simulation. "
+    "Whiskers are 95% intervals."
 )
 CREDIT = (
     "The study follows Castellucci and Costa, “A new look at the bowl phenomenon”. Published instances are "
-    "by "
-    "Otto, Otto and Scholl (2013) and by Chaves, Miralles and Lorena (2007)."
+    "by Otto, Otto and Scholl (2013) and by Chaves, Miralles and Lorena (2007)."
 )
 _METHOD = f"{PROCEDURE} {TESTS}"
 _MOST_SLIDES = 10
@@ -214,9 +207,9 @@ def best_line(database: Database, section: Section) -> Point:
     ]
     return Point(
         f"The line that gains most, {words.cut(row['instance'])}, changes its output by "
-        f"{row['gain_percent']:+z.2f}%.",
+        f"{words.gain(row['gain_percent'])}.",
         f"Its bowl is {words.depth(row['best_parameter']):g}% deep, and the gain's 95% interval is "
-        f"{row['gain_low']:+z.2f}% to {row['gain_high']:+z.2f}%."
+        f"{words.gain(row['gain_low'])} to {words.gain(row['gain_high'])}."
         + " A steadier middle keeps the balanced loads."
         * (beta == 1),
         figure(traces, style.station_axis(row["stations"]), axis("Load (time units)")),
@@ -241,7 +234,7 @@ def across(found: list[Section]) -> Point:
     }
     return Point(
         f"The average gain is largest for a {name(found[gains.index(max(gains))]).lower()}: "
-        f"{max(gains):+z.2f}%.",
+        f"{words.gain(max(gains))}.",
         "A steadier middle removes variability without moving work, so the two experiments are no "
         "like-for-like trade.",
         figure([bars], axis(""), axis("Average gain in output (%)")),

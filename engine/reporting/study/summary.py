@@ -29,12 +29,14 @@ def summarise(overall: dict[str, Any], experiment: str) -> Summary:
     )
     items = f"{abs(gain) * 100:,.0f} {'more' if gain >= 0 else 'fewer'} items in every 10,000"
     interval = (
-        f"95% interval {gain - margin:+z.2f}% to {gain + margin:+z.2f}%" if total > 1 else "One line only"
+        f"95% interval {words.gain(gain - margin)} to {words.gain(gain + margin)}"
+        if total > 1
+        else "One line only"
     )
     typical = overall["typical_parameter"]
     figures = [
         ("How often a bowl wins", f"{wins.value:.0%}", f"95% interval {wins.low:.0%} to {wins.high:.0%}"),
-        ("Average gain in output", f"{gain:+z.2f}%", interval),
+        ("Average gain in output", words.gain(gain), interval),
         (
             "Typical winning depth",
             f"{words.depth(typical):g}%" if confirmed else "None",
@@ -63,10 +65,9 @@ def summarise(overall: dict[str, Any], experiment: str) -> Summary:
 def verdict_sentence(overall: dict[str, Any]) -> str:
     return (
         f"The paper's test finds a winning bowl on {words.counted(overall['published'], 'line')}; it picks "
-        "the best "
-        f"bowl and tests it on the same sample. The confirmed test finds {overall['confirmed']:,}. It runs "
-        "both lines again on "
-        "shared, fresh random numbers, which removes the luck of the pick and detects smaller gains."
+        f"the best bowl and tests it on the same sample. The confirmed test finds {overall['confirmed']:,}. "
+        "It runs both lines again on shared, fresh random numbers, which removes the luck of the pick and "
+        "detects smaller gains."
     )
 
 

@@ -109,7 +109,7 @@ def appearances(archive: zipfile.ZipFile) -> dict[str, Appearance]:
             elif sheet.zeros:
                 sheet.looks.notes.append(
                     f"The formula in {', '.join(xl_rowcol_to_cell(*at) for at in sheet.zeros[:10])} is "
-                    "stored "
-                    "as 0, and may never have been calculated. If so, recalculate the workbook and save it."
+                    "stored as 0, and may never have been calculated. If so, recalculate the workbook and "
+                    "save it."
                 )
     return {name: sheets[path].looks for name, path in paths.items()}

@@ -76,8 +76,7 @@ def matched(mix: Sequence[tuple[str, float]], columns: list[Column]) -> list[flo
     if len(mix) != len(columns) or any(len(found) != 1 for found in shares):
         raise BowlineError(
             f"the mix must give one share to each of {listed(bare_name(c.label) for c in columns)}, but "
-            "names "
-            f"{listed(name for name, _ in mix)}."
+            f"names {listed(name for name, _ in mix)}."
         )
     return [found[0] for found in shares]
 
