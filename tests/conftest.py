@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import QUICK
+from helpers import QUICK, ROOT
 from hypothesis import settings
 
 import engine
@@ -12,6 +12,8 @@ import engine
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # As the command does. Each test process has one core.
+if os.environ.pop("PYTHONDONTWRITEBYTECODE", None):  # Each process would translate every library anew.
+    os.environ["PYTHONPYCACHEPREFIX"] = str(ROOT / ".pytest_cache" / "bytecode")
 gc.set_threshold(50_000)  # With so many libraries loaded, the usual pace of collection costs much time.
 
 
