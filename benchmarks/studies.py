@@ -1,5 +1,6 @@
 """Whole processes: starting up, the paper's study, and how a study grows."""
 
+import itertools
 import statistics
 from collections.abc import Iterator
 
@@ -25,25 +26,25 @@ def startup(data: Data) -> Iterator[Row]:
 
 
 def first_result(data: Data) -> Iterator[Row]:
-    """With nothing compiled, and then again in a new store."""
-    turns = []
-    for turn in range(3):
-        seconds = []
-        for side, where in enumerate((resources.ROOT, release.folder())):
-            cache = str(data.folder / f"kernels-{turn}-{side}")
-            for warmth in ("cold", "warm"):
-                store = data.folder / f"first-{turn}-{side}-{warmth}.duckdb"
-                study = ("study", "--set", "builtin", "--limit", 12, "--store", store)
-                seconds.append(command(*study, where=where, NUMBA_CACHE_DIR=cache).seconds)
-        turns.append(seconds)
-    for n, (what, target) in enumerate((("with nothing compiled", 1.7), ("once compiled", 1.0))):
-        ratio, new, old = statistics.median_low(
-            (turn[n + 2] / turn[n], turn[n], turn[n + 2]) for turn in turns
+    """Each time in a new store. A turn with compiled kernels is short and so noisier, and gets more turns."""
+    stores = (data.folder / f"first-{n}.duckdb" for n in itertools.count())
+
+    def turn(kernels: int) -> tuple[float, float, float]:
+        new, old = (
+            command(
+                *("study", "--set", "builtin", "--limit", 12, "--store", next(stores)),
+                where=where,
+                NUMBA_CACHE_DIR=str(data.folder / f"kernels-{kernels}-{side}"),
+            ).seconds
+            for side, where in enumerate((resources.ROOT, release.folder()))
         )
-        measured = f"{ratio:.2f} times as fast as 1.0 ({new:.1f} s against {old:.1f} s)"
+        return old / new, new, old
+
+    for what, caches, target in (("with nothing compiled", [0, 1, 2], 1.7), ("once compiled", [0] * 11, 1.0)):
+        ratio, new, old = statistics.median_low(map(turn, caches))
         yield Row(
-            f"`study --set builtin --limit 12` {what}; median of 3 turns",
-            measured,
+            f"`study --set builtin --limit 12` {what}; median of {len(caches)} turns",
+            f"{ratio:.2f} times as fast as 1.0 ({new:.1f} s against {old:.1f} s)",
             f"{target} times",
             ratio >= target,
         )
