@@ -96,6 +96,15 @@ def _refuse_long_tasks(instance: Instance, longest: float) -> None:
         )
 
 
+def _refuse_conflicts(prepared: Prepared, seconds: float) -> None:
+    """Name the tasks whose allowed stations rule out a line of any length."""
+    instance = prepared.instance
+    if any(instance.allowed):
+        highest = max(max(listed) for listed in instance.allowed if listed)
+        longest = min(highest + len(instance.tasks) * instance.has_rules, limits.STATIONS)
+        first_line(prepared, longest, seconds)
+
+
 def _by_mip(
     prepared: Prepared, alphas: Sequence[float], cycle_time: float, beta: float, solver: str, seconds: float
 ) -> _Solved:
@@ -178,11 +187,8 @@ def balance_within(
     load_kernels(bool(instance.workers))
     started = time.perf_counter()
     prepared = prepared_for(instance)
-    if stations is None and any(instance.allowed):
-        highest = max(max(listed) for listed in instance.allowed if listed)
-        first_line(
-            prepared, min(highest + len(instance.tasks) * instance.has_rules, limits.STATIONS), seconds
-        )
+    if stations is None:
+        _refuse_conflicts(prepared, seconds)
     alphas = _shares(stations or 0, beta, 1.0, operators)
     seconds = max(0.0, seconds - (time.perf_counter() - started))
     if solver != "auto":
@@ -212,6 +218,18 @@ def balance_within(
         layout=solved.layout,
         stations_lower_bound=solved.stations_bound,
     )
+
+
+def count_stations(instance: Instance, work: float) -> int:
+    """The fewest stations for identical workers at the instance's own cycle time, without evening them."""
+    _, cycle_time = line_length(instance, None, instance.cycle_time)
+    _refuse_long_tasks(instance, cycle_time)
+    load_kernels(mixed=False)
+    prepared = prepared_for(instance)
+    _refuse_conflicts(prepared, options.TIME_LIMIT)
+    search = StationCountSearch(prepared, cycle_time, 1.0, clocks.start(math.inf, work))
+    search.run()
+    return len(search.found().workers)
 
 
 def balance(

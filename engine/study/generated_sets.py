@@ -19,11 +19,9 @@ _COUNTING_WORK = 20_000_000
 
 def fewest_stations(instance: Instance) -> int:
     """The stations that an instance's own cycle time needs, by a search that is the same on every run."""
-    from engine.balancing.solve import balance_within  # Loading the kernels takes a moment.
+    from engine.balancing.solve import count_stations  # Loading the kernels takes a moment.
 
-    return len(
-        balance_within(instance, cycle_time=instance.cycle_time, seconds=3600, work=_COUNTING_WORK).stations
-    )
+    return count_stations(instance, _COUNTING_WORK)
 
 
 def builtin_design() -> dict[str, Any]:
