@@ -11,7 +11,7 @@ from oracles import alphas, best_balance, every_line, random_instance, with_rule
 import engine
 from engine import BowlineError
 from engine.balancing.check import violations
-from engine.balancing.solve import balance_within
+from engine.balancing.solve import balance_within, count_stations
 from engine.model import Layout
 
 HEAD = "task,time,predecessors,same station as,different station from,machine,allowed stations\n"
@@ -56,6 +56,19 @@ def test_the_fewest_stations_equal_brute_force(solver, seeds):
                 engine.balance(instance, cycle_time=cycle, solver=solver)
         else:
             assert len(engine.balance(instance, cycle_time=cycle, solver=solver).stations) == fewest, seed
+
+
+def test_counting_stations_alone_equals_brute_force():
+    for seed in range(100):
+        instance, _, _ = draw(4 * seed + 1, False, 6)
+        cycle = max(0.4 * instance.total_time, *map(max, instance.times))
+        instance = replace(instance, cycle_time=cycle)
+        fitting = (m for m in range(1, 7) if (best := best_balance(instance, m, 1.0)) and best[0] <= cycle)
+        if (fewest := next(fitting, None)) is None:
+            with pytest.raises(BowlineError, match=r"'t[0-9]'"):
+                count_stations(instance, 1e6)
+        else:
+            assert count_stations(instance, 1e6) == fewest, seed
 
 
 def test_stations_with_several_workplaces_equal_brute_force():
