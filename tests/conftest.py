@@ -23,9 +23,18 @@ def pytest_addoption(parser):
     )
 
 
+def _turn(item):
+    """The solvers' tests compile kernels for the others. Then come the slowest, so that no process is left
+    with a long file at the end."""
+    starts = ("balancing/", "dashboard/test_running", "dashboard/", "study/", "test_", "designing/", "")
+    path = item.path.relative_to(ROOT / "tests").as_posix()
+    return next(turn for turn, start in enumerate(starts) if path.startswith(start))
+
+
 def pytest_collection_modifyitems(config, items):
     if not config.getoption("soak"):
         items[:] = [item for item in items if not item.get_closest_marker("soak")]
+    items.sort(key=_turn)
 
 
 @pytest.fixture(scope="session")

@@ -3,6 +3,7 @@
 import contextlib
 
 from helpers import wait_for
+from playwright.sync_api import Error
 from playwright.sync_api import TimeoutError as Timeout
 
 
@@ -11,6 +12,22 @@ def settle(page):
     page.wait_for_timeout(400)
     page.locator("[data-test-script-state=notRunning]").wait_for(state="attached")
     page.get_by_test_id("stSkeleton").first.wait_for(state="detached")
+
+
+def scroll_to(page, element):
+    """Unlike a click, Playwright's scrolling gives up if a redraw replaces the element."""
+
+    def scrolled():
+        try:
+            element.scroll_into_view_if_needed()
+        except Error as error:
+            if "not attached" not in str(error):
+                raise
+            return False
+        return True
+
+    wait_for(scrolled, 60)
+    settle(page)
 
 
 def press(page, text):
@@ -36,8 +53,7 @@ def choose(page, label, option):
 
     def picked():
         """The list closes whenever the page scrolls or shifts, so it may have to be opened again."""
-        box.scroll_into_view_if_needed()
-        settle(page)
+        scroll_to(page, box)
         if not wanted.is_visible():
             box.click()
         with contextlib.suppress(Timeout):
@@ -51,8 +67,7 @@ def choose(page, label, option):
 def click_mark(page, key, index=0):
     """Plotly listens on a layer above its marks, so the mouse goes to where the mark is."""
     mark = page.locator(f".st-key-{key} .cartesianlayer .point").nth(index)
-    mark.scroll_into_view_if_needed()
-    settle(page)
+    scroll_to(page, mark)
     box = mark.bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=3)
     page.wait_for_timeout(200)
@@ -62,8 +77,7 @@ def click_mark(page, key, index=0):
 
 def click_first_row(page):
     grid = page.get_by_test_id("stDataFrame").first
-    grid.scroll_into_view_if_needed()
-    settle(page)
+    scroll_to(page, grid)
     grid.click(position={"x": 40, "y": 50}, delay=50)
 
 

@@ -78,6 +78,7 @@ def test_drill_down_from_a_bar_to_an_instance(studied_once, site, new_page):
     shows(page, "This is not the paper's study.")
     expect(page.get_by_test_id("stSidebar")).not_to_contain_text("Graph structure")
     press(page, "Table 7")
+    page.locator(".st-key-chart_7").wait_for()
     click_first_row(page)
     expect(page).to_have_url(re.compile("instances.*problem=alwabp"))
     click_first_row(page)
