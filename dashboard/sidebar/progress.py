@@ -29,7 +29,15 @@ def _is_shown(run: Run) -> bool:
     return navigation.asked("run") == [str(run.run_id)]
 
 
+def _cancel(run: Run) -> None:
+    try:
+        stored_runs.request_cancel(session.database(), run.run_id)
+    except BowlineError as error:
+        st.session_state.cancel_refused = str(error)
+
+
 def _poll(redraw: bool) -> None:
+    """Its buttons act through callbacks, since a redraw that is due ends it before they are reached."""
     navigation.catch_up()
     try:
         runs = session.runs()
@@ -46,22 +54,24 @@ def _poll(redraw: bool) -> None:
     for launch in _starting(runs):
         with st.container(border=True):
             st.progress(0, "Preparing a run. The first one also compiles the solver.")
-            if not session.read_only() and st.button("Cancel", key=f"stop_{id(launch)}", type="tertiary"):
-                launch.stop()
-                st.rerun()
+            if not session.read_only():
+                st.button("Cancel", key=f"stop_{id(launch)}", type="tertiary", on_click=launch.stop)
     for run in running:
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.progress(
                 (run.done + run.failed) / run.total,
                 f"Run {run.run_id}: {run.done + run.failed:,} of {run.total:,} lines",
             )
-            if not session.read_only() and st.button(
-                "Cancel", key=f"cancel_{run.run_id}", disabled=run.cancel_requested
-            ):
-                try:
-                    stored_runs.request_cancel(session.database(), run.run_id)
-                except BowlineError as error:
-                    st.toast(literal(error))
+            if not session.read_only():
+                st.button(
+                    "Cancel",
+                    key=f"cancel_{run.run_id}",
+                    disabled=run.cancel_requested,
+                    on_click=_cancel,
+                    args=(run,),
+                )
+    if refusal := st.session_state.pop("cancel_refused", None):
+        st.toast(literal(refusal))
 
 
 def show(runs: list[Run], redraw: bool) -> None:
