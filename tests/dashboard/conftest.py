@@ -4,8 +4,10 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import started
+from helpers import EXAMPLES, started
 from playwright.sync_api import expect, sync_playwright
+
+import engine
 
 expect.set_options(timeout=60_000)
 OFFLINE = [
@@ -79,6 +81,8 @@ def serve():
 
 @pytest.fixture(scope="session")
 def shared_server(studied_once, tmp_path_factory):
+    """A design is made first: on a busy machine, its kernels take longer to compile than a page may."""
+    engine.design(engine.read(EXAMPLES / "desk-lamp.csv"))
     store = Path(shutil.copy(studied_once, tmp_path_factory.mktemp("served") / "store.duckdb"))
     with serving(store) as url:
         yield url, store
