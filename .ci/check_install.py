@@ -1,9 +1,8 @@
 """Installs Bowline into a new environment and uses it from another folder.
 
-check_install.py wheel     the built wheel, with its dashboard in Chromium
-check_install.py git       the same from the repository
-check_install.py lowest    the lowest versions that pyproject.toml allows, on the oldest Python
-check_install.py 3.13      the latest versions, on that Python
+check_install.py wheel     the built wheel, on this Python
+check_install.py lowest    the same with the lowest versions that pyproject.toml allows, on the oldest Python
+check_install.py git       from the repository, with a first visit that runs the built-in study
 """
 
 import json
@@ -12,10 +11,10 @@ import shutil
 import subprocess
 import sys
 import tempfile
-import tomllib
 import zipfile
 from pathlib import Path
 
+from check_wheels import allowed_pythons
 from playwright.sync_api import expect, sync_playwright
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -34,12 +33,9 @@ def install(kind: str, folder: Path) -> Path:
         subprocess.run(["uv", "build", "--quiet", "--out-dir", folder, ROOT], check=True)
         wanted = [str(next(folder.glob("*.whl")))]
     if kind == "lowest":
-        project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-        python = interpreter(project["requires-python"].removeprefix(">="))
+        python = interpreter(allowed_pythons()[0])
         # The wheel's own requirements would not count as direct ones.
         wanted += ["--resolution", "lowest-direct", "-r", str(ROOT / "pyproject.toml"), "--extra", "cluster"]
-    elif kind not in ("wheel", "git"):
-        python = interpreter(kind)
     subprocess.run(["uv", "venv", "--quiet", "--python", python, folder / "env"], check=True)
     subprocess.run(["uv", "pip", "install", "--quiet", "--python", folder / "env", *wanted], check=True)
     return folder / "env" / ("Scripts" if os.name == "nt" else "bin")
@@ -82,7 +78,7 @@ def main(kind: str) -> None:
             command = [str(scripts / "bowline"), *arguments, "--json"]
             return json.loads(subprocess.check_output(command, cwd=folder, env=environment))
 
-        if kind not in ("wheel", "git"):  # The built-in study, which an empty store starts, takes longer.
+        if kind != "git":  # The built-in study, which an empty store starts, takes longer.
             run("data", "import", "line.csv")
             assert run("study", "--set", "line", "--stations", "3", "--buffers", "0", "1")["done"] == 1
         assert run("data", "list")["sets"][0]["instances"] == 506
