@@ -8,7 +8,9 @@ even opened, which matters because its index names classes that may have moved s
 import contextlib
 import hashlib
 import os
+import pickle
 import tempfile
+import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, ClassVar
@@ -17,6 +19,7 @@ from numba.core import caching
 
 _PACKAGE = Path(__file__).parent
 _PATIENCE_SECONDS = 120
+_CHECKSUM_BYTES = 4
 
 
 def sources() -> dict[Path, bytes]:
@@ -56,8 +59,40 @@ class _Naming(caching.CompileResultCacheImpl):
         return f"{super().get_filename_base(fullname, abiflags)}.{_DIGEST}"
 
 
+def _checksum(content: bytes) -> bytes:
+    return zlib.crc32(content).to_bytes(_CHECKSUM_BYTES)
+
+
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """A kernel's index and data files. One that is damaged, as by a power cut, counts as missing."""
+
+    def _dump(self, saved: Any) -> bytes:
+        content = super()._dump(saved)
+        return content + _checksum(content)  # Unpickling ignores what follows the pickle.
+
+    def _load_index(self) -> dict[Any, str]:
+        try:
+            return super()._load_index()
+        except Exception:  # Unpickling damaged bytes can raise almost anything.
+            return {}
+
+    def _load_data(self, name: str) -> Any:
+        """Damaged machine code can unpickle well and then crash, so the checksum is tested first."""
+        stored = Path(self._data_path(name)).read_bytes()
+        content = stored[:-_CHECKSUM_BYTES]
+        if not content or stored[-_CHECKSUM_BYTES:] != _checksum(content):
+            return None
+        return pickle.loads(content)
+
+
 class _Cache(caching.FunctionCache):
     _impl_class = _Naming
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        self._cache_file = _CheckedFiles(
+            self.cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp()
+        )
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         """Also clears away other versions. A full disk only means compiling again the next time."""

@@ -8,7 +8,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, seeds
 
 CALLEE = "from engine.compiled import inner\n\n@inner\ndef callee():\n    return {}\n"
 CALLER = """from engine.callee import callee
@@ -51,6 +51,24 @@ def test_a_change_to_a_callee_reaches_its_caller_and_leaves_no_old_files(package
     (package / "callee.py").write_text(CALLEE.format(2), encoding="utf-8")
     assert call(package)[0] == 2
     assert first and not any(path.exists() for path in first)
+
+
+DAMAGE = {
+    "empty": lambda content: b"",
+    "cut": lambda content: content[: len(content) // 2],
+    "zeros": lambda content: bytes(len(content)),
+    "a hole": lambda content: content[:100] + bytes(len(content) // 2) + content[100 + len(content) // 2 :],
+}
+
+
+@pytest.mark.parametrize("damage", seeds(DAMAGE, ["empty", "a hole"]))
+def test_a_damaged_file_is_compiled_again_and_then_kept(package, damage):
+    call(package)
+    for pattern in ("caller*.nbi", "caller*.nbc"):
+        (file,) = package.rglob(pattern)
+        file.write_bytes(DAMAGE[damage](file.read_bytes()))
+        assert call(package) == (1, "Compiling Bowline's kernels. This happens only once.")
+    assert call(package) == (1, "")
 
 
 def test_of_two_processes_that_need_a_kernel_at_once_only_one_compiles_it(package):
