@@ -9,7 +9,7 @@ from pathlib import Path
 
 from streamlit.web import cli
 
-from dashboard import session
+from dashboard import launches, session
 from engine.errors import BowlineError
 from engine.processes import follow_parent
 
@@ -23,7 +23,7 @@ def _names_served(host: str) -> list[str]:
 if __name__ == "__main__":
     follow_parent()
     with contextlib.suppress(BowlineError):  # The page tries again, and says what is wrong.
-        session.start_builtin_if_needed(session.runs())
+        launches.start_builtin_if_needed(session.runs())
     here = Path(__file__).resolve().parent
     # Streamlit takes its theme from the working folder. A wheel has it in this package, a checkout above.
     os.chdir(here if (here / ".streamlit").is_dir() else here.parent)

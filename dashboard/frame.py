@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from dashboard import navigation, session, sidebar
+from dashboard import actions, navigation, session, sidebar
 from dashboard.widgets import literal
 from engine.errors import BowlineError
 from engine.store.database import StoreBusy
@@ -18,12 +18,13 @@ def _retry() -> None:
         session.runs()
     except BowlineError:
         return
-    st.rerun()
+    navigation.redraw()
 
 
 st.set_page_config(page_title="Bowline", page_icon=LOGO, layout="wide", initial_sidebar_state=340)
 st.logo(str(Path(__file__).with_name("wordmark.svg")), icon_image=LOGO)
 page = navigation.current_page()
+actions.follow_outcomes()
 try:
     st.session_state.scope = sidebar.show()
     page.run()
@@ -32,3 +33,6 @@ except StoreBusy as error:
     _retry()
 except BowlineError as error:
     st.error(literal(error))
+    actions.drop_unanswered()
+else:
+    actions.drop_unanswered()

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from importlib import import_module
-from typing import Any
+from typing import Any, NoReturn
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -25,6 +25,8 @@ KEYS = {
 }
 """Each filter's name in the URL."""
 _FILTERS = ("run", "problem", "experiment", "condition", *KEYS.values())
+_AWAITED = ("starting", "search")
+"""These name work that the tab has started and is waiting for."""
 _OF_PAGE = {"instances": ("instance", "verdict", "gain"), "design": ("design", "view")}
 
 
@@ -46,7 +48,7 @@ def current_page() -> Any:
     page = st.navigation([_page(name) for name in _PAGES], position="top")
     state, name = st.session_state, page.url_path or "findings"
     state.page, state.page_drawn = name, _page_asked_for()
-    kept = (*_FILTERS, *_OF_PAGE.get(name, ()))
+    kept = (*_FILTERS, *_AWAITED, *_OF_PAGE.get(name, ()))
     in_url = {key: st.query_params.get_all(key) for key in kept if key in st.query_params}
     clicked = state.pop("clicked", False)
     if "link" in state:
@@ -65,10 +67,44 @@ def remember(key: str, *values: object) -> None:
         st.session_state.address[key] = texts
 
 
+def keep_address() -> None:
+    """The next run is not the user's change of URL. The browser may still send an older one."""
+    st.session_state.clicked = True
+
+
+def redraw() -> NoReturn:
+    """Draw the whole page again, at the address as it now stands."""
+    keep_address()
+    st.rerun()
+
+
+def change_quietly() -> None:
+    """After the user's own change of run or problem, filters that no longer apply go without remark."""
+    st.session_state.quietly = True
+    remember("instance")
+
+
+def awaited(key: str) -> str | None:
+    """The token of the work that the address names, unless this tab has seen it through already."""
+    token = next(iter(asked(key)), None)
+    if token in st.session_state.get("seen_through", ()):
+        remember(key)
+        return None
+    return token
+
+
+def stop_awaiting(key: str) -> None:
+    st.session_state.setdefault("seen_through", set()).update(asked(key))
+    remember(key)
+
+
 def publish() -> None:
-    """Write the address to the URL."""
+    """Write the address to the URL. A spent token is no reason to, or Back could never get past it."""
     address = st.session_state.address
-    if {key: st.query_params.get_all(key) for key in st.query_params} != address:
+    in_url = {
+        key: st.query_params.get_all(key) for key in st.query_params if key in address or key not in _AWAITED
+    }
+    if in_url != address:
         st.query_params.from_dict(address)
 
 
@@ -93,7 +129,7 @@ def bound(key: str, value: Any, also: Callable[[], None] | None = None) -> dict[
     def changed() -> None:
         picked = st.session_state[widget]
         remember(key, *(picked if isinstance(picked, list) else [picked]))
-        st.session_state.clicked = True
+        keep_address()
         if also:
             also()
 

@@ -8,10 +8,9 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from dashboard import session
-from dashboard.session import Scope
+from engine import number_lists
+from engine.errors import BowlineError, OptionError
 from engine.reporting import style
-from engine.reporting.study import summary
 
 
 def literal(text: object) -> str:
@@ -21,6 +20,25 @@ def literal(text: object) -> str:
     """
     joined = re.sub(r"(:(?=[^\s\d])|@|www(?=\.)|-(?=[->])|<(?=[-=])|[>~](?==))", "\\1\u2060", str(text))
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined).replace("\n", "  \n")
+
+
+def refusal(error: BowlineError, labels: Mapping[str, str]) -> str:
+    """An error's message, with any option called by the label of its field."""
+    return error.labelled(labels) if isinstance(error, OptionError) else str(error)
+
+
+def decimal_input(label: str, option: str, value: float, **more: Any) -> float | None:
+    """A field for a real-valued option. Returns None after saying what is wrong with it.
+
+    A browser's number field would drop a decimal comma, and read 0,2 as 2.
+    """
+    with st.container(gap="xsmall"):
+        typed = st.text_input(label, f"{value:.10g}", **more)
+        try:
+            return number_lists.number_in(option, typed)
+        except OptionError as error:
+            st.error(literal(error.labelled({option: label})))
+            return None
 
 
 def chart(
@@ -64,32 +82,3 @@ def clickable_table(data: Any, key: str, **more: Any) -> int | None:
         data, key=key, hide_index=True, on_select="rerun", selection_mode="single-cell", **more
     )
     return next((row for row, _ in event.selection.cells), None)
-
-
-def caveats(scope: Scope, generated: int, unproved: int) -> None:
-    if found := summary.caveats(scope.run, generated, unproved):
-        st.caption(":material/info: " + literal(" ".join(found)))
-
-
-def scope_with_results(filtered: bool = True) -> Scope | None:
-    """The selection, or None after saying why there is nothing to show."""
-    scope: Scope | None = st.session_state.scope
-    if scope and scope.run.done and (scope.matching or not filtered):
-        return scope
-    if scope is None and not any(launch.is_running for launch in session.launches):
-        st.info(session.no_run_yet())
-    elif scope is None or (scope.run.state == "running" and not scope.matching):
-        st.info(
-            "The study is under way, and results appear here as they come. The very first run compiles the "
-            "solver, which takes up to a minute.",
-            icon=":material/hourglass:",
-        )
-    elif not scope.run.done:
-        why = literal(scope.run.message or "")
-        st.warning(
-            f"This run has no results: its state is {scope.run.state}. {why} The **Runs** page has the "
-            "details."
-        )
-    else:
-        st.info("No finished line matches these filters. Clear one in the sidebar to see more.")
-    return None

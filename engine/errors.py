@@ -1,12 +1,29 @@
 """The errors that Bowline raises on purpose. Their messages are written for the user."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 _MOST_LISTED = 200
 
 
 class BowlineError(Exception):
     """Bad input, or a condition that the user can put right."""
+
+
+class OptionError(BowlineError):
+    """An error that speaks of options. They are given in the order in which its message names them."""
+
+    def __init__(self, message: str, *options: str) -> None:
+        super().__init__(message)
+        self.options = options
+
+    def labelled(self, labels: Mapping[str, str]) -> str:
+        """The message for a form, with each option called by the label of its field."""
+        told = ""
+        rest = str(self)
+        for option in self.options:
+            before, _, rest = rest.partition(option)
+            told += before + (f"“{labels[option]}”" if option in labels else option)
+        return told + rest
 
 
 class StoreError(BowlineError):

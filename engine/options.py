@@ -6,7 +6,7 @@ from collections.abc import Collection
 from numbers import Integral, Real
 
 from engine import limits
-from engine.errors import BowlineError, quoted
+from engine.errors import BowlineError, OptionError, quoted
 
 SEED = 2015
 CV = 0.1
@@ -52,6 +52,9 @@ COLUMN_ROLES = (
     "ignore",
 )
 
+_CLEAR_DECIMAL_COMMA = re.compile(r",(?!\d{3}(?!\d))")
+"""A comma before exactly three digits could also mark thousands."""
+
 _NUMBERS = {
     "beta": (0.01, 1.0),
     "alpha": (1e-6, 1e6),
@@ -63,6 +66,7 @@ _NUMBERS = {
     "mttr": (0.0, limits.LONGEST_TIME),
     "shift hours": (0.01, 168.0),
     "order strength": (0.05, 0.9),
+    "share": (0.0, 1e12),
 }
 _COUNTS = {
     "stations": (1, limits.STATIONS),
@@ -88,11 +92,17 @@ _COUNTS = {
 }
 
 
+def is_in_range(name: str, value: float) -> bool:
+    """Whether a real-valued option may have this value."""
+    low, high = _NUMBERS[name]
+    return low <= value <= high
+
+
 def number(name: str, value: object) -> float:
     """The value of a real-valued option, or an error that names the option."""
-    low, high = _NUMBERS[name]
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
-        raise BowlineError(f"{name} must be a number from {low:g} to {high:g}, not {quoted(value)}.")
+    if isinstance(value, bool) or not isinstance(value, Real) or not is_in_range(name, float(value)):
+        low, high = _NUMBERS[name]
+        raise OptionError(f"{name} must be a number from {low:g} to {high:g}, not {quoted(value)}.", name)
     return float(value)
 
 
@@ -102,13 +112,15 @@ def count(name: str, value: object) -> int:
     if isinstance(value, float) and math.isfinite(value) and value.is_integer():
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise BowlineError(f"{name} must be a whole number from {low:,} to {high:,}, not {quoted(value)}.")
+        raise OptionError(
+            f"{name} must be a whole number from {low:,} to {high:,}, not {quoted(value)}.", name
+        )
     return int(value)
 
 
 def choice(name: str, value: str, choices: Collection[str]) -> str:
     if value not in choices:
-        raise BowlineError(f"{name} must be one of {', '.join(choices)}, not {quoted(value)}.")
+        raise OptionError(f"{name} must be one of {', '.join(choices)}, not {quoted(value)}.", name)
     return value
 
 
@@ -124,10 +136,10 @@ def duration(name: str, value: object, unit: str) -> float:
     if isinstance(value, str):
         found = re.fullmatch(
             r"\s*([0-9]*\.?[0-9]+(?:e[+-]?[0-9]+)?)\s*(?:(s)(?:ec\w*)?|(min)\w*|(h)(?:ours?|rs?)?)?\s*",
-            value.lower(),
+            _CLEAR_DECIMAL_COMMA.sub(".", value.lower()),
         )
         if not found:
-            raise BowlineError(f"{name} must be a time such as 300, 10min or 4h, not {quoted(value)}.")
+            raise OptionError(f"{name} must be a time such as 300, 10min or 4h, not {quoted(value)}.", name)
         given = next(filter(None, found.groups()[1:]), unit)
         value = float(found[1]) * SECONDS_PER_UNIT[given] / SECONDS_PER_UNIT[unit]
     return number(name, value)
@@ -140,23 +152,10 @@ def run_length(items: int | None, warmup: int | None) -> tuple[int | None, int |
         items = ITEMS if warmup < ITEMS else 2 * warmup
     items = None if items is None else count("items", items)
     if items is not None and items <= (least := WARMUP if warmup is None else warmup):
-        raise BowlineError(f"warmup ({least}) must be less than items ({items}), or nothing is measured.")
+        raise OptionError(
+            f"warmup ({least}) must be less than items ({items}), or nothing is measured.", "warmup", "items"
+        )
     return items, warmup
-
-
-def numbers_in(name: str, text: str) -> tuple[float, ...]:
-    """The numbers in a list as a user types it, such as '0.99, 0.98'."""
-    try:
-        found = tuple(float(part) for part in text.replace(",", " ").split())
-    except ValueError:
-        found = ()
-    if not found:
-        raise BowlineError(f"{name} must be numbers separated by commas, not {quoted(text)}.")
-    return found
-
-
-def counts_in(name: str, text: str) -> tuple[int, ...]:
-    return tuple(count(name, value) for value in numbers_in(name, text))
 
 
 def stations_in(text: str) -> tuple[int, ...]:
@@ -168,11 +167,13 @@ def stations_in(text: str) -> tuple[int, ...]:
         for span in part.split():
             ends = [end.removesuffix(".0") for end in span.split("-")]
             if len(ends) > 2 or not all(end.isdecimal() and len(end) < 10 for end in ends):
-                raise BowlineError(f"stations must look like 3, 3-7 or 1,4, not {quoted(text)}.")
+                raise OptionError(f"stations must look like 3, 3-7 or 1,4, not {quoted(text)}.", "stations")
             first, last = count("stations", int(ends[0])), count("stations", int(ends[-1]))
             if first > last:
-                raise BowlineError(f"stations must give the lower number first, not {quoted(text)}.")
+                raise OptionError(
+                    f"stations must give the lower number first, not {quoted(text)}.", "stations"
+                )
             found.update(range(first, last + 1))
     if not found:
-        raise BowlineError(f"stations must look like 3, 3-7 or 1,4, not {quoted(text)}.")
+        raise OptionError(f"stations must look like 3, 3-7 or 1,4, not {quoted(text)}.", "stations")
     return tuple(sorted(found))

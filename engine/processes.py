@@ -1,7 +1,10 @@
 """Child processes that do not outlive their parent, even a killed one, on any platform."""
 
 import contextlib
+import ctypes
+import math
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -15,6 +18,7 @@ from engine.resources import ROOT
 
 _PARENT = "BOWLINE_PARENT"
 _NICENESS = 5
+_TURN_SECONDS = 0.1
 _SAFE_PATH = "PYTHONSAFEPATH"
 
 
@@ -44,10 +48,62 @@ def start_module(module: str, *arguments: str, **popen: Any) -> subprocess.Popen
     return subprocess.Popen([sys.executable, "-P", "-m", module, *arguments], env=environment, **popen)
 
 
-def put_behind(pid: int) -> None:
-    """Lower a process's priority, and its children's, so that pages stay quick while it has every core."""
+def ends_within(process: subprocess.Popen[bytes], seconds: float = math.inf) -> bool:
+    """Wait for a process to end, and say whether it did in time.
+
+    On Windows nothing interrupts `Popen.wait`, so it is called in short turns. Ctrl-C and Cancel are heeded
+    between them.
+    """
+    deadline = time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(_TURN_SECONDS)
+            return True
+    return False
+
+
+@contextlib.contextmanager
+def ctrl_c_held_back() -> Iterator[None]:
+    """Processes that are started meanwhile never hear Ctrl-C. This one hears it afterwards.
+
+    A terminal sends Ctrl-C to every process. A child that is still loading would die with a traceback.
+    Windows cannot hold Ctrl-C back, and drops it, so keep this brief.
+    """
+    if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
+        yield  # Here Python cannot change the handler, or could not put it back.
+        return
+    heard: list[int] = []
+    usual = signal.signal(signal.SIGINT, lambda number, frame: heard.append(number))
+    try:
+        with _children_deaf_to_ctrl_c():
+            yield
+    finally:
+        signal.signal(signal.SIGINT, usual)
+    if heard:
+        signal.raise_signal(signal.SIGINT)
+
+
+@contextlib.contextmanager
+def _children_deaf_to_ctrl_c() -> Iterator[None]:
+    """Sets what a child inherits: a blocked signal, or on Windows an order to ignore it."""
+    if sys.platform == "win32":
+        ctypes.windll.kernel32.SetConsoleCtrlHandler(None, True)
+        try:
+            yield
+        finally:
+            ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)
+    else:
+        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+        try:
+            yield
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
+
+
+def put_behind() -> None:
+    """Lower this process's priority, and its children's, so that pages stay quick while it has every core."""
     with contextlib.suppress(psutil.Error):
-        psutil.Process(pid).nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", _NICENESS))
+        psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", _NICENESS))
 
 
 @contextlib.contextmanager

@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dashboard import navigation, session
+from dashboard import launches, navigation, session
 from dashboard.sidebar import benchmarks, filters, new_run, progress, removing
 from dashboard.widgets import literal
 from engine.store.runs import Run
@@ -46,7 +46,8 @@ def _is_welcoming(runs: list[Run]) -> bool:
 
 def show() -> session.Scope | None:
     runs = session.runs()
-    session.start_builtin_if_needed(runs)
+    launches.start_builtin_if_needed(runs)
+    progress.follow_launch(runs)
     needs = "nothing" if _is_welcoming(runs) else _NEEDS.get(st.session_state.page, "filters")
     with st.sidebar:
         with st.container():

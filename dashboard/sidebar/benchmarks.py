@@ -4,61 +4,81 @@ from collections.abc import Callable, Iterable
 
 import streamlit as st
 
-from dashboard import session
-from dashboard.uploads import collected
-from dashboard.widgets import literal
+from dashboard import actions, launches, session, uploads
+from dashboard.actions import Outcome
 from engine.errors import BowlineError
 from engine.instances.published.collecting import Collection
 from engine.instances.published.download import REPOSITORIES, download
 from engine.reporting.words import counted
-from engine.runs.selection import PAPER, Selection, available_sets
+from engine.runs.selection import MissingSet, paper_shortfall
 from engine.store import instances
-from engine.study.settings import Settings
+from engine.store.database import Database, StoreBusy
+
+_MEANWHILE = "Getting the instances. This can take a minute."
 
 
-def _import(fetch: Callable[[], Iterable[Collection]]) -> None:
-    added, problems = 0, []
+def _import(fetch: Callable[[], Iterable[Collection]]) -> Outcome:
+    """What was imported before a failure stays, and is counted."""
+    added = 0
+    problems: list[str] = []
     try:
-        with st.spinner("Getting the instances. This can take a minute."):
-            for found in fetch():
-                added += instances.add(session.database(), found.entries, found.catalog)
-                problems += found.problems
+        for collection in fetch():
+            added += instances.add(session.database(), collection.entries, collection.catalog)
+            problems += collection.problems + collection.passed_over
+    except StoreBusy:
+        raise
     except BowlineError as error:
-        problems.append(str(error))
-    st.session_state.imported = (added, problems[:5])
-    st.rerun()
+        problems.insert(0, str(error))
+    if problems and not added:
+        return Outcome(problems=uploads.first_few(problems))
+    return Outcome(f"Imported {counted(added, 'new instance')}.", uploads.first_few(problems))
 
 
-@st.fragment
+def _offer(database: Database) -> tuple[str, str | None]:
+    """What the store has of the paper's instances, and the button's label if they can be studied."""
+    try:
+        shortfall = paper_shortfall(database)
+    except MissingSet:
+        return (
+            "The paper's instances are other people's work, so Bowline does not ship them. Get them first.",
+            None,
+        )
+    if shortfall:
+        return f"{shortfall} Get the rest to repeat its study.", "Run the study on these alone"
+    return "The paper's 506 instances are in the store.", "Run the paper's study"
+
+
 def show() -> None:
-    ready = any(found["name"] == PAPER for found in session.query(available_sets))
-    st.caption(
-        "The paper's 506 instances are in the store."
-        if ready
-        else "The paper's instances are other people's work, so Bowline does not ship them. Get them first."
-    )
-    if st.button(
-        "Run the paper's study",
+    held, label = session.query(_offer)
+    st.caption(held)
+    actions.button(
+        label or "Run the paper's study",
+        "papers_study",
+        launches.start_the_papers_study,
         type="primary",
         width="stretch",
-        disabled=not ready,
+        disabled=label is None,
         help="With the smoothest optimum, and then with any optimum and the placebo.",
-    ):
-        session.launch(Selection((PAPER,)), Settings(), both_ties=True)
-        st.rerun()
-    if st.button("Download the benchmarks", width="stretch", icon=":material/download:"):
-        _import(lambda: map(download, REPOSITORIES))
-    if "imported" in st.session_state:
-        added, problems = st.session_state.imported
-        if added or not problems:
-            st.success(f"Imported {counted(added, 'new instance')}.")
-        for problem in problems:
-            st.error(literal(problem))
+    )
+    actions.button(
+        "Download the benchmarks",
+        "download_benchmarks",
+        lambda: _import(lambda: map(download, REPOSITORIES)),
+        meanwhile=_MEANWHILE,
+        width="stretch",
+        icon=":material/download:",
+    )
     otto, workers = (repository.url() for repository in REPOSITORIES)
     st.caption(
         f"Without a connection here, save the zips for [identical]({otto}) and [mixed]({workers}) workers "
         "elsewhere, and upload them."
     )
     files = st.file_uploader("Benchmark zips", type="zip", accept_multiple_files=True, key="benchmark_zips")
-    if files and st.button("Import the zips", width="stretch"):
-        _import(lambda: [collected(files)])
+    if files:
+        actions.button(
+            "Import the zips",
+            "import_zips",
+            lambda: _import(lambda: [uploads.collected(files)]),
+            meanwhile=_MEANWHILE,
+            width="stretch",
+        )

@@ -15,12 +15,6 @@ from engine.store.runs import Run
 _MOST_PILLS = 14
 
 
-def _quietly() -> None:
-    """After the user's own change of run or problem, filters that no longer apply go without remark."""
-    st.session_state.quietly = True
-    navigation.remember("instance")
-
-
 def _one(
     widget: Callable[..., Any], key: str, title: str, choices: Sequence[Any], default: Any, **more: Any
 ) -> Any:
@@ -29,17 +23,15 @@ def _one(
     widget(
         title,
         choices,
-        **navigation.bound(key, value, _quietly if key in ("run", "problem", "condition") else None),
+        **navigation.bound(
+            key, value, navigation.change_quietly if key in ("run", "problem", "condition") else None
+        ),
         **more,
     )
     return value
 
 
 def _run(runs: list[Run]) -> Run:
-    if (launch := st.session_state.get("following")) and (own := next(filter(launch.owns, runs), None)):
-        del st.session_state.following
-        navigation.remember("run", own.run_id)
-        _quietly()
     by_id = {run.run_id: run for run in runs}
     return by_id[
         _one(

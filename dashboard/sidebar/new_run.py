@@ -1,106 +1,167 @@
 """Setting up and starting a run."""
 
+import functools
 import hashlib
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from dashboard import session
-from dashboard.uploads import collected
-from dashboard.widgets import literal
-from engine import options
+from dashboard import actions, launches, session, uploads
+from dashboard.widgets import literal, refusal
+from engine import number_lists, options
 from engine.errors import BowlineError
 from engine.reporting import words
-from engine.runs import launching, selection
+from engine.runs import selection
+from engine.runs.job_size import job_size
+from engine.runs.launching import Study
 from engine.runs.selection import Selection
 from engine.store import instances
+from engine.store.database import StoreBusy
 from engine.study.generated_sets import Series
 from engine.study.settings import Settings
 
 _SAMPLE = 40
 _TIME_LIMIT = 5.0
+_LABELS = {
+    "tasks": "Tasks",
+    "workers": "Mixed workers",
+    "limit": "Sample size",
+    "generate": "Sample size",
+    "stations": "Line lengths",
+    "cv": "Variability",
+    "buffers": "Buffer places",
+    "beta": "Bowl depths (beta)",
+    "betas": "Bowl depths (beta)",
+    "distribution": "Distribution of times",
+    "replications": "Replications",
+    "seed": "Seed",
+    "items": "Items",
+    "warmup": "Warm-up",
+    "time limit": "Seconds a solve",
+}
+"""Each field's label, by the engine's name for its option."""
 
 
-def _uploaded_set() -> str | None:
+class _Upload(NamedTuple):
+    file_ids: list[str]
+    set_name: str
+    notes: list[str]
+    left_out: list[str]
+
+
+def _stored(files: Sequence[UploadedFile]) -> _Upload:
     """Uploaded files become a set named after the first of them and their content."""
-    files = st.file_uploader(
-        "Task tables, benchmark files or zips", accept_multiple_files=True, key="run_files"
-    )
-    if not files:
-        return None
-    key = tuple(file.file_id for file in files)
-    if st.session_state.get("uploaded_key") != key:
-        digest = hashlib.sha256(b"".join(file.getvalue() for file in files)).hexdigest()[:6]
-        name = f"{files[0].name[:60]} ({digest})"
-        found = collected(files, name)
-        if found.problems:
-            raise BowlineError("\n".join(found.problems[:10]))
-        instances.add(session.database(), found.entries, found.catalog)
-        st.session_state.uploaded_key, st.session_state.uploaded = key, (name, found.notes[:5])
-    name, notes = st.session_state.uploaded
-    for note in notes:
+    digest = hashlib.sha256(b"".join(file.getvalue() for file in files)).hexdigest()[:6]
+    name = f"{files[0].name[:60]} ({digest})"
+    collection = uploads.collected(files, name)
+    if collection.problems:
+        advice = "On Design my line you can correct a table, and say how it is to be read."
+        raise BowlineError("\n".join([*uploads.first_few(collection.problems), advice]))
+    if not collection.entries:
+        raise BowlineError("These files hold only classes of instances. Upload the instances too.")
+    instances.add(session.database(), collection.entries, collection.catalog)
+    file_ids = [file.file_id for file in files]
+    return _Upload(file_ids, name, uploads.first_few(collection.notes), collection.notes_on_passed_over())
+
+
+def _uploaded_set(files: Sequence[UploadedFile]) -> str:
+    upload = st.session_state.get("upload")
+    if not upload or upload.file_ids != [file.file_id for file in files]:
+        upload = st.session_state.upload = _stored(files)
+    if all(row["name"] != upload.set_name for row in session.query(instances.sets)):
+        raise BowlineError("The set of these files has been removed. Upload them again to study them.")
+    if upload.left_out:
+        st.warning(literal("\n".join(upload.left_out)))
+    for note in upload.notes:
         st.caption(literal(note))
-    return name
+    return upload.set_name
+
+
+def _stored_set() -> str:
+    sets = {row["name"]: row for row in session.query(selection.available_sets)}
+
+    def described(name: str) -> str:
+        origin = " generated" if sets[name]["generated"] else ""
+        return f"{name} ({sets[name]['instances']:,}{origin})"
+
+    return st.selectbox("Set", list(sets), format_func=described, key="run_set")
 
 
 def _selection() -> Callable[[], Selection | None]:
+    """Draws the fields. What it returns checks them, and gives None until there are instances."""
     source = st.segmented_control(
         "Instances", ["Stored", "Generated", "Uploaded"], default="Stored", required=True, width="stretch"
     )
-    name = tasks = workers = None
     if source == "Stored":
-        sets = {found["name"]: found for found in session.query(selection.available_sets)}
-        name = st.selectbox(
-            "Set",
-            list(sets),
-            format_func=lambda n: f"{n} ({sets[n]['instances']:,}{' generated' * sets[n]['generated']})",
-        )
+        name = _stored_set()
     elif source == "Generated":
         left, right = st.columns(2)
-        tasks = left.number_input("Tasks", value=20)
+        tasks = left.number_input(_LABELS["tasks"], value=20)
         workers = right.number_input(
-            "Mixed workers", value=None, step=1, placeholder="None", help="Leave empty for identical workers."
+            _LABELS["workers"],
+            value=None,
+            step=1,
+            placeholder="None",
+            help="Leave empty for identical workers.",
         )
     else:
-        name = _uploaded_set()
-    sample = st.number_input("Sample size", value=_SAMPLE, help="How many instances to study.")
-    if tasks is not None:
-        return lambda: Selection(series=Series(sample, tasks, workers))
-    return lambda: Selection((name,), limit=sample) if name else None
+        files = st.file_uploader(
+            "Task tables, benchmark files or zips", accept_multiple_files=True, key="run_files"
+        )
+    left, right = st.columns(2)
+    sample = left.number_input(_LABELS["limit"], value=_SAMPLE, help="How many instances to study.")
+    lengths = right.text_input(
+        _LABELS["stations"],
+        placeholder="Auto",
+        help="In stations, such as 4 or 3-7. An instance with a station count of its own is studied only if "
+        "that is among them. Any other is studied at each length, by default on 3 to 7 stations.",
+    )
+
+    def checked() -> Selection | None:
+        stations = options.stations_in(lengths) if lengths.strip() else ()
+        if source == "Stored":
+            return Selection((name,), stations, sample)
+        if source == "Generated":
+            return Selection(stations=stations, series=Series(sample, tasks, workers))
+        return Selection((_uploaded_set(files),), stations, sample) if files else None
+
+    return checked
 
 
 def _settings() -> Callable[[], Settings]:
-    """Values are checked by the engine, so that a refusal reads the same here as on the command line."""
+    """Draws the fields. What it returns has the engine check them."""
     left, right = st.columns(2)
     cvs = left.text_input(
-        "Variability",
+        _LABELS["cv"],
         str(options.CV),
-        help="A task time's standard deviation over its mean (cv). List several, with commas, to sweep them.",
+        help="A task time's standard deviation over its mean (cv). To sweep several, list them with "
+        "semicolons.",
     )
     buffers = right.text_input(
-        "Buffer places", "0", help="Between each pair of stations. List several to sweep them."
+        _LABELS["buffers"], "0", help="Between each pair of stations. List several to sweep them."
     )
     with st.expander("More settings"):
         betas = st.text_input(
-            "Bowl depths (beta)",
+            _LABELS["betas"],
             ", ".join(map(str, options.BETAS[1:])),
             help="Each station's share over its outer neighbour's: 0.98 is 2% less for each step inwards.",
         )
-        distributions = st.multiselect("Distribution of times", options.DISTRIBUTIONS, "normal")
+        distributions = st.multiselect(_LABELS["distribution"], options.DISTRIBUTIONS, "normal")
         left, right = st.columns(2)
-        numbers: dict[str, Any] = {
-            "replications": left.number_input("Replications", value=options.REPLICATIONS),
-            "seed": right.number_input("Seed", value=options.SEED),
+        as_given: dict[str, Any] = {
+            "replications": left.number_input(_LABELS["replications"], value=options.REPLICATIONS),
+            "seed": right.number_input(_LABELS["seed"], value=options.SEED),
             "items": left.number_input(
-                "Items",
+                _LABELS["items"],
                 value=None,
                 step=1,
                 placeholder="Auto",
                 help=f"In each replication, the warm-up included. Without buffers, {options.ITEMS}.",
             ),
             "warmup": right.number_input(
-                "Warm-up",
+                _LABELS["warmup"],
                 value=None,
                 step=1,
                 placeholder="Auto",
@@ -113,47 +174,58 @@ def _settings() -> Callable[[], Settings]:
                 help="auto is the fast exact search. GLPK and HiGHS solve the paper's own models, far "
                 "more slowly.",
             ),
-            "time_limit": right.number_input("Seconds a solve", value=_TIME_LIMIT, step=1.0, format="%g"),
-            "ties": st.selectbox(
-                "Among equally good balances",
-                options.TIES,
-                format_func=words.TIES.__getitem__,
-                help="The paper took any optimum. That also runs the placebo.",
-            ),
         }
+        time_limit = right.text_input(_LABELS["time limit"], f"{_TIME_LIMIT:g}")
+        ties = st.selectbox(
+            "Among equally good balances",
+            options.TIES,
+            format_func=words.TIES.__getitem__,
+            help="The paper took any optimum. That also runs the placebo.",
+        )
     return lambda: Settings(
-        options.numbers_in("betas", betas),
-        options.numbers_in("cv", cvs),
-        tuple(distributions),
-        options.counts_in("buffers", buffers),
-        **numbers,
+        betas=number_lists.sweep_in("beta", betas),
+        cvs=number_lists.sweep_in("cv", cvs),
+        distributions=tuple(distributions),
+        buffers=number_lists.counts_in("buffers", buffers),
+        time_limit=number_lists.number_in("time limit", time_limit),
+        ties=ties,
+        **as_given,
     )
 
 
-def _form() -> None:
-    make_selection, make_settings = _selection(), _settings()
-    chosen, settings = make_selection(), make_settings()
-    if chosen is None:
-        st.caption("Upload at least one file.")
-        return
-    size = session.query(launching.job_size, chosen, settings)
-    st.caption(
-        f"{words.counted(size.cases, 'line')}, {size.solves:,} solves, {size.replications:,} replications."
-    )
+def _offer(chosen: Selection, settings: Settings) -> None:
+    """Say what would be run, and offer to start it."""
+    size = session.query(job_size, chosen, settings)
+    if size.left_out:
+        st.warning(literal(size.left_out))
+    lines = words.counted(size.cases, "line")
+    if size.may_be_smaller:
+        lines = f"Up to {lines}"
+    cvs = words.listed([f"{cv:g}" for cv in sorted({condition.cv for condition in settings.conditions})])
+    st.caption(f"{lines}, {size.solves:,} solves, {size.replications:,} replications, at variability {cvs}.")
     if excess := size.excess():
         st.warning(
             f"This job is too large for the dashboard: {excess}. Make it smaller, or run this in a terminal:"
         )
         st.code(selection.command(chosen, settings, session.database().path), language=None, wrap_lines=True)
-    elif st.button("Start run", type="primary", width="stretch"):
-        session.launch(chosen, settings)
-        st.rerun()
+    else:
+        start = functools.partial(launches.start, Study(chosen, settings))
+        actions.button("Start run", "start_run", start, type="primary", width="stretch")
 
 
-@st.fragment
 def show() -> None:
+    """Every field is drawn before any is checked, since Streamlit forgets a field that is not drawn."""
     with st.container(gap="xsmall"):
+        checked_selection = _selection()
+        checked_settings = _settings()
         try:
-            _form()
+            chosen = checked_selection()
+            settings = checked_settings()
+            if chosen:
+                _offer(chosen, settings)
+            else:
+                st.caption("Upload at least one file.")
+        except StoreBusy:
+            raise
         except BowlineError as error:
-            st.error(literal(error))
+            st.error(literal(refusal(error, _LABELS)))

@@ -4,7 +4,7 @@ import functools
 
 import streamlit as st
 
-from dashboard import navigation, session, widgets
+from dashboard import navigation, notices, session
 from dashboard.navigation import KEYS
 from dashboard.widgets import chart
 from engine.reporting import exports, reports, words
@@ -58,7 +58,7 @@ def _answer(scope: session.Scope, found: findings.Findings, experiment: str) -> 
     left, right = st.columns([3, 2])
     with left:
         st.markdown(" ".join(said.sentences))
-        widgets.caveats(scope, found.overall["generated"], found.overall["unproved"])
+        notices.caveats(scope, found.overall["generated"], found.overall["unproved"])
     with right.container(gap=None):
         st.plotly_chart(figures.bowl_picture(experiment), key="picture", config={"staticPlot": True})
         st.caption(_IDEA.format("put less work" if experiment == "mean" else "keep steadiest"))
@@ -76,7 +76,7 @@ def _ideal(scope: session.Scope) -> None:
 
 
 def show() -> None:
-    if not (scope := widgets.scope_with_results()):
+    if not (scope := notices.scope_with_results()):
         return
     found, experiment = session.query(findings.findings, scope.view), scope.view.experiment or "mean"
     _answer(scope, found, experiment)

@@ -5,7 +5,7 @@ import functools
 import streamlit as st
 
 import engine
-from dashboard.widgets import chart, literal
+from dashboard.widgets import chart, decimal_input, literal
 from engine import options
 from engine.reporting import words
 from engine.reporting.study import ideal
@@ -23,7 +23,7 @@ def show() -> None:
             with st.container(horizontal=True):
                 stations = st.number_input("Line length", 3, _MOST_STATIONS, 5)
                 asked = {
-                    "cv": st.number_input("Station variability", 0.0, 3.0, 0.3, 0.05),
+                    "cv": decimal_input("Station variability", "cv", 0.3),
                     "buffers": st.number_input("Places in each gap", 0, _MOST_PLACES, 0),
                     "distribution": st.selectbox("Station times", options.DISTRIBUTIONS),
                     "deviation": st.selectbox(
@@ -34,7 +34,7 @@ def show() -> None:
                         "the root.",
                     ),
                 }
-            if not st.form_submit_button("Find the ideal bowl"):
+            if not st.form_submit_button("Find the ideal bowl") or asked["cv"] is None:
                 return
         with st.spinner("Searching"):
             found = _found(stations, **asked)

@@ -5,7 +5,7 @@ import math
 import pandas as pd
 import streamlit as st
 
-from dashboard import navigation, session, widgets
+from dashboard import navigation, notices, session, widgets
 from dashboard.views import instance
 from engine.reporting import words
 from engine.reporting.study import figures
@@ -85,11 +85,11 @@ def _listing(scope: session.Scope) -> None:
         navigation.go("instances", instance=[point["customdata"][0]])
     if (row := widgets.clickable_table(_table(rows), "lines", column_config=_COLUMNS)) is not None:
         navigation.go("instances", instance=[rows["case_id"].iloc[row]])
-    widgets.caveats(scope, int(rows["generated"].sum()), int((~rows["proved"]).sum()))
+    notices.caveats(scope, int(rows["generated"].sum()), int((~rows["proved"]).sum()))
 
 
 def show() -> None:
-    if not (scope := widgets.scope_with_results()):
+    if not (scope := notices.scope_with_results()):
         return
     if navigation.asked("instance"):
         rows = session.query(findings.results, scope.view)

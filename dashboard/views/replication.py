@@ -1,14 +1,18 @@
 """The paper's seven tables, with this run's figures beside them, under both tie rules."""
 
+import functools
+
 import streamlit as st
 
-from dashboard import navigation, session, widgets
+from dashboard import actions, launches, navigation, notices, session, widgets
 from dashboard.widgets import literal
 from engine.instances.published.catalog import STRUCTURES
 from engine.reporting import words
 from engine.reporting.study import paper_tables, replication
 from engine.reporting.study.replication import Replication
-from engine.runs import launching, selection
+from engine.runs import selection
+from engine.runs.job_size import size_of_run
+from engine.runs.launching import OtherTies
 from engine.runs.selection import Selection
 
 
@@ -27,24 +31,25 @@ def _open(cell: paper_tables.Cell) -> None:
 
 def _offer(found: Replication) -> None:
     """The same study under the tie rule that is missing."""
-    chosen, settings = Selection.from_dict(found.run.selection), found.run.settings.with_other_ties
-    what = words.TIES[settings.ties].lower() + ", as the paper did, and with the placebo" * bool(
-        settings.placebos
-    )
+    run = found.run
+    settings = run.settings.with_other_ties
+    order = OtherTies(run.run_id)
+    what = words.TIES[settings.ties].lower()
+    if settings.placebos:
+        what += ", as the paper did, and with the placebo"
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
-        if any(launch.is_running and launch.is_for(chosen, settings) for launch in session.launches):
+        if launches.carrying_out(order):
             st.markdown(f"The same study is under way with {what}.")
             return
         st.markdown(f"This study has not been run with {what}.", width="stretch")
         if session.read_only():
             return
-        if session.query(launching.job_size, chosen, settings).excess():
-            st.code(
-                selection.command(chosen, settings, session.database().path), language=None, wrap_lines=True
-            )
-        elif st.button("Run it too", type="primary"):
-            session.launch_aside(chosen, settings)
-            st.rerun()
+        if session.query(size_of_run, run.run_id, settings).excess():
+            command = selection.command(Selection.from_dict(run.selection), settings, session.database().path)
+            st.code(command, language=None, wrap_lines=True)
+        else:
+            start = functools.partial(launches.start, order)
+            actions.button("Run it too", f"other_ties_{run.run_id}", start, type="primary")
 
 
 def _overall(found: Replication) -> None:
@@ -66,7 +71,7 @@ def _overall(found: Replication) -> None:
 
 def show() -> None:
     st.title("This run beside the paper", anchor=False)
-    if not (scope := widgets.scope_with_results(filtered=False)):
+    if not (scope := notices.scope_with_results(filtered=False)):
         return
     found = session.query(replication.gather, scope.run.run_id, scope.view.condition_id or 1)
     if found.differences:

@@ -1,22 +1,20 @@
 """The history of runs: settings, failures, upkeep, and comparison."""
 
+import functools
 from dataclasses import replace
 
 import streamlit as st
 
-from dashboard import navigation, session, widgets
+from dashboard import actions, launches, navigation, notices, session, widgets
+from dashboard.actions import Outcome
 from dashboard.widgets import literal
 from engine.reporting import words
 from engine.reporting.study import figures, summary
+from engine.runs.launching import Resumption
 from engine.runs.selection import command_of
 from engine.store import findings
 from engine.store import runs as stored
 from engine.store.runs import Run
-
-
-def _open(*run_id: int) -> None:
-    st.session_state.quietly = True
-    navigation.go("runs", run=run_id, condition=[])
 
 
 def _history(runs: list[Run], shown: Run) -> None:
@@ -34,28 +32,42 @@ def _history(runs: list[Run], shown: Run) -> None:
     ]
     row = widgets.clickable_table(rows, f"history_{shown.run_id}_{runs[0].started_at}")
     if row is not None and runs[row].run_id != shown.run_id:
-        _open(runs[row].run_id)
+        navigation.change_quietly()
+        navigation.go("runs", run=[runs[row].run_id], condition=[])
+
+
+def _delete(run: Run) -> Outcome:
+    stored.delete(session.database(), run)
+    return Outcome(f"Deleted run {run.run_id}.", address={"run": [], "condition": []})
+
+
+def _renaming(run: Run) -> None:
+    with st.form(f"name_of_run_{run.run_id}", border=False):
+        name = st.text_input("New name", run.name)
+        actions.button(
+            "Save name",
+            f"rename_run_{run.run_id}",
+            functools.partial(stored.rename, session.database(), run.run_id, name),
+            labels={"name": "New name"},
+            draw=st.form_submit_button,
+        )
 
 
 def _upkeep(run: Run) -> None:
+    resumption = Resumption(run.run_id)
+    is_busy = run.state == "running" or bool(launches.carrying_out(resumption))
     with st.container(horizontal=True):
-        with st.popover("Rename", icon=":material/edit:"), st.form(f"rename_{run.run_id}", border=False):
-            name = st.text_input("New name", run.name)
-            if st.form_submit_button("Save name"):
-                stored.rename(session.database(), run.run_id, name)
-                st.rerun()
-        with st.popover(
-            "Delete", icon=":material/delete:", disabled=run.state == "running", key=f"delete_{run.run_id}"
-        ):
+        with st.popover("Rename", icon=":material/edit:", key=f"renaming_{run.run_id}"):
+            _renaming(run)
+        with st.popover("Delete", icon=":material/delete:", disabled=is_busy, key=f"deleting_{run.run_id}"):
             st.markdown(f"Delete run {run.run_id} and its results? This cannot be undone.")
-            if st.button("Yes, delete it", type="primary"):
-                stored.delete(session.database(), run)
-                _open()
-        if run.state != "running" and run.done < run.total:
-            st.button(
+            delete = functools.partial(_delete, run)
+            actions.button("Yes, delete it", f"delete_run_{run.run_id}", delete, type="primary")
+        if not is_busy and run.done < run.total:
+            actions.button(
                 "Retry the failed lines" if run.done + run.failed == run.total else "Resume this run",
-                on_click=session.resume,
-                args=(run,),
+                f"resume_run_{run.run_id}",
+                functools.partial(launches.start, resumption),
                 icon=":material/play_arrow:",
             )
 
@@ -114,7 +126,7 @@ def _comparison(scope: session.Scope, others: dict[int, Run]) -> None:
 def show() -> None:
     st.title("Runs", anchor=False)
     if not (scope := st.session_state.scope):
-        widgets.scope_with_results()
+        notices.scope_with_results()
         return
     runs, run = session.runs(), scope.run
     _history(runs, run)

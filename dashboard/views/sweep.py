@@ -1,28 +1,17 @@
 """Where the bowl pays and where it vanishes: by variability, buffers, distribution and line length."""
 
+import functools
 from dataclasses import replace
 
 import pandas as pd
 import streamlit as st
 
-from dashboard import navigation, session, widgets
+from dashboard import actions, launches, navigation, notices, session
 from dashboard.views import ideal
 from dashboard.widgets import chart
 from engine.reporting import words
-from engine.reporting.study import figures
+from engine.reporting.study import figures, sweep
 from engine.store import findings
-
-
-def _sentence(run_conditions: pd.DataFrame, scope: session.Scope) -> str:
-    def described(row: pd.Series) -> str:
-        condition = words.condition(scope.run.settings.conditions[row["condition_id"] - 1])
-        return (
-            f"with {condition}: **{words.gain(row['mean_gain'])}** on average, confirmed on "
-            f"{row['confirmed']} of {words.counted(row['instances'], 'line')}"
-        )
-
-    ranked = run_conditions.sort_values("mean_gain")
-    return f"The bowl pays most {described(ranked.iloc[-1])}. It pays least {described(ranked.iloc[0])}."
 
 
 def _map(rows: pd.DataFrame, across: str, down: str, reach: float, key: str, title: str, run_id: int) -> None:
@@ -36,36 +25,31 @@ def _map(rows: pd.DataFrame, across: str, down: str, reach: float, key: str, tit
         )
 
 
-def _with_a_sweep(scope: session.Scope) -> session.Scope:
-    """A run of one condition has little to map, so the store's latest sweep stands in for it."""
+def _offer_a_sweep() -> None:
+    """For a run of one condition, which has little to map."""
     sweeps = [run for run in session.runs() if len(run.settings.conditions) > 1 and run.done]
-    if len(scope.run.settings.conditions) > 1 or not sweeps:
-        return scope
-    sweep = sweeps[0]
-    view = replace(scope.view, run_id=sweep.run_id, condition_id=sweep.default_condition)
-    if not (matching := session.query(findings.findings, view).overall["instances"]):
-        return scope
-    label = (
-        f"Run {scope.run.run_id} has one variability and buffer size, so show the sweep in run {sweep.run_id}"
-    )
-    return session.Scope(sweep, view, matching) if st.toggle(label, value=True) else scope
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        said = "This run has one level of variability and buffers, so only line length varies."
+        if sweeps:
+            st.markdown(f"{said} Run {sweeps[0].run_id} has several.", width="stretch")
+            if st.button(f"Show run {sweeps[0].run_id}", type="primary", key="show_sweep"):
+                navigation.change_quietly()
+                navigation.go("sweep", run=[sweeps[0].run_id], condition=[])
+        elif launches.carrying_out(launches.SMALL_SWEEP):
+            st.markdown(f"{said} A sweep of several is under way.")
+        else:
+            st.markdown(f"{said} A sweep of several maps them all.", width="stretch")
+            start = functools.partial(launches.start, launches.SMALL_SWEEP)
+            actions.button("Run a small sweep of generated lines", "small_sweep", start, type="primary")
 
 
 def _maps(scope: session.Scope) -> None:
     overall, by_length = session.query(findings.sweep, replace(scope.view, condition_id=None))
     if len(overall) > 1:
-        st.markdown(_sentence(overall, scope))
-    else:
-        st.info(
-            "This run has one level of variability and buffers, so only line length varies. A run with "
-            "several of each maps them all."
-        )
-        if any(launch.is_running for launch in session.launches):
-            st.caption("A study is under way. If it is a sweep, it appears here.")
-        elif not session.read_only() and st.button("Run a small sweep of generated lines", type="primary"):
-            session.launch_aside(*session.SMALL_SWEEP)
-            st.rerun()
-    widgets.caveats(scope, int(overall["generated"].max()), int(overall["unproved"].max()))
+        st.markdown(" ".join(sweep.sentences(overall)))
+    elif len(scope.run.settings.conditions) == 1:
+        _offer_a_sweep()
+    notices.caveats(scope, int(overall["generated"].max()), int(overall["unproved"].max()))
     reach = max(0.01, float(by_length["mean_gain"].abs().max()))
     here = scope.run.settings.conditions[(scope.view.condition_id or 1) - 1]
     if len(overall) > 1:
@@ -107,6 +91,6 @@ def _maps(scope: session.Scope) -> None:
 
 def show() -> None:
     st.title("Where the bowl pays", anchor=False)
-    if scope := widgets.scope_with_results():
-        _maps(_with_a_sweep(scope))
+    if scope := notices.scope_with_results():
+        _maps(scope)
     ideal.show()

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import navigation, session
+from dashboard import launches, navigation, session
 from dashboard.components import film
 from dashboard.widgets import chart
 from engine.reporting import film as filming
@@ -22,7 +22,7 @@ def _onward() -> None:
         said = f"Bowline is studying {runs[0].total:,} lines. The sidebar shows how far it has got."
     elif has_results:
         said = "Does it hold when work comes in whole tasks? Bowline's study has the answer."
-    elif any(launch.is_running for launch in session.launches):
+    elif launches.under_way():
         said = "Bowline is starting its study of whole lines."
     else:
         said = session.no_run_yet()

@@ -20,6 +20,7 @@ from engine.balancing.problem import Plan, Prepared
 from engine.balancing.station_count import StationCountSearch
 from engine.errors import BowlineError
 from engine.model import Balance, Instance, Layout, Station, conditions, profile, stations_of
+from engine.model.layout import LEAST_SHARE
 
 _SMOOTHING_SHARE, _SMOOTHING_SECONDS = 0.02, 1.0
 """This share of the time limit, and at most so many seconds, are kept back for breaking ties."""
@@ -103,6 +104,16 @@ def _refuse_conflicts(prepared: Prepared, seconds: float) -> None:
         highest = max(max(listed) for listed in instance.allowed if listed)
         longest = min(highest + len(instance.tasks) * instance.has_rules, limits.STATIONS)
         first_line(prepared, longest, seconds)
+
+
+def _refuse_work_without_room(instance: Instance, filled: Sequence[Station], beta: float) -> None:
+    """The cycle time of such a line is too long to be calculated."""
+    for number, (station, share) in enumerate(zip(filled, profile(len(filled), beta), strict=True), 1):
+        if station.load and share == LEAST_SHARE:
+            raise BowlineError(
+                f"{instance.name}: a beta of {beta:g} leaves station {number} of {len(filled)} no room, and "
+                "no line was found that leaves it empty. Use a larger beta, or fewer stations."
+            )
 
 
 def _by_mip(
@@ -202,6 +213,7 @@ def balance_within(
     if broken := violations(instance, solved.layout):
         raise RuntimeError(f"The solver {solver} returned an invalid line for {instance.name}: {broken[0]}")
     filled = stations_of(instance, solved.layout)
+    _refuse_work_without_room(instance, filled, beta)
     reached = _cycle_time(filled, _shares(len(filled), beta, alpha, operators))
     if reached > cycle_time * (1 + 1e-9):
         raise BowlineError(

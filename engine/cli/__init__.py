@@ -1,9 +1,10 @@
 """The `bowline` command. Commands import what they need as they run, so that --help is quick."""
 
+import io
 import logging
 import os
 import sys
-from typing import Annotated
+from typing import Annotated, TextIO
 
 import typer
 
@@ -58,16 +59,18 @@ class _ToStandardError(logging.Handler):
         print(record.getMessage(), file=sys.stderr)
 
 
-def main() -> None:
-    if "BOWLINE_PARENT" in os.environ:
-        from engine.processes import follow_parent
+def _print_any_letter(stream: TextIO) -> None:
+    """Redirected output is UTF-8. Windows would use its ANSI code page, which lacks most letters."""
+    if isinstance(stream, io.TextIOWrapper):
+        keeps_encoding = stream.isatty() or "PYTHONIOENCODING" in os.environ
+        stream.reconfigure(encoding=None if keeps_encoding else "utf-8", errors="replace")
 
-        follow_parent()
+
+def main() -> None:
     # The engine uses no linear algebra, and starting its thread pool would only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    _print_any_letter(sys.stdout)
+    _print_any_letter(sys.stderr)
     logging.getLogger("engine").addHandler(_ToStandardError())
     try:
         app(spread_lists(sys.argv[1:]), prog_name="bowline", windows_expand_args=False)

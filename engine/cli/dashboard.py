@@ -19,21 +19,31 @@ _LOOPBACK = "127.0.0.1"
 _PORTS = range(8501, 8600)
 
 
+def _local(host: str) -> str:
+    """The address at which this machine reaches a server that listens on `host`."""
+    return {"0.0.0.0": _LOOPBACK, "::": "::1"}.get(host, host)
+
+
 def _answers(host: str, port: int) -> bool:
-    with contextlib.suppress(OSError), socket.create_connection((host, port), timeout=1):
+    """Whether a server listens there. Windows takes seconds to refuse, so this does not wait for that."""
+    with contextlib.suppress(OSError), socket.create_connection((_local(host), port), timeout=0.3):
         return True
     return False
 
 
 def _free_port(host: str, port: int | None) -> int:
+    """To bind is not enough: Windows and macOS allow it beside a server that listens on all addresses."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
     for candidate in _PORTS if port is None else [options.count("port", port)]:
         try:
-            with socket.create_server(
-                (host, candidate), family=socket.AF_INET6 if ":" in host else socket.AF_INET
-            ) as probe:
-                return probe.getsockname()[1]
+            with socket.create_server((host, candidate), family=family) as probe:
+                bound = probe.getsockname()[1]
         except OSError as error:
             reason = error.strerror
+            continue
+        if not _answers(host, bound):
+            return bound
+        reason = "another program is listening on it"
     raise BowlineError(
         f"port {candidate} on {host} cannot be used: {reason}. Choose another --port or --host."
     )
@@ -59,19 +69,20 @@ def dashboard(
     with contextlib.suppress(StoreBusy):
         runs.all_runs(database)  # A store that cannot be opened is refused here, not in the browser.
     port = _free_port(host, port)
-    local = {"0.0.0.0": _LOOPBACK, "::": "::1"}.get(host, host)
+    local = _local(host)
     server = processes.start_module(
         "dashboard", host, str(port), f"--store={database.path}", *["--read-only"] * read_only
     )
     try:
-        while server.poll() is None and not _answers(local, port):
+        while server.poll() is None and not _answers(host, port):
             time.sleep(0.1)
         if server.poll() is None:
             url = f"http://{f'[{local}]' if ':' in local else local}:{port}"
             print(f"Bowline is at {url}, showing {database.path}. Press Ctrl-C to stop.", flush=True)
             if browser:
                 webbrowser.open(url)
-        raise Exit(server.wait())
+        processes.ends_within(server)
+        raise Exit(server.returncode)
     except KeyboardInterrupt:
         pass
     finally:

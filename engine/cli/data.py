@@ -49,8 +49,8 @@ def import_(
     found = collect_path(path, set_name, choices_of(**reading))
     for note in found.notes:
         say(note)
-    if found.passed_over:
-        say(f"Files of other kinds passed over: {len(found.passed_over)}. The first: {found.passed_over[0]}")
+    for note in found.notes_on_passed_over():
+        say(note)
     _report([found], instances.add(Database(store), found.entries, found.catalog), as_json)
     if found.problems:
         raise all_at_once("The rest was imported, but the import", found.problems)

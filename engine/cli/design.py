@@ -25,11 +25,13 @@ Sheets = Annotated[
 _DESIGN_FILES = ("xlsx", "html", "pptx")
 
 
-def _check_outputs(outputs: list[Path], sheets: Path | None, inputs: list[Path | None]) -> None:
+def _check_outputs(
+    outputs: list[Path], sheets: Path | None, inputs: list[Path | None], store: Path | None
+) -> None:
     taken = {path.resolve(): "the input" for path in inputs if path}
     for path, kinds in [*((path, _DESIGN_FILES) for path in dict.fromkeys(outputs)), (sheets, ("html",))]:
         if path:
-            kind_of(path, kinds)
+            kind_of(path, kinds, store)
             if path.resolve() in taken:
                 raise BowlineError(
                     f"{path} is {taken[path.resolve()]}, and would be overwritten. Name another file."
@@ -71,8 +73,7 @@ def _show(
     else:
         _print(found)
     for path in outputs:
-        kind = kind_of(path, _DESIGN_FILES)
-        make = {"xlsx": exports.design_workbook, "pptx": reports.design_slides}.get(kind)
+        make = {".xlsx": exports.design_workbook, ".pptx": reports.design_slides}.get(path.suffix.lower())
         write(path, make(found) if make else reports.design_report(found).encode())
     if sheets:
         write(sheets, reports.station_sheets(found).encode())
@@ -117,7 +118,7 @@ def design(
     from engine.store import designs
     from engine.store.database import Database
 
-    _check_outputs(outputs or [], sheets, [file, reading["precedences"]])
+    _check_outputs(outputs or [], sheets, [file, reading["precedences"]], store)
     instance = engine.read(file, **reading)
     with progress_bar() as progress:
         found = engine.design(
@@ -161,7 +162,7 @@ def designs(
     from engine.store import designs
     from engine.store.database import Database
 
-    _check_outputs(outputs or [], sheets, [])
+    _check_outputs(outputs or [], sheets, [], store)
     database = Database(store)
     if design_id is not None:
         _show(designs.load(database, design_id), design_id, outputs or [], sheets, as_json)

@@ -60,12 +60,16 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
         yield lambda share, doing: bar.update(task, completed=share, description=doing)
 
 
-def kind_of(path: Path, kinds: Sequence[str]) -> str:
-    """An output file's format, checked before any work is done for it."""
+def kind_of(path: Path, kinds: Sequence[str], store: Path | None) -> str:
+    """An output file's format. It also checks, before any work is done, that the file may be written."""
+    from engine.store.database import Database, is_database
+
     if (kind := path.suffix.lower().removeprefix(".")) not in kinds:
         raise BowlineError(f"{path} must end in {' or '.join(f'.{kind}' for kind in kinds)}.")
     if not path.parent.is_dir():
         raise BowlineError(f"{path} cannot be written: the folder does not exist.")
+    if path.resolve() == Database(store).path or is_database(path):
+        raise BowlineError(f"{path} is a store, and would be overwritten. Name another file.")
     return kind
 
 

@@ -126,7 +126,7 @@ def report(
     from engine.reporting.study import story
     from engine.runs.selection import command_of
 
-    kind = kind_of(output, ["html", "htm", "pptx"])
+    kind = kind_of(output, ["html", "htm", "pptx"], store)
     database, run = _open(store, run_id, condition)
     view = _view(run, condition or run.default_condition, problem, experiment, stations, structures, times)
     sections = story.sections(database, run, view)
@@ -158,7 +158,7 @@ def export(
     from engine.reporting import exports
     from engine.store.findings import results
 
-    kind = kind_of(output, exports.FORMATS)
+    kind = kind_of(output, exports.FORMATS, store)
     database, run = _open(store, run_id, condition)
     found = results(database, _view(run, condition, problem, experiment, stations, structures, times))
     if found.empty:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import engine
-from engine import options
+from engine import number_lists, options
 from engine.cli import flags
 from engine.cli.output import print_json, print_table, say
 from engine.cli.reading_flags import Reading, reads_a_table
@@ -70,11 +70,11 @@ def simulate(
     if (file is None) == (means is None):
         raise BowlineError("Give either a task table or --means, such as --means 1,1,1.")
     found = engine.simulate(
-        engine.read(file, **reading) if file else options.numbers_in("means", means or ""),
+        engine.read(file, **reading) if file else number_lists.numbers_in("means", means or ""),
         cv=cv,
         distribution=distribution,
-        buffers=options.counts_in("buffers", buffers) if buffers else None,
-        parallel=options.counts_in("parallel", parallel) if parallel else None,
+        buffers=number_lists.counts_in("buffers", buffers) if buffers else None,
+        parallel=number_lists.counts_in("parallel", parallel) if parallel else None,
         mtbf=mtbf,
         mttr=mttr,
         unit=reading["unit"],

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from engine import options
+from engine import number_lists, options
 from engine.cli import flags
 from engine.cli.output import print_json, progress_bar, say
 from engine.errors import BowlineError
@@ -66,10 +66,10 @@ def study(
 
     database = Database(store)
     settings = Settings(
-        betas=options.numbers_in("betas", " ".join(betas)) if betas else options.BETAS,
-        cvs=options.numbers_in("cv", " ".join(cv)) if cv else (options.CV,),
+        betas=number_lists.sweep_in_flag("beta", betas) if betas else options.BETAS,
+        cvs=number_lists.sweep_in_flag("cv", cv) if cv else (options.CV,),
         distributions=tuple(" ".join(distribution or ["normal"]).replace(",", " ").split()),
-        buffers=options.counts_in("buffers", " ".join(buffers or ["0"])),
+        buffers=number_lists.counts_in("buffers", " ".join(buffers or ["0"])),
         replications=replications,
         items=items,
         warmup=warmup,
@@ -89,9 +89,10 @@ def study(
         def progress(done: int, total: int) -> None:
             show(done / total, f"{done:,} of {total:,} lines")
 
+        watcher = execution.Watcher(progress=progress)
         try:
             if resume is not None:
-                run = execution.resume(database, resume, jobs, scheduler, progress)
+                run = execution.resume(database, resume, jobs, scheduler, watcher)
             else:
                 series = (
                     None
@@ -104,7 +105,7 @@ def study(
                     limit,
                     series,
                 )
-                run = execution.start(database, selection, settings, name, jobs, scheduler, progress, aside)
+                run = execution.start(database, selection, settings, name, jobs, scheduler, watcher, aside)
         except KeyboardInterrupt:
             say("Interrupted. What has finished is saved; repeat the command to resume.")
             raise typer.Exit(130) from None

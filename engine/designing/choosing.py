@@ -18,7 +18,7 @@ from engine.designing.search import tuning
 from engine.designing.search.bench import Bench
 from engine.designing.search.rounds import Search
 from engine.designing.splits import Split
-from engine.errors import BowlineError
+from engine.errors import BowlineError, OptionError
 from engine.model import Instance, Layout, moves_between
 from engine.model.launch import Launch
 from engine.simulation.streams import stream
@@ -132,9 +132,10 @@ class Chooser:
         search.run_by_moves(min(request.max_moves, len(instance.tasks)), lambda done: progress(done / 2))
         search.run(tuning.ROUNDS // 2, request.max_moves, lambda done: progress((1 + done) / 2))
         if not search.best(1, request.max_moves):
-            raise BowlineError(
+            raise OptionError(
                 f"{instance.name}: no valid line of {stations} stations was found within {request.max_moves} "
-                f"moves of today's. The nearest has {search.moves(search.frontier()[0])}. Raise max moves."
+                f"moves of today's. The nearest has {search.moves(search.frontier()[0])}. Raise max moves.",
+                "max moves",
             )
         return search
 

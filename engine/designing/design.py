@@ -17,7 +17,7 @@ from engine.designing.search.bench import Bench
 from engine.designing.search.rounds import Search
 from engine.designing.staffing import fewest_people
 from engine.designing.whole import Design
-from engine.errors import BowlineError
+from engine.errors import BowlineError, OptionError
 from engine.model import Instance, Layout, Stoppage, conditions
 from engine.model.conditions import Duration
 from engine.simulation.streams import stream
@@ -44,10 +44,13 @@ def _for_takt(chooser: Chooser, takt: float) -> tuple[int, Choice]:
     if most > 1 and splits.longest_work(replace(instance, stoppages=(), stoppage=None)) > most * takt * (
         1 + 1e-12
     ):
-        raise BowlineError(
+        problem = (
             f"{instance.name}: its longest task takes more than {most} workplaces can do in a takt of "
-            f"{takt:g}." + " Raise max parallel." * (most < limits.WORKPLACES)
+            f"{takt:g}."
         )
+        if most < limits.WORKPLACES:
+            raise OptionError(f"{problem} Raise max parallel.", "max parallel")
+        raise BowlineError(problem)
     return fewest_people(chooser, takt, most)
 
 
@@ -71,9 +74,13 @@ def _refuse_uncountable_moves(instance: Instance, request: Request) -> None:
         raise BowlineError(f"{instance.name} has no station column, so max moves has no line to count from.")
     people, most = sum(today.workplaces), max(today.workplaces)
     if (request.operators or people) != people or (request.max_parallel or most) < most:
-        raise BowlineError(
+        raise OptionError(
             f"max moves keeps today's workplaces, with {people} people and up to {most} at a station. "
-            "Leave out operators and max parallel, or max moves."
+            "Leave out operators and max parallel, or max moves.",
+            "max moves",
+            "operators",
+            "max parallel",
+            "max moves",
         )
 
 

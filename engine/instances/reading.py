@@ -157,16 +157,27 @@ def table_in(opened: Opened, choices: Choices) -> Table:
     return table
 
 
-def reading_of(table: Table, source: str, choices: Choices) -> Reading:
+def reading_of(table: Table, source: str, choices: Choices, name_flags: bool = True) -> Reading:
+    """A table's instance and notes. With `name_flags`, each note and problem says which flag settles it."""
+
+    def told(finding: Finding) -> str:
+        return str(finding) if name_flags else finding.text
+
     if not table.instance:
         raise all_at_once(
-            source, list(dict.fromkeys(str(table.located(problem)) for problem in table.problems))
+            source, list(dict.fromkeys(told(table.located(problem)) for problem in table.problems))
         )
     options.unit_of(choices.unit, table.instance.unit)
-    return Reading(table.instance, list(map(str, table.notes)))
+    return Reading(table.instance, list(map(told, table.notes)))
 
 
-def parse(data: bytes, source: str, choices: Choices | None = None, among_others: bool = False) -> Reading:
+def parse(
+    data: bytes,
+    source: str,
+    choices: Choices | None = None,
+    among_others: bool = False,
+    name_flags: bool = True,
+) -> Reading:
     """The instance in a file's bytes. `source` names the file, in messages and as the instance's name.
 
     A file `among_others`, as in a folder, could be any list of numbers. It counts as a task table only if
@@ -184,7 +195,7 @@ def parse(data: bytes, source: str, choices: Choices | None = None, among_others
         and not (table.instance and table.roles.linking.exists)
     ):
         raise _no_table(source)
-    return reading_of(table, source, choices)
+    return reading_of(table, source, choices, name_flags)
 
 
 def choices_of(

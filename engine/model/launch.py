@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from engine import limits
-from engine.errors import BowlineError, quoted
+from engine.errors import BowlineError, OptionError, quoted
 from engine.model.times import Variant
 
 Launch = tuple[int, ...]
@@ -80,8 +80,8 @@ def _position(name: str, variants: Sequence[Variant]) -> int:
         if len(fits) == 1:
             return fits[0]
     known = ", ".join(quoted(each.name) for each in variants)
-    raise BowlineError(
-        f"sequence must be level, random, or a list of {known}; {quoted(name)} is none of them."
+    raise OptionError(
+        f"sequence must be level, random, or a list of {known}; {quoted(name)} is none of them.", "sequence"
     )
 
 
@@ -94,5 +94,7 @@ def launch_of(sequence: str | Sequence[str], variants: Sequence[Variant]) -> Lau
             return LEVEL if sequence == "level" else RANDOM
         sequence = [name.strip() for name in re.split("[,;]", sequence)]
     if not 0 < len(sequence) <= limits.SEQUENCE:
-        raise BowlineError(f"sequence must have from 1 to {limits.SEQUENCE} items, not {len(sequence):,}.")
+        raise OptionError(
+            f"sequence must have from 1 to {limits.SEQUENCE} items, not {len(sequence):,}.", "sequence"
+        )
     return tuple(_position(str(name), variants) for name in sequence)

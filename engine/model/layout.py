@@ -5,10 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
+LEAST_SHARE = 1e-200
+"""No task fits in a share this small. Smaller ones would round to 0, and loads are divided by them."""
+
 
 def profile(stations: int, beta: float, alpha: float = 1.0) -> tuple[float, ...]:
     """Each station's share of the cycle time: alpha at the ends, times beta for each step inwards."""
-    return tuple(alpha * beta ** min(s, stations - 1 - s) for s in range(stations))
+    steps = (min(station, stations - 1 - station) for station in range(stations))
+    return tuple(alpha * max(beta**step, LEAST_SHARE) for step in steps)
 
 
 @dataclass(frozen=True)

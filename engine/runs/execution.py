@@ -5,7 +5,7 @@ import logging
 import os
 import platform
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from importlib import metadata
 from typing import Any
 
@@ -22,13 +22,22 @@ from engine.study.batches import outcomes
 from engine.study.records import Case
 from engine.study.settings import Settings
 
-Progress = Callable[[int, int], None]
-"""Called with the cases finished and the cases in all."""
-
 _LIBRARIES = ("bowline", "numpy", "scipy", "numba", "duckdb", "pyomo", "swiglpk", "highspy")
 _LOADED_AT_ONCE = 256
 _LOSSES_IN_A_ROW = 3
 _log = logging.getLogger("engine")
+
+
+@dataclass(frozen=True)
+class Watcher:
+    """What to call as a run goes on."""
+
+    began: Callable[[int], None] = lambda run_id: None
+    """From this call on, the run heeds a request to cancel."""
+    progress: Callable[[int, int], None] = lambda done, total: None
+
+
+_UNWATCHED = Watcher()
 
 
 def _versions() -> dict[str, str]:
@@ -40,16 +49,21 @@ def _versions() -> dict[str, str]:
 
 
 @contextlib.contextmanager
-def _sole_runner(database: Database, fingerprint: str) -> Iterator[None]:
+def _sole_runner(database: Database, fingerprint: str) -> Iterator[runs.Run | None]:
+    """Wait until no other process runs the study. If one did and was cancelled, this gives its run, since
+    to carry on would undo the Cancel."""
     database.check_writable()
     lock = database.lock(fingerprint)
+    waited = False
     try:
         lock.acquire(timeout=1)
     except filelock.Timeout:
         _log.warning("The same study is running in another process. Waiting for it to end.")
         lock.acquire()
+        waited = True
     try:
-        yield
+        run = runs.with_fingerprint(database, fingerprint) if waited else None
+        yield run if run and run.state == "cancelled" else None
     finally:
         lock.release()
 
@@ -67,7 +81,7 @@ def _work(
     recorder: Recorder,
     jobs: int,
     scheduler: str | None,
-    progress: Progress,
+    progress: Callable[[int, int], None],
 ) -> None:
     """When a worker dies, fresh ones take up the unfinished cases, as long as that gets anywhere."""
     waiting = runs.cases_in_state(database, run.run_id, "pending")
@@ -95,15 +109,14 @@ def _work(
             _log.warning("%s Its work is being redone.", error)
 
 
-def _execute(
-    database: Database, run_id: int, jobs: int, scheduler: str | None, progress: Progress
-) -> runs.Run:
+def _execute(database: Database, run_id: int, jobs: int, scheduler: str | None, watcher: Watcher) -> runs.Run:
     runs.restart(database, run_id, _versions())
+    watcher.began(run_id)
     run = runs.find(database, run_id)
     recorder, state, message = Recorder(database, run_id), "interrupted", None
     try:
         try:
-            _work(database, run, recorder, jobs, scheduler, progress)
+            _work(database, run, recorder, jobs, scheduler, watcher.progress)
             state = "finished"
         finally:
             recorder.stop_interrupting()
@@ -126,6 +139,17 @@ def _workers(jobs: int | None) -> int:
     return joblib.cpu_count() if jobs is None or jobs == -1 else options.count("jobs", jobs)
 
 
+def _begin(
+    database: Database, new: runs.NewRun, jobs: int, scheduler: str | None, watcher: Watcher
+) -> runs.Run:
+    fingerprint = runs.fingerprint_of(database, new.settings, new.cases)
+    with _sole_runner(database, fingerprint) as cancelled:
+        if cancelled:
+            return cancelled
+        run_id = runs.begin(database, fingerprint, new, _versions())
+        return _execute(database, run_id, jobs, scheduler, watcher)
+
+
 def start(
     database: Database,
     selection: Selection,
@@ -133,27 +157,40 @@ def start(
     name: str | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
-    progress: Progress = lambda done, total: None,
+    watcher: Watcher = _UNWATCHED,
     aside: bool = False,
 ) -> runs.Run:
+    """Run a study to its end. If the store has it already, only what is missing is done."""
     jobs = _workers(jobs)
     name = runs.checked_name(selection.title(settings) if name is None else name)
     database.check_writable()
     cases = cases_of(database, selection, settings, 1 if scheduler else jobs)
-    fingerprint = runs.fingerprint_of(database, settings, cases)
-    with _sole_runner(database, fingerprint):
-        run_id = runs.begin(
-            database, fingerprint, name, asdict(selection), settings, cases, _versions(), aside
-        )
-        return _execute(database, run_id, jobs, scheduler, progress)
+    new = runs.NewRun(name, asdict(selection), settings, cases, aside)
+    return _begin(database, new, jobs, scheduler, watcher)
+
+
+def start_other_ties(database: Database, run_id: int, watcher: Watcher = _UNWATCHED) -> runs.Run:
+    """Study a run's own lines under the other tie rule, aside. Its sets may have changed since."""
+    run = runs.find(database, run_id)
+    settings = run.settings.with_other_ties
+    name = Selection.from_dict(run.selection).title(settings)
+    new = runs.NewRun(name, run.selection, settings, runs.cases(database, run_id), aside=True)
+    return _begin(database, new, _workers(None), None, watcher)
 
 
 def resume(
-    database: Database, run_id: int, jobs: int | None, scheduler: str | None, progress: Progress
+    database: Database,
+    run_id: int,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    watcher: Watcher = _UNWATCHED,
 ) -> runs.Run:
+    """Carry on with a run, and try its failed cases again."""
     jobs = _workers(jobs)
-    with _sole_runner(database, runs.find(database, run_id).fingerprint):
-        return _execute(database, run_id, jobs, scheduler, progress)
+    with _sole_runner(database, runs.find(database, run_id).fingerprint) as cancelled:
+        if cancelled:
+            return cancelled
+        return _execute(database, run_id, jobs, scheduler, watcher)
 
 
 def _several(value: Any) -> tuple[Any, ...]:

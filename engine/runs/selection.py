@@ -3,24 +3,27 @@
 import contextlib
 import logging
 import shlex
+from collections import Counter
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Self
 
 from engine import limits, options
-from engine.errors import BowlineError, quoted
+from engine.errors import BowlineError, OptionError, quoted
+from engine.runs.lengths import Lengths
 from engine.store import instances
 from engine.store.database import Database
 from engine.store.runs import Run
 from engine.study import generated_sets
-from engine.study.generated_sets import BUILTIN, PAPER_STATIONS, Series
+from engine.study.generated_sets import BUILTIN, PAPER_CASES, PAPER_STATIONS, Series
 from engine.study.settings import Settings
 
 PAPER = "paper"
-PAPER_SETS = ("heskia", "otto-20", "roszieg")
+PAPER_SETS = tuple(PAPER_CASES)
 _PUBLISHED = (*PAPER_SETS, "otto-50", "otto-100", "otto-1000", "tonge", "wee-mag")
 _HOW_TO_GET = "Get it with 'bowline data download', or 'bowline data import FOLDER'."
 _FLAGS = {"cvs": "cv", "distributions": "distribution", "count": "generate"}
+_log = logging.getLogger("engine")
 
 
 class MissingSet(BowlineError):
@@ -126,16 +129,42 @@ def members(database: Database, name: str) -> list[dict[str, Any]]:
     return found
 
 
-def _lengths(database: Database, row: dict[str, Any], wanted: tuple[int, ...]) -> list[int]:
-    own = row["stations"]
-    if not own and row["cycle_time"]:
-        try:
-            own = generated_sets.fewest_stations(
-                instances.load(database, [row["instance_id"]])[row["instance_id"]]
-            )
-        except BowlineError as error:
-            logging.getLogger("engine").warning("%s It is treated as having no cycle time.", error)
-    return [own] * (own in wanted or not wanted) if own else list(wanted or PAPER_STATIONS)
+def paper_shortfall(database: Database) -> str | None:
+    """A sentence on how the set `paper` differs from the paper's instances, or None if it has just those.
+
+    Raises:
+        MissingSet: One of its sets is missing altogether.
+    """
+    stored = Counter(row["set_name"] for row in members(database, PAPER))
+    if stored == PAPER_CASES:
+        return None
+    differing = [
+        f"{name} has {stored[name]:,} of {count:,}"
+        for name, count in PAPER_CASES.items()
+        if stored[name] != count
+    ]
+    return (
+        f"The store has {stored.total():,} instances of the paper's kind, where the paper has "
+        f"{sum(PAPER_CASES.values()):,}: {', '.join(differing)}."
+    )
+
+
+def _own_count(database: Database, row: dict[str, Any]) -> int | None:
+    """The station count that an instance states, or else the fewest that its cycle time needs."""
+    if row["stations"] or not row["cycle_time"]:
+        return row["stations"]
+    instance = instances.load(database, [row["instance_id"]])[row["instance_id"]]
+    try:
+        return generated_sets.fewest_stations(instance)
+    except BowlineError as error:
+        _log.warning("%s It is treated as having no cycle time.", error)
+        return None
+
+
+def check_series(series: Series) -> None:
+    """Refuse a series that is too large to be generated."""
+    if series.count * series.tasks * (series.workers or 1) > limits.IMPORTED_TIMES:
+        raise OptionError(f"generate is limited to {limits.IMPORTED_TIMES:,} task times in all.", "generate")
 
 
 def _check_size(cases: int, stations: int, settings: Settings) -> None:
@@ -163,8 +192,7 @@ def cases_of(
         with head_start(settings, min(jobs, selection.limit or jobs)):
             instances.add(database, generated_sets.builtin())
     if series := selection.series:
-        if series.count * series.tasks * (series.workers or 1) > limits.IMPORTED_TIMES:
-            raise BowlineError(f"generate is limited to {limits.IMPORTED_TIMES:,} task times in all.")
+        check_series(series)
         _check_size(series.count, series.count, settings)
         if not instances.members(database, [series.name(settings.seed)]):
             instances.add(database, series.entries(settings.seed))
@@ -173,13 +201,20 @@ def cases_of(
         for name in sorted(selection.set_names(settings.seed))
         for row in members(database, name)
     }
+    if PAPER in selection.sets and (shortfall := paper_shortfall(database)):
+        _log.warning("%s Get the rest with 'bowline data download'.", shortfall)
+    lengths = Lengths(database, rows.values(), selection.stations)
+    sample: dict[str, list[int]] = {}
     # Fingerprints are hashes, so their order is a fair sample that is the same everywhere.
-    lengths: dict[str, list[int]] = {}
     for row in sorted(rows.values(), key=lambda row: row["fingerprint"]):
-        if len(lengths) != selection.limit and (found := _lengths(database, row, selection.stations)):
-            lengths[row["instance_id"]] = found
-    cases = [(instance_id, stations) for instance_id in rows for stations in lengths.get(instance_id, [])]
+        if len(sample) == selection.limit:
+            break
+        if counts := lengths.of(row, _own_count(database, row)):
+            sample[row["instance_id"]] = counts
+    cases = [(instance_id, stations) for instance_id in rows for stations in sample.get(instance_id, [])]
     if not cases:
-        raise BowlineError("No instance in these sets has one of the station counts asked for.")
+        raise lengths.nothing_to_study()
+    if note := lengths.note():
+        _log.warning("%s", note)
     _check_size(len(cases), sum(stations for _, stations in cases), settings)
     return cases

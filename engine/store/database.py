@@ -48,6 +48,18 @@ def default_path() -> Path:
     )
 
 
+def _has_signature(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(12)[8:] == b"DUCK"
+
+
+def is_database(path: Path) -> bool:
+    """Whether a file is one of DuckDB's, whatever its name."""
+    with contextlib.suppress(OSError), sole_use(path):
+        return path.is_file() and _has_signature(path)
+    return False
+
+
 def _log_of(path: Path) -> Path:
     """DuckDB's write-ahead log. It takes a `?` for the start of a URL's query, and puts the suffix first."""
     name, mark, rest = str(path).partition("?")
@@ -210,8 +222,8 @@ class Database:
 
     def _check_signature(self) -> None:
         # Windows refuses the read while another program holds the file; attaching then says so.
-        with contextlib.suppress(PermissionError), self.path.open("rb") as file:
-            if file.read(12)[8:] != b"DUCK":
+        with contextlib.suppress(PermissionError):
+            if not _has_signature(self.path):
                 raise self._foreign()
 
     def _explained(self, error: Exception) -> StoreError:

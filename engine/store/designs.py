@@ -32,7 +32,8 @@ def listing(database: Database) -> list[dict[str, Any]]:
 
 
 def load(database: Database, design_id: int) -> Design:
-    for row in database.rows("SELECT document FROM designs WHERE design_id = ?", [design_id]):
+    # Compared as text, since a typed number may be too long for any of DuckDB's integers.
+    for row in database.rows("SELECT document FROM designs WHERE design_id::VARCHAR = ?", [str(design_id)]):
         return Design.from_document(json.loads(row["document"]))
     raise BowlineError(f"There is no design {design_id}. 'bowline designs' lists those in the store.")
 

@@ -55,6 +55,8 @@ _MEASURES = f"""
     {_mean("gain_percent")} AS mean_gain,
     stddev_samp(gain_percent) / sqrt(count(*)) AS gain_error,
     median(gain_percent) FILTER (confirmed) AS median_confirmed_gain,
+    min(gain_low) AS lowest_gain_low,
+    max(gain_high) AS highest_gain_high,
     max(gain_percent) AS largest_gain"""
 
 

@@ -117,6 +117,8 @@ def members(database: Database, set_names: Sequence[str]) -> list[dict[str, Any]
 
 
 def load(database: Database, instance_ids: Sequence[str]) -> dict[str, Instance]:
+    if not instance_ids:
+        return {}
     found = database.rows(
         "SELECT instance_id, definition FROM instances WHERE instance_id IN (SELECT unnest(?))",
         [list(instance_ids)],

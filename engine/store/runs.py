@@ -5,11 +5,11 @@ import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import filelock
 
-from engine.errors import BowlineError
+from engine.errors import BowlineError, OptionError
 from engine.store.database import Database, insert, rows
 from engine.study.settings import PAPER_CONDITION, Settings
 
@@ -30,6 +30,10 @@ _UNCHECKED_WARNING = (
     "This run is from a version that did not check whether buffered lines had settled, so their throughput "
     "may be too low and their gains off. For settled figures, delete the run or use another seed, and repeat "
     "the study without items and warmup."
+)
+_EMPTY_STATIONS_WARNING = (
+    "Some of this run's lines have more stations than tasks, so their gains are not those of a bowl. Repeat "
+    "the study to leave them out."
 )
 BRIEF = ("run_id", "name", "state", "total", "done", "failed", "unproved")
 
@@ -67,6 +71,17 @@ class Run:
         return conditions.index(PAPER_CONDITION) + 1 if PAPER_CONDITION in conditions else 1
 
 
+class NewRun(NamedTuple):
+    """What a run is made of."""
+
+    name: str
+    selection: dict[str, Any]
+    settings: Settings
+    cases: Sequence[tuple[str, int]]
+    """The instance id and the station count of each."""
+    aside: bool
+
+
 def now() -> dt.datetime:
     """Times in the store are UTC."""
     return dt.datetime.now(dt.UTC).replace(tzinfo=None)
@@ -74,7 +89,7 @@ def now() -> dt.datetime:
 
 def checked_name(name: str) -> str:
     if not 0 < len(name.strip()) <= _LONGEST_NAME:
-        raise BowlineError(f"name must have from 1 to {_LONGEST_NAME} characters.")
+        raise OptionError(f"name must have from 1 to {_LONGEST_NAME} characters.", "name")
     return " ".join(name.split())
 
 
@@ -116,6 +131,7 @@ def all_runs(database: Database) -> list[Run]:
             FROM runs r JOIN (
                 SELECT run_id, count(*) AS total, count(*) FILTER (state = 'done') AS done,
                     count(*) FILTER (state = 'failed') AS failed, count(*) FILTER (generated) AS generated,
+                    bool_or(stations > tasks) AS has_empty_stations,
                     arg_max(message, (length(message), -case_id)) FILTER (state = 'done') AS warning
                 FROM cases JOIN instances USING (instance_id) GROUP BY run_id
             ) c USING (run_id) ORDER BY aside, started_at DESC""",
@@ -127,6 +143,8 @@ def all_runs(database: Database) -> list[Run]:
             row["settings"] = Settings(**json.loads(row["settings"]))
             if any(row["settings"].buffers) and not row["fingerprint"].endswith(_CHECKED):
                 row["warning"] = " ".join(filter(None, (row["warning"], _UNCHECKED_WARNING)))
+            if row.pop("has_empty_stations"):
+                row["warning"] = " ".join(filter(None, (row["warning"], _EMPTY_STATIONS_WARNING)))
     return [Run(**row) for row in found]
 
 
@@ -141,26 +159,26 @@ def find(database: Database, run_id: int | None) -> Run:
     raise BowlineError(f"There is no run {run_id}. 'bowline runs' lists those in the store.")
 
 
-def with_other_ties(runs: Sequence[Run], run: Run) -> Run | None:
-    """The same study under the other tie rule."""
-    wanted = (run.selection, run.settings.with_other_ties, run.total)
-    return next((other for other in runs if (other.selection, other.settings, other.total) == wanted), None)
+def with_fingerprint(database: Database, fingerprint: str) -> Run | None:
+    return next((run for run in all_runs(database) if run.fingerprint == fingerprint), None)
 
 
-def begin(
-    database: Database,
-    fingerprint: str,
-    name: str,
-    selection: dict[str, Any],
-    settings: Settings,
-    cases: Sequence[tuple[str, int]],
-    versions: dict[str, str],
-    aside: bool,
-) -> int:
+def cases(database: Database, run_id: int) -> list[tuple[str, int]]:
+    """The instance id and the station count of each of a run's cases, as they were given to `begin`."""
+    return [(case["instance_id"], case["stations"]) for case in cases_in_state(database, run_id, None)]
+
+
+def with_other_ties(database: Database, run: Run) -> Run | None:
+    """The study of the same lines under the other tie rule, however they were selected."""
+    fingerprint = fingerprint_of(database, run.settings.with_other_ties, cases(database, run.run_id))
+    return with_fingerprint(database, fingerprint)
+
+
+def begin(database: Database, fingerprint: str, new: NewRun, versions: dict[str, str]) -> int:
     """Create the run if it is new, and return its id. The caller holds the run's lock."""
     with database.writing() as connection:
         if known := rows(connection, "SELECT run_id FROM runs WHERE fingerprint = ?", [fingerprint]):
-            connection.execute("UPDATE runs SET aside = ? WHERE fingerprint = ?", [aside, fingerprint])
+            connection.execute("UPDATE runs SET aside = ? WHERE fingerprint = ?", [new.aside, fingerprint])
             return known[0]["run_id"]
         ((run_id,),) = connection.execute(
             """INSERT INTO runs
@@ -168,18 +186,19 @@ def begin(
             VALUES (?, ?, 'running', ?, ?, ?, ?, ?, ?, ?) RETURNING run_id""",
             [
                 fingerprint,
-                name,
-                json.dumps(selection),
-                json.dumps(vars(settings)),
-                settings.seed,
+                new.name,
+                json.dumps(new.selection),
+                json.dumps(vars(new.settings)),
+                new.settings.seed,
                 json.dumps(versions),
                 now(),
                 now(),
-                aside,
+                new.aside,
             ],
         ).fetchall()
         conditions = [
-            {"run_id": run_id, "condition_id": n, **c._asdict()} for n, c in enumerate(settings.conditions, 1)
+            {"run_id": run_id, "condition_id": n, **c._asdict()}
+            for n, c in enumerate(new.settings.conditions, 1)
         ]
         insert(connection, "conditions", conditions)
         listed = [
@@ -190,7 +209,7 @@ def begin(
                 "stations": stations,
                 "state": "pending",
             }
-            for n, (instance_id, stations) in enumerate(cases, 1)
+            for n, (instance_id, stations) in enumerate(new.cases, 1)
         ]
         insert(connection, "cases", listed)
         if rows(connection, "FROM staged ANTI JOIN instances USING (instance_id) LIMIT 1"):
@@ -237,10 +256,12 @@ def end(database: Database, run_id: int, state: str, message: str | None = None)
         )
 
 
-def cases_in_state(database: Database, run_id: int, state: str) -> list[dict[str, Any]]:
+def cases_in_state(database: Database, run_id: int, state: str | None) -> list[dict[str, Any]]:
+    """A run's cases in their order. With None for the state, all of them."""
     return database.rows(
-        """SELECT case_id, instance_id, name, stations, workers, message
-        FROM cases JOIN instances USING (instance_id) WHERE run_id = ? AND state = ? ORDER BY case_id""",
+        """SELECT case_id, instance_id, name, tasks, stations, workers, message
+        FROM cases JOIN instances USING (instance_id)
+        WHERE run_id = ? AND state = coalesce(?, state) ORDER BY case_id""",
         [run_id, state],
     )
 

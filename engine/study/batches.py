@@ -10,11 +10,12 @@ import threading
 import warnings
 from collections.abc import Generator, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError
+from multiprocessing import resource_tracker
 
 import joblib
 
 from engine.errors import BowlineError, WorkerLost
-from engine.processes import exit_with, working_folder_hidden
+from engine.processes import ctrl_c_held_back, exit_with, working_folder_hidden
 from engine.study import cluster
 from engine.study.records import Case, Outcome
 from engine.study.settings import Settings
@@ -69,6 +70,15 @@ def _quiet_stop() -> Iterator[None]:
         threading.excepthook = usual
 
 
+def _undisturbed_start(jobs: int) -> contextlib.AbstractContextManager[None]:
+    """Keeps Ctrl-C from the workers until `_start_worker` has run."""
+    if jobs == 1:
+        return contextlib.nullcontext()
+    if os.name == "posix":
+        resource_tracker.ensure_running()  # In older Pythons its start would let Ctrl-C through again.
+    return ctrl_c_held_back()
+
+
 @contextlib.contextmanager
 def _working(
     cases: Iterable[Case], settings: Settings, jobs: int, mixed: bool
@@ -86,7 +96,9 @@ def _working(
     with workers, working_folder_hidden(), _quiet_stop():
         parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
         try:
-            with contextlib.closing(parallel(work)) as results:
+            with contextlib.ExitStack() as started:
+                with _undisturbed_start(jobs):
+                    results = started.enter_context(contextlib.closing(parallel(work)))
                 yield filter(None, results)
         except (BrokenExecutor, CancelledError) as error:
             codes = re.search(r"exit codes of the workers are \{(.+?)\}", str(error))

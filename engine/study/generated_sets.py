@@ -13,6 +13,8 @@ from engine.resources import DATA
 
 BUILTIN = "builtin"
 PAPER_STATIONS = (3, 4, 5, 6, 7)
+PAPER_CASES = {"heskia": 80, "otto-20": 346, "roszieg": 80}
+"""How many instances of each published set the paper studies."""
 _STRENGTHS = {"BN": (0.28, 0.51), "CH": (0.2, 0.51), "MIXED": (0.2, 0.51, 0.81)}
 _COUNTING_WORK = 20_000_000
 

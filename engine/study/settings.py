@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from engine import limits, options
-from engine.errors import BowlineError
+from engine.errors import BowlineError, OptionError
 
 
 class Condition(NamedTuple):
@@ -75,10 +75,13 @@ class Settings:
         for name, value in checked.items():
             object.__setattr__(self, name, value)
         if not 2 <= len(self.betas) <= limits.DEPTHS:
-            raise BowlineError(f"betas must have from 1 to {limits.DEPTHS - 1} values below 1.")
+            raise OptionError(f"betas must have from 1 to {limits.DEPTHS - 1} values below 1.", "betas")
         if not 1 <= len(self.cvs) * len(self.distributions) * len(self.buffers) <= limits.CONDITIONS:
-            raise BowlineError(
-                f"cv, distribution and buffers must make from 1 to {limits.CONDITIONS} combinations."
+            raise OptionError(
+                f"cv, distribution and buffers must make from 1 to {limits.CONDITIONS} combinations.",
+                "cv",
+                "distribution",
+                "buffers",
             )
         if self.simulations * self.replications > limits.RESPONSES_PER_INSTANCE:
             raise BowlineError(

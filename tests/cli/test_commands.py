@@ -176,10 +176,43 @@ def test_a_bad_option_is_refused_by_name_and_in_the_same_words(command, flags, a
         (["balance", "absent.alb"], "absent.alb cannot be read"),
         (["export", "-o", "x.txt"], "must end in .csv"),
         (["designs", "4"], "no design 4"),
+        (["designs", "9" * 40], "no design 9999"),
     ],
 )
 def test_mistakes_get_a_sentence(arguments, message):
     assert message in bowline(*arguments, code=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "name"),
+    [
+        (["export"], "s.csv"),
+        (["report"], "s.html"),
+        (["design", TEMPLATE], "s.xlsx"),
+        (["designs", 1], "s.pptx"),
+    ],
+)
+def test_no_output_overwrites_a_store(studied, command, name):
+    store = studied.rename(studied.with_name(name))
+    before = store.read_bytes()
+    for given in (["--store", store], []):
+        assert "is a store" in bowline(*command, "-o", store, *given, code=2).stderr
+    assert store.read_bytes() == before
+
+
+def test_a_bowl_too_deep_for_its_middle_to_hold_any_task(tmp_path):
+    """Only the outer stations can be used, so a longer line changes nothing."""
+    deep, short = (bowline_json("balance", TEMPLATE, "--stations", m, "--beta", 0.01) for m in (400, 40))
+    assert (deep["status"], deep["cycle_time"]) == ("optimal", short["cycle_time"])
+    (tmp_path / "tied.csv").write_text("task,time,allowed stations\na,1,\nb,1,200\n", encoding="utf-8")
+    refused = bowline("balance", tmp_path / "tied.csv", "--stations", 400, "--beta", 0.01, code=2)
+    assert "leaves station 200 of 400 no room" in refused.stderr
+
+
+def test_redirected_output_is_utf8_whatever_the_systems_code_page(tmp_path):
+    (tmp_path / "line.csv").write_text("task,time,predecessors\na,1,組立\n", encoding="utf-8")
+    ascii_only = {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}
+    assert "'組立'" in bowline("check", tmp_path / "line.csv", code=2, env=os.environ | ascii_only).stderr
 
 
 def test_exports_hold_the_same_rows_in_every_format(studied_once, tmp_path):

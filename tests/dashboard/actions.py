@@ -47,6 +47,24 @@ def enter(page, label, value):
     settle(page)
 
 
+def type_into(page, label, text):
+    """Key by key, and without Enter, so that the server hears of it only with the next click."""
+    field = page.get_by_label(label, exact=True).and_(page.locator("input"))
+    field.click()
+    field.press("ControlOrMeta+a")
+    field.press_sequentially(text)
+
+
+def double_click(page, text, pause=40):
+    """The second click lands on whatever is in that place by then."""
+    button = page.get_by_text(text, exact=True).filter(visible=True).first
+    button.hover()
+    for count in (1, 2):
+        page.mouse.down(click_count=count)
+        page.mouse.up(click_count=count)
+        page.wait_for_timeout(pause)
+
+
 def choose(page, label, option):
     box = page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox")
     wanted = page.get_by_role("option", name=option, exact=True)
@@ -92,15 +110,22 @@ def shows(page, text):
     page.get_by_text(text).filter(visible=True).first.wait_for()
 
 
-def slow_line(page):
+def slow_line(page, both_ways=False):
     """Call it before the page is opened. Within the context that it gives, the browser hears nothing from
-    the server, as if it were still busy redrawing."""
+    the server, as if it were still busy redrawing. With `both_ways`, neither hears the other."""
     held = None
 
+    def forward(receiver, message):
+        if held is None:
+            receiver.send(message)
+        else:
+            held.append((receiver, message))
+
     def connect(browser):
-        browser.connect_to_server().on_message(
-            lambda message: browser.send(message) if held is None else held.append((browser, message))
-        )
+        server = browser.connect_to_server()
+        server.on_message(lambda message: forward(browser, message))
+        if both_ways:
+            browser.on_message(lambda message: forward(server, message))
 
     @contextlib.contextmanager
     def lagging():
@@ -109,8 +134,8 @@ def slow_line(page):
         yield
         page.wait_for_timeout(500)
         while held:
-            browser, message = held.pop(0)
-            browser.send(message)
+            receiver, message = held.pop(0)
+            receiver.send(message)
         held = None
 
     page.route_web_socket("**/stream", connect)

@@ -2,6 +2,7 @@ import contextlib
 import re
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from helpers import EXAMPLES, started
@@ -65,18 +66,18 @@ def new_page(browser):
 
 @contextlib.contextmanager
 def serving(store, *flags):
-    """`bowline dashboard`, started from another folder. Gives its address."""
+    """`bowline dashboard`, started from another folder. Gives its address and its process."""
     with started(
         "dashboard", "--no-browser", "--port", 0, "--store", store, *flags, cwd=store.parent
     ) as server:
-        yield re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0]
+        yield re.search(r"http://127\.0\.0\.1:\d+", server.stdout.readline())[0], server
 
 
 @pytest.fixture
 def serve():
     """Starts a dashboard of the test's own."""
     with contextlib.ExitStack() as stack:
-        yield lambda store, *flags: stack.enter_context(serving(store, *flags))
+        yield lambda store, *flags: stack.enter_context(serving(store, *flags))[0]
 
 
 @pytest.fixture(scope="session")
@@ -84,14 +85,14 @@ def shared_server(studied_once, tmp_path_factory):
     """A design is made first: on a busy machine, its kernels take longer to compile than a page may."""
     engine.design(engine.read(EXAMPLES / "desk-lamp.csv"))
     store = Path(shutil.copy(studied_once, tmp_path_factory.mktemp("served") / "store.duckdb"))
-    with serving(store) as url:
-        yield url, store
+    with serving(store) as (url, process):
+        yield SimpleNamespace(url=url, store=store, process=process)
 
 
 @pytest.fixture
 def site(shared_server, studied_once, monkeypatch):
     """The address of the dashboard that tests share. Its store is the default one, and a fresh `studied`."""
-    url, store = shared_server
+    store = shared_server.store
     Path(shutil.copy(studied_once, store.with_name("next"))).replace(store)
     monkeypatch.setenv("BOWLINE_STORE", str(store))
-    return url
+    return shared_server.url

@@ -46,9 +46,12 @@ def test_the_first_visit_explains_the_idea_and_leads_on_to_the_findings(serve, n
 
     wait_for_runs(lambda: states(store) == ["finished", "running"] and engine.Store(store).runs()["done"][1])
     visit(page, "Where it pays")
+    shows(page, "Run 2 has several.")
+    expect(page.locator(".st-key-map_normal")).to_have_count(0)
+    press(page, "Show run 2")
     expect(page.locator(".st-key-map_normal .bartext")).to_have_count(9)
-    visit(page, "Findings")
-    shows(page, "of 346 lines.")
+    shows(page, "of the run's 30 instances match")
+    shows(reader, "of 346 lines.")
     assert bowline_json("tables", "--store", store)["run"] == 1
 
 
@@ -101,11 +104,15 @@ def test_the_papers_study_end_to_end_and_then_from_the_benchmarks_button(site, n
     page = new_page(f"{site}/replication")
     shows(page, "This run has the paper's instances and settings.")
     shows(page, "With identical workers, bowls stand well clear of the placebo.")
+    press(page, "Benchmarks")
+    shows(page, "The paper's 506 instances are in the store.")
 
     with Database().writing() as connection:  # A sixteenth of the lines is enough for the second time.
         connection.execute("UPDATE instances SET superseded = true WHERE fingerprint NOT LIKE '0%'")
+    page.reload()
     press(page, "Benchmarks")
-    press(page, "Run the paper's study")
+    shows(page, re.compile(r"where the paper has 506: heskia has \d+ of 80, otto-20 has \d+ of 346"))
+    press(page, "Run the study on these alone")
     wait_for_runs(lambda: states(engine.Store()) == ["finished"] * 5)
     shows(page, "The placebo, which has no bowl, wins on")
     names = engine.Store().runs()["name"].tolist()
@@ -142,8 +149,13 @@ def test_bad_and_oversized_runs_are_refused_and_a_failed_one_is_explained(site, 
     page = new_page(site)
     press(page, "New run")
     enter(page, "Variability", "nan")
-    shows(page, "cv must be a number from 0 to 3, not 'nan'.")
-    enter(page, "Variability", "0.2")
+    shows(page, "“Variability” must be a number from 0 to 3, not 'nan'.")
+    enter(page, "Variability", "1,2")
+    shows(page, "“Variability” '1,2' can be read in two ways. Write '1.2' or '1; 2'")
+    enter(page, "Variability", "0,2")
+    shows(page, "at variability 0.2.")
+    enter(page, "Sample size", 0)
+    shows(page, "“Sample size” must be a whole number from 1 to")
     press(page, "Generated")
     enter(page, "Sample size", 5000)
     shows(page, "too large for the dashboard")
@@ -159,6 +171,24 @@ def test_bad_and_oversized_runs_are_refused_and_a_failed_one_is_explained(site, 
     upload(page, "Benchmark zips", "otto.zip", zipped({"small/instance_n=20_1.alb": alb([1, 2, 3])}))
     press(page, "Import the zips")
     shows(page, "1 new instance")
+
+
+@pytest.mark.soak
+def test_uploads_are_studied_on_lengths_that_they_can_fill_and_none_is_dropped_in_silence(site, new_page):
+    page = new_page(f"{site}/runs")
+    press(page, "New run")
+    press(page, "Uploaded")
+    upload(page, "Task tables", "four.csv", b"task,time\na,5\nb,4\nc,5\nd,4\n")
+    shows(page, "'four' cannot fill 5 to 7 stations with its 4 tasks.")
+    upload(page, "Task tables", "nothing.csv", b"")
+    shows(page, "nothing.csv is empty.")
+    assert "--" not in page.get_by_test_id("stSidebar").inner_text().replace("\u2060", "")
+    enter(page, "Line lengths", "6")
+    shows(page, "No line is left to study.")
+    enter(page, "Line lengths", "2-3")
+    press(page, "Start run")
+    wait_for_runs(lambda: states(engine.Store().path) == ["finished"] * 2)
+    assert sorted(set(engine.Store().results(2)["stations"])) == [2, 3]
 
 
 def test_the_page_waits_while_another_program_holds_the_store(site, new_page):

@@ -3,12 +3,16 @@
 import contextlib
 import http.client
 import os
+import socket
 import subprocess
 import sys
+from types import SimpleNamespace
 
 import psutil
 import pytest
 from helpers import COMMAND, ROOT, free_port, wait_for
+
+from engine import BowlineError
 
 # Python calls an audit hook before the socket is used, so an attempt is noted and goes nowhere.
 NO_WAY_OUT = """
@@ -116,3 +120,19 @@ def test_a_server_that_is_open_to_the_network_goes_by_any_name():
 
     assert _names_served("0.0.0.0") == ["*"]
     assert set(_names_served("127.0.0.2")) == {"127.0.0.2", "127.0.0.1", "localhost", "::1"}
+
+
+def test_a_port_that_answers_is_taken_even_if_it_can_be_bound(monkeypatch):
+    """Windows and macOS let a server bind 127.0.0.1 beside one that listens on every address."""
+    from engine.cli import dashboard
+
+    def bind(address, **_):
+        return contextlib.nullcontext(SimpleNamespace(getsockname=lambda: address))
+
+    with socket.create_server(("127.0.0.1", 0)) as other_app:
+        taken, free = other_app.getsockname()[1], free_port()
+        monkeypatch.setattr(socket, "create_server", bind)
+        monkeypatch.setattr(dashboard, "_PORTS", [taken, free])
+        assert dashboard._free_port("127.0.0.1", None) == free
+        with pytest.raises(BowlineError, match="another program is listening"):
+            dashboard._free_port("127.0.0.1", taken)

@@ -11,6 +11,7 @@ import engine
 from engine import BowlineError, limits
 from engine.instances.published import download
 from engine.instances.published.collecting import collect_path
+from engine.runs.selection import paper_shortfall
 from engine.store import runs
 from engine.store.database import Database
 
@@ -295,3 +296,27 @@ def test_a_set_that_is_removed_as_its_study_starts_leaves_no_broken_run(monkeypa
     with pytest.raises(BowlineError, match="was removed"):
         engine.run_study("template", jobs=1)
     assert engine.Store().query("FROM runs").empty
+
+
+def test_part_of_the_papers_instances_is_not_called_the_whole(shared, tmp_path):
+    otto = shared / "benchmarks" / "otto"
+    for file in [*otto.rglob("*.xls*"), *sorted(otto.rglob("instance_n=20_*.alb"))[:52]]:
+        (tmp_path / "part").mkdir(exist_ok=True)
+        (tmp_path / "part" / file.name).write_bytes(file.read_bytes())
+    bowline("data", "import", tmp_path / "part")
+    bowline("data", "import", shared / "benchmarks" / "alwabp")
+    held = sizes()["paper"]
+    assert 160 < held <= 160 + 52
+    expected = (
+        f"has {held} instances of the paper's kind, where the paper has 506: otto-20 has {held - 160} of 346."
+    )
+    assert expected in paper_shortfall(Database())
+    assert expected in bowline("study", "--set", "paper", "--limit", 1, "--jobs", 1).stderr
+
+
+def test_an_empty_file_or_zip_among_others_is_named(tmp_path):
+    (folder := tmp_path / "mine").mkdir()
+    for name, content in {"a.alb": alb([1, 2]).encode(), "b.csv": b"", "c.zip": zipped({})}.items():
+        (folder / name).write_bytes(content)
+    said = bowline("data", "import", folder).stderr
+    assert "b.csv is empty." in said and "c.zip is empty." in said

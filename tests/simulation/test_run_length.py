@@ -11,7 +11,7 @@ from oracles import exponential_line
 from scipy import stats
 
 import engine
-from engine.runs import launching
+from engine.runs.job_size import job_size
 from engine.runs.selection import Selection, command_of
 from engine.store import runs
 from engine.store.database import Database
@@ -160,7 +160,6 @@ def test_the_releases_buffered_run_is_found_by_its_command_and_resumes_as_it_beg
 
 def test_the_size_of_a_job_counts_the_longer_runs():
     draws = [
-        launching.job_size(Database(), Selection(("builtin",)), Settings(buffers=(places,))).draws
-        for places in (0, 2)
+        job_size(Database(), Selection(("builtin",)), Settings(buffers=(places,))).draws for places in (0, 2)
     ]
     assert draws[1] > 10 * draws[0]

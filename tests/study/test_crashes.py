@@ -1,5 +1,6 @@
 """Real processes, killed and crowded."""
 
+import os
 import random
 import signal
 import subprocess
@@ -120,6 +121,22 @@ def test_ctrl_c_saves_and_resumes(undisturbed, jobs):
     assert engine.Store().runs()["state"].tolist() == ["interrupted"]
     bowline(*STUDY, "--jobs", 1)
     assert contents(engine.Store().path) == undisturbed
+
+
+@posix
+@pytest.mark.parametrize("delay", seeds([0, 0.1, 0.3], [0.1]))
+def test_ctrl_c_while_the_workers_start_gets_a_sentence(delay):
+    """A terminal sends it to every process."""
+    with started(*STUDY, "--jobs", 2, preexec_fn=heed_ctrl_c, start_new_session=True) as study:
+        process = psutil.Process(study.pid)
+        wait_for(lambda: len(process.children()) > 2, pause=0.005)  # The first two are not workers.
+        time.sleep(delay)
+        family = process.children()
+        os.killpg(study.pid, signal.SIGINT)
+        printed = "".join(study.communicate(timeout=60))
+    assert (study.returncode, "Interrupted." in printed) == (130, True)
+    assert "Traceback" not in printed and "KeyboardInterrupt" not in printed
+    assert all_gone(family)
 
 
 @posix

@@ -5,7 +5,8 @@ from helpers import HOSTILE, QUICK, alb, bowline, bowline_json, contents, zipped
 
 import engine
 from engine import BowlineError
-from engine.runs import execution, launching
+from engine.runs import execution
+from engine.runs.job_size import job_size
 from engine.runs.selection import Selection, command_of
 from engine.store import runs
 from engine.store.database import Database
@@ -43,9 +44,9 @@ def test_a_stopped_run_resumes_to_the_same_results_and_redoes_nothing(studied):
 
     study = (database, Selection(("builtin",), limit=60), Settings(**QUICK))
     with pytest.raises(KeyboardInterrupt):
-        execution.start(*study, jobs=1, progress=stop_at_25)
+        execution.start(*study, jobs=1, watcher=execution.Watcher(progress=stop_at_25))
     assert [(run.run_id, run.state, run.done) for run in runs.all_runs(database)] == [(2, "interrupted", 25)]
-    execution.start(*study, jobs=1, progress=lambda done, total: seen.append(done))
+    execution.start(*study, jobs=1, watcher=execution.Watcher(progress=lambda done, total: seen.append(done)))
     assert seen == list(range(25, 61))
     assert contents(studied, 2) == expected
 
@@ -157,9 +158,6 @@ def test_a_missing_set_says_how_to_get_it(sets, message):
 def test_oversized_jobs_are_refused(studied):
     with pytest.raises(BowlineError, match="too large"):
         engine.run_study("builtin", store=studied, replications=500_000)
-    size = launching.job_size(Database(studied), Selection(("builtin",)), Settings())
+    size = job_size(Database(studied), Selection(("builtin",)), Settings())
     assert (size.cases, size.solves, size.excess()) == (506, 3542, None)
-    assert (
-        "minutes"
-        in launching.job_size(Database(studied), Selection(("builtin",)), Settings(solver="glpk")).excess()
-    )
+    assert "minutes" in job_size(Database(studied), Selection(("builtin",)), Settings(solver="glpk")).excess()

@@ -1,9 +1,14 @@
 """Design my line: from a task table to the line with the highest real throughput."""
 
+import functools
+
 import streamlit as st
 
-from dashboard import navigation, session
-from dashboard.views.design import details, lead, request, tasks, working
+from dashboard import actions, navigation, session
+from dashboard.actions import Outcome
+from dashboard.views.design import details, lead, request, searching, tasks, working
+from dashboard.widgets import literal, refusal
+from engine.errors import BowlineError, StoreError
 from engine.store import designs
 
 
@@ -23,13 +28,33 @@ def _saved(listing: list[dict[str, object]], shown: int | None) -> None:
     )
 
 
+def _delete(design_id: int) -> Outcome:
+    designs.delete(session.database(), design_id)
+    return Outcome(f"Deleted design {design_id}.", address={"design": [], "view": []})
+
+
 def _new_or_delete(shown: int) -> None:
     if st.button("New design", icon=":material/add:"):
         navigation.go("design", design=[], view=[])
-    with st.popover("Delete", icon=":material/delete:"):
-        if st.button("Yes, delete this design", type="primary"):
-            designs.delete(session.database(), shown)
-            navigation.go("design", design=[], view=[])
+    with st.popover("Delete", icon=":material/delete:", key=f"deleting_design_{shown}"):
+        delete = functools.partial(_delete, shown)
+        actions.button("Yes, delete this design", f"delete_design_{shown}", delete, type="primary")
+
+
+def _new_design() -> None:
+    try:
+        if searching.follow():
+            return
+    except StoreError:
+        raise
+    except BowlineError as error:
+        st.error(literal(refusal(error, request.LABELS)))
+    st.caption(
+        "Give your tasks and their times. Bowline simulates the line, and finds the assignment and "
+        "buffers that really make the most."
+    )
+    if instance := tasks.show():
+        request.show(instance)
 
 
 def show() -> None:
@@ -55,10 +80,5 @@ def show() -> None:
             if listing
             else "This store holds no design, and this dashboard is read-only."
         )
-    elif not request.follow_search():
-        st.caption(
-            "Give your tasks and their times. Bowline simulates the line, and finds the assignment and "
-            "buffers that really make the most."
-        )
-        if instance := tasks.show():
-            request.show(instance)
+    else:
+        _new_design()

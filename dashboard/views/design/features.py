@@ -12,6 +12,14 @@ from engine.model import Instance
 Kept = Callable[..., dict[str, Any]]
 """The arguments that let a widget keep its value, given its name."""
 
+LABELS = {
+    "sequence": "Sequence",
+    "max machines": "Kinds of machine at a station",
+    "max parallel": "Most workplaces at a station",
+    "max moves": "Most tasks moved",
+    "mtbf": "A workplace stops every",
+    "mttr": "For about",
+}
 _SEQUENCES = {"best": "The best that is found", "level": "Level", "random": "Random", "given": "As I type it"}
 _STOPPAGES, _PARALLEL, _MOVES = "Stoppages", "Parallel workplaces", "A limit on moves"
 
@@ -29,7 +37,9 @@ def _sequence(instance: Instance, kept: Kept) -> dict[str, Any]:
         return {"sequence": None if kind == "best" else kind}
     names = ", ".join(variant.name for variant in instance.variants)
     return {
-        "sequence": st.text_input("Sequence", names, help="It repeats.", width=300, **kept("launches", True))
+        "sequence": st.text_input(
+            LABELS["sequence"], names, help="It repeats.", width=300, **kept("launches", True)
+        )
     }
 
 
@@ -51,7 +61,7 @@ def show(instance: Instance, one_at_each: bool, kept: Kept) -> dict[str, Any]:
         if instance.machines:
             explanation = "A station may have at most this many kinds, from the table's machine column."
             asked["max_machines"] = _count(
-                "Kinds of machine at a station",
+                LABELS["max machines"],
                 limits.MACHINES,
                 "Any number",
                 explanation,
@@ -60,20 +70,18 @@ def show(instance: Instance, one_at_each: bool, kept: Kept) -> dict[str, Any]:
         if _PARALLEL in wanted:
             explanation = "Identical workplaces, each doing all of the station's tasks on its own item."
             asked["max_parallel"] = _count(
-                "Most workplaces at a station", limits.WORKPLACES, "As needed", explanation, kept("parallel")
+                LABELS["max parallel"], limits.WORKPLACES, "As needed", explanation, kept("parallel")
             )
         if _MOVES in wanted:
             explanation = "So many tasks may end at another station than today's."
             asked["max_moves"] = st.number_input(
-                "Most tasks moved", 0, limits.TASKS, 3, help=explanation, width=220, **kept("moves")
+                LABELS["max moves"], 0, limits.TASKS, 3, help=explanation, width=220, **kept("moves")
             )
         if _STOPPAGES in wanted:
             explanation = "The mean working time between two stoppages of a workplace, such as 4h or 90min."
             pair = st.container(horizontal=True, width="content")
-            asked["mtbf"] = pair.text_input(
-                "A workplace stops every", "4h", help=explanation, width=220, **kept("mtbf")
-            )
+            asked["mtbf"] = pair.text_input(LABELS["mtbf"], "4h", help=explanation, width=220, **kept("mtbf"))
             asked["mttr"] = pair.text_input(
-                "For about", "5min", help="The mean repair time.", width=120, **kept("mttr")
+                LABELS["mttr"], "5min", help="The mean repair time.", width=120, **kept("mttr")
             )
     return asked

@@ -4,12 +4,14 @@ import functools
 
 import streamlit as st
 
-from dashboard import navigation, session
+from dashboard import actions, session
+from dashboard.actions import Outcome
 from dashboard.views.design import board
 from dashboard.views.design.working import Working
 from dashboard.widgets import literal
 from engine.designing.questions.by_hand import redesigned
 from engine.designing.result import CHOSEN
+from engine.designing.whole import Design
 from engine.reporting import exports, reports, words
 from engine.reporting.design import answer
 from engine.store import designs
@@ -57,21 +59,33 @@ def _downloads(working: Working) -> None:
         )
 
 
+def _redesign(working: Working) -> None:
+    working.keep(redesigned(working.design, working.design.kept.layout, working.pinned))
+
+
+def _save(design: Design) -> Outcome:
+    design_id = designs.save(session.database(), design)
+    return Outcome(f"Saved as design {design_id}.", address={"design": [design_id]})
+
+
 def _changes(working: Working) -> None:
     design = working.design
     if working.can_undo:
         st.button("Undo", icon=":material/undo:", on_click=working.undo)
     if CHOSEN in design.lines:
         st.button("Back to the recommendation", on_click=working.keep, args=(design.recommended.layout,))
-    if session.read_only():
-        return
-    pins = words.counted(len(working.pinned), "pinned task")
-    if working.pinned and st.button("Redesign the rest", icon=":material/push_pin:", help=f"Keeps {pins}."):
-        with st.spinner("Searching"):
-            working.keep(redesigned(design, design.kept.layout, working.pinned))
-        st.rerun()
-    if design.kept.layout != working.saved.kept.layout and st.button("Save as a design", type="primary"):
-        navigation.go("design", design=[designs.save(session.database(), design)])
+    if working.pinned:
+        actions.button(
+            "Redesign the rest",
+            f"redesign_{working.design_id}",
+            functools.partial(_redesign, working),
+            meanwhile="Searching",
+            icon=":material/push_pin:",
+            help=f"Keeps {words.counted(len(working.pinned), 'pinned task')}.",
+        )
+    if design.kept.layout != working.saved.kept.layout:
+        save = functools.partial(_save, design)
+        actions.button("Save as a design", f"save_from_{working.design_id}", save, type="primary")
 
 
 def show(working: Working) -> None:

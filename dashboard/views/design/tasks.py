@@ -8,7 +8,7 @@ import streamlit as st
 from dashboard.views.design import preview, sources
 from dashboard.views.design.draft import Draft
 from dashboard.widgets import literal
-from engine import limits, options
+from engine import limits, number_lists, options
 from engine.errors import BowlineError
 from engine.instances.reading import BrokenListing
 from engine.instances.tables.choices import File
@@ -170,23 +170,33 @@ def _controls(draft: Draft, table: Table) -> None:
 
 
 def _mix(draft: Draft, instance: Instance) -> None:
+    """A share that is no number is refused, and its field goes back to the share in force."""
     shown = dict(draft.choices.mix)
     keys = {variant.name: f"share_{n}_{draft.key}" for n, variant in enumerate(instance.variants)}
+
+    def changed() -> None:
+        try:
+            shares = {
+                name: number_lists.number_in("share", st.session_state[key]) for name, key in keys.items()
+            }
+        except BowlineError as error:
+            st.session_state.refused_share = f"A {error}"
+        else:
+            draft.choose(mix=tuple(shares.items()))
+
     with st.container(horizontal=True):
         for variant in instance.variants:
-            st.session_state[keys[variant.name]] = shown.get(variant.name, round(100 * variant.share, 2))
-            st.number_input(
+            share = shown.get(variant.name, round(100 * variant.share, 2))
+            st.session_state[keys[variant.name]] = f"{share:.10g}"
+            st.text_input(
                 literal(f"Share of {variant.name}"),
-                0.0,
-                step=5.0,
-                format="%g",
                 help="At any scale: percent, or the demand for each.",
                 width=170,
                 key=keys[variant.name],
-                on_change=lambda: draft.choose(
-                    mix=tuple((name, st.session_state[key]) for name, key in keys.items())
-                ),
+                on_change=changed,
             )
+    if refused := st.session_state.pop("refused_share", None):
+        st.error(literal(refused))
 
 
 def _findings(table: Table) -> None:

@@ -1,5 +1,6 @@
 """The bridge from the Pyomo models to GLPK and HiGHS, through an LP file."""
 
+import contextlib
 import json
 import math
 import re
@@ -9,14 +10,15 @@ import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from engine import limits
+from engine import limits, processes
 from engine.balancing.mip import models
 from engine.balancing.mip import process as solving
 from engine.errors import BowlineError
 from engine.model import Instance, Layout
 
+_MODEL = "model.lp"
 _GRACE_SECONDS = 3.0
 # Both solvers accept errors of 1e-7 in the objective, in each row and in each reduced cost, and these add up.
 _TOLERANCE = 1e-6
@@ -45,26 +47,40 @@ def solve(
     unit = max(min(row) for row in instance.times) / 100
     model = (models.alwabp if instance.workers else models.salbp)(instance, alphas, unit)
     model.C.setub(at_most and at_most * (1 + _TOLERANCE) / unit)
-    with tempfile.TemporaryDirectory(prefix="bowline-") as folder:
-        path = str(Path(folder, "model.lp"))
-        model.write(path, io_options={"symbolic_solver_labels": True})
-        left = max(0.001, deadline - time.perf_counter())
-        command = [sys.executable, "-P", solving.__file__, solver, path, str(left)]
-        log = Path(folder, "log")
-        with (
-            log.open("wb") as output,
-            subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output, stderr=output) as process,
-        ):
-            try:
-                process.wait(left + _GRACE_SECONDS)
-            except subprocess.TimeoutExpired:
-                return MipResult(None, False, 0.0)
-        if process.returncode:
-            said = log.read_text(encoding="utf-8", errors="replace")[-300:]
-            raise BowlineError(f"{instance.name}: {solver} failed: {said}")
-        answer = json.loads(Path(path + ".json").read_text(encoding="utf-8"))
-    layout, bound = _layout(instance, len(alphas), answer["chosen"]), answer["bound"] * unit
-    return MipResult(layout, answer["finished"], bound * (1 - _TOLERANCE) if math.isfinite(bound) else 0.0)
+    try:
+        with tempfile.TemporaryDirectory(prefix="bowline-", ignore_cleanup_errors=True) as folder:
+            model.write(str(Path(folder, _MODEL)), io_options={"symbolic_solver_labels": True})
+            answer = _answer(solver, Path(folder), max(0.001, deadline - time.perf_counter()))
+    except OSError as error:
+        raise BowlineError(f"{instance.name}: {solver} failed: {error}") from None
+    if answer is None:
+        return MipResult(None, False, 0.0)
+    layout = _layout(instance, len(alphas), answer["chosen"])
+    if answer["optimal"] and not layout:
+        raise BowlineError(f"{instance.name}: {solver} failed: it reported an optimum, but gave no line.")
+    bound = answer["bound"] * unit * (1 - _TOLERANCE)
+    return MipResult(
+        layout, answer["optimal"] or answer["infeasible"], bound if math.isfinite(bound) else 0.0
+    )
+
+
+def _answer(solver: str, folder: Path, seconds: float) -> dict[str, Any] | None:
+    """Solve the model in a folder. Returns None if the solver overruns its time limit."""
+    command = [sys.executable, "-P", solving.__file__, solver, _MODEL, str(seconds)]
+    log = folder / "log"
+    with log.open("wb") as output, contextlib.ExitStack() as afterwards:
+        with processes.ctrl_c_held_back():
+            process = subprocess.Popen(
+                command, cwd=folder, stdin=subprocess.PIPE, stdout=output, stderr=output
+            )
+            afterwards.callback(
+                process.communicate
+            )  # That closes its input, which ends the solve, and waits.
+        if not processes.ends_within(process, seconds + _GRACE_SECONDS):
+            return None
+    if process.returncode:
+        raise ChildProcessError(log.read_text(encoding="utf-8", errors="replace")[-300:].strip())
+    return json.loads((folder / f"{_MODEL}.json").read_text(encoding="utf-8"))
 
 
 def _layout(instance: Instance, stations: int, chosen: list[str]) -> Layout | None:

@@ -35,7 +35,7 @@ def with_a_move_undone(layout: Layout, today: Layout, groups: Groups) -> list[La
 
 
 def moved_place(layout: Layout, rng: np.random.Generator) -> Layout:
-    fewer = buffering.changed(layout.buffers, rng.choice(np.flatnonzero(layout.buffers)), -1)
+    fewer = buffering.changed(layout.buffers, int(rng.choice(np.flatnonzero(layout.buffers))), -1)
     return replace(layout, buffers=buffering.changed(fewer, int(rng.integers(len(fewer))), 1))
 
 

@@ -90,6 +90,8 @@ class Walk:
 
     def _members(self, archive: zipfile.ZipFile, source: str, depth: int) -> Iterator[File]:
         members = [m for m in archive.infolist() if m.filename[-1:] not in "/"]
+        if not members:
+            yield File(source, b"")  # So that it is reported as empty, like any other file.
         # Of the large repository that holds Otto's files, only that folder is wanted.
         members = [m for m in members if _OTTO_FOLDER.match(m.filename)] or members
         self._count(source, len(members), sum(member.file_size for member in members))

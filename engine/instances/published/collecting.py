@@ -15,6 +15,7 @@ from engine.model import Instance
 
 RESERVED_SETS = ("builtin", "paper")
 _INSTANCE_SUFFIXES = (".alb", ".in2")
+_MOST_NAMED = 5
 
 
 @dataclass
@@ -26,6 +27,13 @@ class Collection:
     notes: list[str] = field(default_factory=list)
     passed_over: list[str] = field(default_factory=list)
     """Why each file of some other kind is no instance."""
+
+    def notes_on_passed_over(self) -> list[str]:
+        """Names the first few such files, and counts the rest."""
+        notes = [f"Left out: {reason}" for reason in self.passed_over[:_MOST_NAMED]]
+        if len(self.passed_over) > _MOST_NAMED:
+            notes.append(f"More files left out: {len(self.passed_over) - _MOST_NAMED:,}.")
+        return notes
 
 
 def _plain(name: str) -> str:
@@ -47,7 +55,7 @@ def _placed(instance: Instance, source: str, set_name: str | None, alone: bool) 
 
 
 def _instances(
-    files: Iterable[File], found: Collection, lone_file: str, choices: Choices | None
+    files: Iterable[File], found: Collection, lone_file: str, choices: Choices | None, name_flags: bool
 ) -> Iterator[tuple[str, Instance]]:
     size = 0
     for source, data in files:
@@ -56,7 +64,8 @@ def _instances(
             if catalog := catalog_in(data, source):
                 found.catalog.update(catalog)
                 continue
-            instance, notes = parse(data, source, choices, among_others="/" in source and source != lone_file)
+            among_others = "/" in source and source != lone_file
+            instance, notes = parse(data, source, choices, among_others, name_flags)
         except BowlineError as error:
             foreign = isinstance(error, NotAnInstance) and not source.lower().endswith(_INSTANCE_SUFFIXES)
             (found.passed_over if foreign else found.problems).append(str(error))
@@ -72,14 +81,19 @@ def _instances(
 
 
 def collect(
-    files: Iterable[File], set_name: str | None = None, lone_file: str = "", choices: Choices | None = None
+    files: Iterable[File],
+    set_name: str | None = None,
+    lone_file: str = "",
+    choices: Choices | None = None,
+    name_flags: bool = True,
 ) -> Collection:
+    """The instances and classes in some files. Without `name_flags`, messages suit a page."""
     if set_name is not None and (set_name in RESERVED_SETS or not set_name.strip()):
         raise BowlineError(f"A set cannot be named {quoted(set_name)}. Choose another name.")
     found = Collection()
     content_of: dict[tuple[str, str], str] = {}
     name_of: dict[tuple[str, str], str] = {}
-    for source, instance in _instances(files, found, lone_file, choices):
+    for source, instance in _instances(files, found, lone_file, choices, name_flags):
         entry = _placed(instance, source, set_name, alone=source == lone_file)
         group, name, content = entry.set_name, entry.instance.name, instance.fingerprint
         stray = group in WORKER_FAMILIES and not instance.name.isdecimal() and (group, content) in name_of

@@ -8,6 +8,7 @@ from typing import Any
 from engine.reporting import words
 from engine.resources import DATA
 from engine.store.runs import Run
+from engine.study.generated_sets import PAPER_CASES
 from engine.study.settings import PAPER_CONDITION, Settings
 
 Cell = dict[str, Any]
@@ -33,7 +34,6 @@ _PAPER_NAMES = {
     "low": "Low variance",
     "high": "High variance",
 }
-_PAPER_CASES = {"heskia": 80, "otto-20": 346, "roszieg": 80}
 
 
 @functools.cache
@@ -136,7 +136,7 @@ def readable(cell: Cell) -> dict[str, str]:
 def departures(run: Run, condition_id: int, composition: list[dict[str, Any]]) -> Iterator[str]:
     """Each way in which a run is not the paper's study."""
     sets = {row["set_name"]: row["cases"] for row in composition}
-    if sets != _PAPER_CASES or any(row["shortest"] < 3 or row["longest"] > 7 for row in composition):
+    if sets != PAPER_CASES or any(row["shortest"] < 3 or row["longest"] > 7 for row in composition):
         listed = ", ".join(f"{count:,} from {name}" for name, count in sets.items())
         kind = "generated, and " if run.generated == run.total else ""
         yield f"The instances are {kind}not the paper's 346 + 160: {listed}."

@@ -52,7 +52,7 @@ def gather(database: Database, run_id: int, condition_id: int) -> Replication:
         return Side(run, cells, findings.against_placebo(database, run.run_id, condition_id))
 
     run = runs.find(database, run_id)
-    other = runs.with_other_ties(runs.all_runs(database), run)
+    other = runs.with_other_ties(database, run)
     differences = list(paper_tables.departures(run, condition_id, findings.composition(database, run_id)))
     if other and 0 < other.done < other.total:
         differences.append(f"Under the other tie rule, {other.done:,} of the {other.total:,} lines are done.")

@@ -1,0 +1,170 @@
+"""The one way in which a button changes anything: once, and to the thing that it names.
+
+Streamlit forgets a click if a redraw interrupts the script, repeats a double click, and gives a click to
+whichever button stands in the same place afterwards. So here a click is first written down. It is carried
+out when the page next draws a button with the same key, and that key names what the button acts on. If the
+page no longer draws that button, nothing is done, and the user is told.
+"""
+
+import contextlib
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from dashboard import navigation, session
+from dashboard.widgets import literal, refusal
+from engine.errors import BowlineError
+from engine.store.database import StoreBusy
+
+_DOUBLE_CLICK_SECONDS = 0.5
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What the page should do after some work."""
+
+    said: str = ""
+    problems: Sequence[str] = ()
+    address: Mapping[str, Sequence[object]] = field(default_factory=dict)
+    """Keys of the address to change. One with no values is taken out."""
+
+
+Work = Callable[[], Outcome | None]
+"""It must not use Streamlit, since any such call can be interrupted. It refuses with a `BowlineError`."""
+
+
+class Ticket(NamedTuple):
+    """Good for one action. After that the button is drawn with the next number."""
+
+    key: str
+    number: int
+
+
+class Clicks:
+    """One browser tab's clicks. Two runs of its script can overlap, so both may be in here at once."""
+
+    def __init__(self) -> None:
+        self._used: Counter[str] = Counter()
+        self._drawn: set[Ticket] = set()
+        self._clicked: dict[Ticket, str] = {}
+        self._last_click_at = -_DOUBLE_CLICK_SECONDS
+        self._drawn_before_last_click: set[Ticket] = set()
+        self._working = threading.Lock()
+        self.outcomes: list[Outcome] = []
+        """Those that the page has yet to follow."""
+        self.problems: dict[str, Sequence[str]] = {}
+        """Those of the last action, by its button's key."""
+
+    def ticket_for(self, key: str) -> Ticket:
+        ticket = Ticket(key, self._used[key])
+        self._drawn.add(ticket)
+        return ticket
+
+    def record(self, ticket: Ticket, label: str, now: float) -> None:
+        """The second half of a double click can hit a button that the first has just brought up."""
+        is_new = ticket not in self._drawn_before_last_click
+        if is_new and now - self._last_click_at < _DOUBLE_CLICK_SECONDS:
+            return
+        self._last_click_at = now
+        self._drawn_before_last_click = self._drawn.copy()
+        self._clicked[ticket] = label
+
+    def is_waiting(self, ticket: Ticket) -> bool:
+        return ticket in self._clicked and ticket.number == self._used[ticket.key]
+
+    def carry_out(self, ticket: Ticket, work: Work, labels: Mapping[str, str]) -> None:
+        """While another program holds the store, the click goes on waiting."""
+        with self._working:
+            if not self.is_waiting(ticket):
+                return
+            try:
+                outcome = work() or Outcome()
+            except StoreBusy:
+                raise
+            except BowlineError as error:
+                outcome = Outcome(problems=[refusal(error, labels)])
+            except Exception:
+                self._used[ticket.key] += 1
+                raise
+            self._used[ticket.key] += 1
+            self.problems = {ticket.key: outcome.problems}
+            self.outcomes.append(outcome)
+
+    def give_up(self) -> list[str]:
+        """Drop the clicks that are still waiting, and return their buttons' labels."""
+        with self._working:
+            waiting = [ticket for ticket in list(self._clicked) if self.is_waiting(ticket)]
+            self._used.update(ticket.key for ticket in waiting)
+            return [self._clicked[ticket] for ticket in waiting]
+
+
+def _clicks() -> Clicks:
+    if "clicks" not in st.session_state:
+        st.session_state.clicks = Clicks()
+    return st.session_state.clicks
+
+
+def _record(clicks: Clicks, ticket: Ticket, label: str) -> None:
+    clicks.record(ticket, label, time.monotonic())
+    navigation.keep_address()
+
+
+def button(
+    label: str,
+    key: str,
+    work: Work,
+    *,
+    meanwhile: str = "",
+    labels: Mapping[str, str] | None = None,
+    draw: Callable[..., Any] = st.button,
+    **look: Any,
+) -> None:
+    """A button that does `work`. A read-only dashboard has none.
+
+    Do not draw it in a fragment: a click there waits for the page, and is lost if another overtakes it.
+
+    Args:
+        key: Names the action and what it acts on, as in "delete_run_3".
+        meanwhile: What to say during work that takes long.
+        labels: The fields' labels by option, for an error that speaks of options.
+        draw: `st.form_submit_button`, in a form.
+        look: Further arguments of the button.
+    """
+    if session.read_only():
+        return
+    clicks = _clicks()
+    ticket = clicks.ticket_for(key)
+    draw(label, key=f"{key}_{ticket.number}", on_click=_record, args=(clicks, ticket, label), **look)
+    if clicks.is_waiting(ticket) and not look.get("disabled"):
+        with st.spinner(meanwhile) if meanwhile else contextlib.nullcontext():
+            clicks.carry_out(ticket, work, labels or {})
+        navigation.redraw()
+    for problem in clicks.problems.get(key, ()):
+        st.error(literal(problem))
+
+
+def follow_outcomes() -> None:
+    """Call it before the page is drawn."""
+    outcomes = _clicks().outcomes
+    for outcome in outcomes.copy():
+        for key, values in outcome.address.items():
+            navigation.remember(key, *values)
+        if outcome.said:
+            st.toast(literal(outcome.said), icon=":material/check:", duration="long")
+        with contextlib.suppress(ValueError):  # An overlapping run has just removed it.
+            outcomes.remove(outcome)
+
+
+def drop_unanswered() -> None:
+    """Call it after the page is drawn."""
+    for label in _clicks().give_up():
+        st.toast(
+            literal(f"“{label}” did nothing, since what it was meant for has changed or gone."),
+            icon=":material/info:",
+            duration="long",
+        )

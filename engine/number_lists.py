@@ -1,0 +1,114 @@
+"""Numbers as people type them, with a decimal point or a decimal comma."""
+
+import logging
+import re
+
+from engine import options
+from engine.errors import OptionError, quoted
+
+_DECIMAL_COMMA = re.compile(r"(\d+),(\d+)")
+_WITH_COMMAS = re.compile(r"[\d.]+,[\d.,]*\d")
+_BELOW_ONE = re.compile(r"0,\d+")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+
+
+class AmbiguousComma(OptionError):
+    """A comma could be a decimal mark, or could separate two numbers."""
+
+
+def _split(text: str) -> tuple[float, ...]:
+    """The numbers between commas, semicolons and spaces. Empty if anything else is there."""
+    try:
+        return tuple(float(part) for part in re.split(r"[,;\s]+", text) if part)
+    except ValueError:
+        return ()
+
+
+def _with_points(text: str) -> str:
+    return _DECIMAL_COMMA.sub(r"\1.\2", text)
+
+
+def _listed(name: str, text: str) -> tuple[float, ...]:
+    numbers = _split(text)
+    if not numbers:
+        raise OptionError(f"{name} must be numbers separated by commas or spaces, not {quoted(text)}.", name)
+    return numbers
+
+
+def _shows_decimal_commas(text: str) -> bool:
+    """Whether semicolons or spaces separate the numbers, so that a comma inside one is a decimal mark."""
+    parts = [part for part in re.split(r"[;\s]+", text) if part]
+    return len(parts) > 1 and all(_DECIMAL_COMMA.fullmatch(part) or part.isdecimal() for part in parts)
+
+
+def _is_sweep(name: str, numbers: tuple[float, ...]) -> bool:
+    """Whether somebody could mean these values of an option: each is in range, and none is repeated."""
+    return len(set(numbers)) == len(numbers) > 0 and all(options.is_in_range(name, each) for each in numbers)
+
+
+def _shown(numbers: tuple[float, ...]) -> str:
+    return "; ".join(f"{number:g}" for number in numbers)
+
+
+def counts_in(name: str, text: str) -> tuple[int, ...]:
+    """A list of whole numbers. Every comma separates two of them."""
+    return tuple(options.count(name, value) for value in _listed(name, text))
+
+
+def numbers_in(name: str, text: str) -> tuple[float, ...]:
+    """A number for each station, as in '1,1.5,1' or '1; 1,5; 1'."""
+    return _listed(name, _with_points(text) if _shows_decimal_commas(text) else text)
+
+
+def sweep_in(name: str, text: str) -> tuple[float, ...]:
+    """One or more values of an option, as in '0.1,0.2', '0,2' or '0,1; 0,2'.
+
+    Raises:
+        AmbiguousComma: Both readings of the commas make sense, as in '1,2'.
+    """
+    listed = _listed(name, text)
+    decimal = _split(_with_points(text))
+    if _shows_decimal_commas(text):
+        return decimal
+    if decimal == listed or not _is_sweep(name, decimal):
+        return listed
+    if not _is_sweep(name, listed) or all(map(_BELOW_ONE.fullmatch, _WITH_COMMAS.findall(text))):
+        return decimal
+    raise AmbiguousComma(
+        f"{name} {quoted(text)} can be read in two ways. Write '{_shown(decimal)}' or '{_shown(listed)}', "
+        "whichever you mean.",
+        name,
+    )
+
+
+def sweep_in_flag(name: str, words: list[str]) -> tuple[float, ...]:
+    """As `sweep_in`, for a command, which cannot ask. In doubt its commas separate, and it says so."""
+    text = " ".join(words)
+    try:
+        numbers = sweep_in(name, text)
+    except AmbiguousComma as doubt:
+        numbers = _split(text)
+        logging.getLogger("engine").warning("%s It was read as %s.", doubt, _shown(numbers))
+    if numbers != _split(text):
+        logging.getLogger("engine").warning("%s %s was read as %s.", name, quoted(text), _shown(numbers))
+    return numbers
+
+
+def number_in(name: str, text: str) -> float:
+    """One value of an option, as in '0.85' or '0,85'.
+
+    Raises:
+        AmbiguousComma: The comma could also mark thousands, as in '1,500'.
+    """
+    text = text.strip()
+    if _THOUSANDS.fullmatch(text):
+        raise AmbiguousComma(
+            f"{name} {quoted(text)} can be read in two ways. Write {_with_points(text)} or "
+            f"{text.replace(',', '')}, whichever you mean.",
+            name,
+        )
+    try:
+        number = float(text.replace(",", "."))
+    except ValueError:
+        return options.number(name, text)  # It refuses the text, and gives the range.
+    return options.number(name, number)

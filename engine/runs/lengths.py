@@ -1,0 +1,78 @@
+"""The line lengths on which a study runs each instance."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from engine.balancing.filling import leaves_a_station_empty
+from engine.errors import BowlineError, quoted
+from engine.store import instances
+from engine.store.database import Database
+from engine.study.generated_sets import PAPER_STATIONS
+
+_MOST_NAMED = 5
+
+
+class Lengths:
+    """Chooses the lengths for some members of sets, and notes those that an instance cannot fill.
+
+    A line with an empty station is a shorter line with a buffer, so its bowl would be no bowl.
+    """
+
+    def __init__(
+        self, database: Database, members: Iterable[dict[str, Any]], wanted: tuple[int, ...]
+    ) -> None:
+        self._wanted = wanted
+        # Only users' own tables can have rules. The instances with classes are published or generated.
+        self._tables = instances.load(
+            database, [row["instance_id"] for row in members if not row["classified"]]
+        )
+        self._left_out: dict[str, None] = {}
+
+    def of(self, member: dict[str, Any], own: int | None) -> list[int]:
+        """An instance's `own` station count if that is wanted. Without one, every wanted length."""
+        if not own:
+            lengths = list(self._wanted or PAPER_STATIONS)
+        elif own in self._wanted or not self._wanted:
+            lengths = [own]
+        else:
+            lengths = []
+        unfilled = [stations for stations in lengths if self._cannot_fill(member, stations)]
+        if unfilled:
+            self._left_out[_why_left_out(member, unfilled)] = None
+        return [stations for stations in lengths if stations not in unfilled]
+
+    def _cannot_fill(self, member: dict[str, Any], stations: int) -> bool:
+        if stations > member["tasks"]:
+            return True
+        if member["classified"]:
+            return False
+        try:
+            return leaves_a_station_empty(self._tables[member["instance_id"]], stations)
+        except BowlineError:
+            return False  # The case fails, and the run records why.
+
+    def note(self) -> str | None:
+        """What has been left out so far, if anything."""
+        if not self._left_out:
+            return None
+        reasons = list(self._left_out)[:_MOST_NAMED]
+        if len(self._left_out) > _MOST_NAMED:
+            reasons.append(f"The same holds for {len(self._left_out) - _MOST_NAMED:,} more.")
+        return " ".join(["Lengths that would leave a station empty are left out.", *reasons])
+
+    def nothing_to_study(self) -> BowlineError:
+        """The error for a study that is left with no line."""
+        if note := self.note():
+            return BowlineError(f"No line is left to study. {note}")
+        return BowlineError("No instance has one of the line lengths asked for.")
+
+
+def _why_left_out(member: dict[str, Any], unfilled: list[int]) -> str:
+    if len(unfilled) > 2 and unfilled[-1] - unfilled[0] == len(unfilled) - 1:
+        lengths = f"{unfilled[0]} to {unfilled[-1]}"
+    else:
+        lengths = " or ".join(map(str, unfilled))
+    tasks = "1 task" if member["tasks"] == 1 else f"{member['tasks']:,} tasks"
+    if unfilled[0] <= member["tasks"]:
+        tasks += " and their rules"
+    return f"{quoted(member['name'])} cannot fill {lengths} stations with its {tasks}."

@@ -1,0 +1,71 @@
+"""The process in which GLPK and HiGHS solve."""
+
+import _thread
+import random
+import subprocess
+import tempfile
+import threading
+from pathlib import Path
+
+import psutil
+import pyomo.environ as pyo
+import pytest
+from helpers import all_gone, table
+
+import engine
+from engine import BowlineError
+from engine.balancing.mip import bridge
+
+LINE = "task,time,predecessors\na,4,\nb,3,a\nc,2,b\n"
+SOLVERS = ["glpk", "highs"]
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(
+    "written", [None, "", "min\nobj: +1 C\ns.t.\nc1: +1 x("], ids=["lost", "empty", "cut"]
+)
+def test_a_model_that_was_not_read_proves_nothing(solver, written, monkeypatch):
+    def write(model, path, **_):
+        if written is not None:
+            Path(path).write_text(written, encoding="utf-8")
+
+    monkeypatch.setattr(pyo.ConcreteModel, "write", write)
+    with pytest.raises(BowlineError, match=f"{solver} failed"):
+        engine.balance(table(LINE), cycle_time=5, solver=solver)
+
+
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_the_solver_is_given_no_path_with_letters_outside_ascii(solver, tmp_path, monkeypatch):
+    """On Windows it could not open one."""
+    (folder := tmp_path / "José 組立").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(folder))
+    commands, start = [], subprocess.Popen
+    monkeypatch.setattr(
+        subprocess, "Popen", lambda command, **more: commands.append(command) or start(command, **more)
+    )
+    assert engine.balance(table(LINE), stations=2, solver=solver).cycle_time == 5
+    assert commands and not any("José" in word for command in commands for word in command)
+    assert list(folder.iterdir()) == []
+
+
+def test_cancel_ends_a_solve_even_where_nothing_interrupts_a_wait(monkeypatch):
+    """As on Windows, where `Popen.wait` blocks until its timeout."""
+    rng = random.Random(0)
+    hard = table(
+        "task,time,predecessors\n" + "".join(f"t{n},{rng.uniform(250, 500):.6f},\n" for n in range(90))
+    )
+    wait, solving, timeouts = subprocess.Popen.wait, [], []
+
+    def deaf_wait(process, timeout=None):
+        timeouts.append(timeout)
+        if len(timeouts) == 1:
+            solving.append(psutil.Process(process.pid))
+            _thread.interrupt_main()
+        return wait(process, timeout)
+
+    monkeypatch.setattr(subprocess.Popen, "wait", deaf_wait)
+    assert threading.current_thread() is threading.main_thread()
+    with pytest.raises(KeyboardInterrupt):
+        bridge.solve(hard, [1.0] * 31, "glpk", 3600)
+    assert timeouts[0] < 1
+    assert all_gone(solving)

@@ -1,0 +1,224 @@
+"""Every control that writes acts once, on the thing that it names: under double clicks, two tabs and load."""
+
+import re
+
+import duckdb
+import psutil
+import pytest
+from actions import choose, double_click, enter, press, settle, shows, slow_line, type_into, visit
+from helpers import EXAMPLES, bowline, started, wait_for
+from playwright.sync_api import expect
+
+import engine
+from dashboard.actions import Clicks
+from engine.store.database import Database
+
+LONG_STUDY = ["--set", "builtin", "--limit", 300, "--buffers", 2, "--jobs", 1]
+
+
+def run_ids():
+    return sorted(engine.Store().runs()["run_id"])
+
+
+def state_of(run_id):
+    return engine.Store().runs().set_index("run_id")["state"].get(run_id)
+
+
+def design_ids():
+    return engine.Store().query("SELECT design_id FROM designs ORDER BY 1")["design_id"].tolist()
+
+
+def add_runs(count):
+    for seed in range(count):
+        engine.run_study(limit=1, replications=2, seed=seed, jobs=1)
+
+
+def study_processes(server):
+    """Those that the dashboard has started and that are still going."""
+    (web_server,) = psutil.Process(server.pid).children()
+    return [child for child in web_server.children() if child.status() != psutil.STATUS_ZOMBIE]
+
+
+def test_a_button_that_a_click_has_just_brought_up_ignores_its_second_half():
+    clicks = Clicks()
+    resume, other = clicks.ticket_for("resume"), clicks.ticket_for("other")
+    clicks.record(resume, "Resume", now=10.0)
+    cancel = clicks.ticket_for("cancel")
+    clicks.record(cancel, "Cancel", now=10.2)
+    clicks.record(other, "Other", now=10.2)
+    assert clicks.give_up() == ["Resume", "Other"]
+    clicks.record(cancel, "Cancel", now=11.0)
+    assert clicks.give_up() == ["Cancel"]
+
+
+def test_a_double_click_deletes_only_the_run_that_it_names(site, new_page):
+    add_runs(3)
+    page = new_page(f"{site}/runs?run=2")
+    press(page, "Delete")
+    double_click(page, "Yes, delete it", pause=150)
+    shows(page, "Run 4: builtin")
+    settle(page)
+    assert run_ids() == [1, 3, 4]
+    expect(page.get_by_text("Yes, delete it").filter(visible=True)).to_have_count(0)
+    expect(page.get_by_text("something that is not here")).to_have_count(0)
+
+
+@pytest.mark.soak
+def test_a_click_on_what_another_tab_has_deleted_deletes_nothing(site, new_page):
+    """One tab has not heard of the deletion. Another has, and must not offer the next run in its place."""
+    add_runs(2)
+    behind = new_page("about:blank")
+    lagging = slow_line(behind)
+    behind.goto(f"{site}/runs?run=2")
+    watching, first = new_page(behind.url), new_page(behind.url)
+    for page in (behind, watching, first):
+        press(page, "Delete")
+    with lagging():
+        press(first, "Yes, delete it")
+        wait_for(lambda: run_ids() == [1, 3])
+        behind.get_by_text("Yes, delete it").click()
+    shows(behind, "“Yes, delete it” did nothing")
+    shows(watching, "Run 3: builtin, sample of 1")
+    settle(watching)
+    expect(watching.get_by_text("Yes, delete it").filter(visible=True)).to_have_count(0)
+    assert run_ids() == [1, 3]
+
+
+@pytest.mark.soak
+def test_a_run_is_resumed_once_and_then_stays_cancelled(site, shared_server, new_page):
+    with started("study", *LONG_STUDY):
+        wait_for(lambda: state_of(2))
+    pages = [new_page("about:blank") for _ in range(2)]
+    lagging = slow_line(pages[1])
+    for page in pages:
+        page.goto(f"{site}/runs?run=2")
+        shows(page, "Resume this run")
+    with lagging():
+        double_click(pages[0], "Resume this run")
+        pages[1].get_by_text("Resume this run").click()
+    wait_for(lambda: state_of(2) == "running", pause=1)
+    assert len(study_processes(shared_server.process)) == 1
+    shows(pages[0], re.compile(r"Run 2: \d+ of 300 lines"))
+    double_click(pages[0], "Cancel")
+    shows(pages[0], "Run 2 was cancelled")
+    wait_for(lambda: not study_processes(shared_server.process))
+    assert state_of(2) == "cancelled"
+
+
+@pytest.mark.soak
+def test_start_run_is_kept_while_the_page_redraws_and_takes_what_was_just_typed(site, new_page):
+    """The click reaches the server in one breath with the poll that finds the page out of date."""
+    page = new_page("about:blank")
+    delayed = slow_line(page, both_ways=True)
+    page.goto(f"{site}/runs")
+    press(page, "New run")
+    enter(page, "Sample size", 2)
+    with delayed():
+        page.wait_for_timeout(4500)
+        add_runs(1)
+        type_into(page, "Variability", "0,2")
+        double_click(page, "Start run")
+    wait_for(lambda: state_of(3) == "finished", pause=1)
+    assert engine.Store().results(3)["cv"].tolist() == [0.2] * 4
+    shows(page, "Run 3: builtin, sample of 2")
+    assert run_ids() == [1, 2, 3]
+
+
+@pytest.mark.soak
+def test_a_reload_follows_the_run_that_is_being_prepared_and_cancel_is_no_failure(
+    site, shared_server, new_page
+):
+    def start_and_hold():
+        page.get_by_text("New run", exact=True).click()
+        page.get_by_text("Start run", exact=True).click()
+        (process,) = wait_for(lambda: study_processes(shared_server.process), pause=0.01)
+        process.suspend()
+        shows(page, "Preparing a run")
+        settle(page)
+        return process
+
+    page = new_page(f"{site}/runs")
+    start_and_hold()
+    press(page, "Cancel")
+    expect(page.get_by_text("Preparing a run")).to_have_count(0)
+    expect(page.get_by_text("The run stopped")).to_have_count(0)
+    enter(page, "Sample size", 2)
+    process = start_and_hold()
+    page.reload()
+    shows(page, "Preparing a run")
+    process.resume()
+    shows(page, "Run 2: builtin, sample of 2")
+    wait_for(lambda: not study_processes(shared_server.process))
+
+
+def test_an_empty_name_is_refused_and_a_click_waits_for_a_busy_store(site, new_page):
+    page = new_page(f"{site}/runs")
+    press(page, "Rename")
+    type_into(page, "New name", " ")
+    press(page, "Save name")
+    shows(page, "“New name” must have from 1 to 200 characters.")
+    shows(page, "This command reproduces it")
+    type_into(page, "New name", "Mine")
+    with wait_for(lambda: _opened(Database().path)):
+        page.get_by_text("Save name").click()
+        shows(page, "Another program has")
+    shows(page, "Run 1: Mine")
+
+
+def _opened(path):
+    try:
+        return duckdb.connect(path, read_only=True)
+    except duckdb.IOException:
+        return None
+
+
+@pytest.mark.soak
+def test_a_design_is_found_saved_and_deleted_once(site, new_page):
+    page = new_page(f"{site}/design")
+    choose(page, "Example", "Desk lamp: a stopwatch sheet of 12 tasks")
+    type_into(page, "Hours in a shift", "7,5")
+    double_click(page, "Find the best line")
+    page.wait_for_url(re.compile("search=|design="))
+    page.reload()
+    shows(page, "Download workbook")
+    assert design_ids() == [1]
+    hours = engine.Store().query("SELECT document->>'$.request.shift_hours' FROM designs").iloc[0, 0]
+    assert hours == "7.5"
+
+    press(page, "Fewest moves")
+    page.get_by_role("radio", name=re.compile("^0 moves")).click()
+    shows(page, "Save as a design")
+    settle(page)
+    double_click(page, "Save as a design", pause=100)
+    page.wait_for_url(re.compile("design=2"))
+    settle(page)
+    assert design_ids() == [1, 2]
+
+    behind = new_page(f"{site}/design?design=1")
+    page.goto(behind.url)
+    for each in (page, behind):
+        press(each, "Delete")
+    double_click(page, "Yes, delete this design")
+    shows(page, "Deleted design 1.")
+    press(behind, "Yes, delete this design")
+    shows(behind, "did nothing")
+    assert design_ids() == [2]
+
+
+@pytest.mark.soak
+def test_a_set_that_has_grown_since_it_was_shown_is_not_removed(site, new_page):
+    def add(example):
+        bowline("data", "import", EXAMPLES / f"{example}.csv", "--set", "mine")
+
+    add("template")
+    page = new_page(site)
+    visit(page, "Runs")
+    press(page, "Benchmarks")
+    press(page, "Remove a set")
+    choose(page, "Set to remove", "mine")
+    add("desk-lamp")
+    press(page, "Remove its 1 instance")
+    shows(page, "did nothing")
+    double_click(page, "Remove its 2 instances")
+    shows(page, "Removed mine.")
+    expect(page.get_by_test_id("stAlert")).to_have_count(0)
