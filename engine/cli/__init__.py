@@ -8,7 +8,7 @@ from typing import Annotated, TextIO
 
 import typer
 
-from engine.cli import balance, check, dashboard, data, design, ideal, results, simulate, study
+from engine.cli import balance, check, dashboard, data, design, ideal, interrupts, results, simulate, study
 from engine.cli.flags import StorePath, spread_lists
 from engine.errors import BowlineError
 
@@ -73,7 +73,8 @@ def main() -> None:
     _print_any_letter(sys.stderr)
     logging.getLogger("engine").addHandler(_ToStandardError())
     try:
-        app(spread_lists(sys.argv[1:]), prog_name="bowline", windows_expand_args=False)
+        with interrupts.noted():
+            app(spread_lists(sys.argv[1:]), prog_name="bowline", windows_expand_args=False)
     except BowlineError as error:
         print(f"Error: {error}", file=sys.stderr)
         sys.exit(2)

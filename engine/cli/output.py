@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
+from engine.cli import interrupts
 from engine.errors import BowlineError
 
 _SECONDS_BETWEEN_LINES = 5.0
@@ -46,6 +47,7 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
         said = [-_SECONDS_BETWEEN_LINES]
 
         def line(share: float, doing: str) -> None:
+            interrupts.raise_if_pressed()
             if share >= 1 or time.monotonic() - said[0] >= _SECONDS_BETWEEN_LINES:
                 said[0] = time.monotonic()
                 say(f"{share:4.0%} {doing}")
@@ -57,7 +59,12 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
 
     with Progress(console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task("Preparing", total=1.0)
-        yield lambda share, doing: bar.update(task, completed=share, description=doing)
+
+        def move(share: float, doing: str) -> None:
+            interrupts.raise_if_pressed()
+            bar.update(task, completed=share, description=doing)
+
+        yield move
 
 
 def kind_of(path: Path, kinds: Sequence[str], store: Path | None) -> str:

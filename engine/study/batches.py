@@ -21,6 +21,9 @@ from engine.study.records import Case, Outcome
 from engine.study.settings import Settings
 
 _KERNEL_SHARES = 4
+_NO_SHARED_FILES = {"max_nbytes": None, "temp_folder": os.environ.get("SYSTEMROOT", os.sep)}
+"""Joblib then writes nothing to that folder. It still fails if the path has letters outside ASCII, as the
+temporary folder of many a Windows user does."""
 
 
 def _start_worker(parent: int) -> None:
@@ -94,7 +97,7 @@ def _working(
         "loky", inner_max_num_threads=1, initializer=_start_worker, initargs=(os.getpid(),)
     )
     with workers, working_folder_hidden(), _quiet_stop():
-        parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1)
+        parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1, **_NO_SHARED_FILES)
         try:
             with contextlib.ExitStack() as started:
                 with _undisturbed_start(jobs):

@@ -53,9 +53,12 @@ def test_a_button_that_a_click_has_just_brought_up_ignores_its_second_half():
 
 def test_a_double_click_deletes_only_the_run_that_it_names(site, new_page):
     add_runs(3)
-    page = new_page(f"{site}/runs?run=2")
+    page = new_page("about:blank")
+    lagging = slow_line(page)
+    page.goto(f"{site}/runs?run=2")
     press(page, "Delete")
-    double_click(page, "Yes, delete it", pause=150)
+    with lagging():
+        double_click(page, "Yes, delete it", pause=1000)
     shows(page, "Run 4: builtin")
     settle(page)
     assert run_ids() == [1, 3, 4]

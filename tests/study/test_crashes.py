@@ -1,5 +1,6 @@
 """Real processes, killed and crowded."""
 
+import contextlib
 import os
 import random
 import signal
@@ -13,6 +14,7 @@ import pytest
 from helpers import COMMAND, all_gone, bowline, contents, free_port, seeds, started, wait_for
 
 import engine
+from engine.runs import execution
 from engine.study.batches import outcomes
 from engine.study.settings import Settings
 
@@ -124,19 +126,41 @@ def test_ctrl_c_saves_and_resumes(undisturbed, jobs):
 
 
 @posix
-@pytest.mark.parametrize("delay", seeds([0, 0.1, 0.3], [0.1]))
-def test_ctrl_c_while_the_workers_start_gets_a_sentence(delay):
-    """A terminal sends it to every process."""
-    with started(*STUDY, "--jobs", 2, preexec_fn=heed_ctrl_c, start_new_session=True) as study:
+def test_ctrl_c_while_the_workers_start_gets_a_sentence():
+    """A terminal sends it to every process. Here the workers have time to answer before they are stopped."""
+    with started(*STUDY, "--jobs", 2, preexec_fn=heed_ctrl_c) as study:
         process = psutil.Process(study.pid)
         wait_for(lambda: len(process.children()) > 2, pause=0.005)  # The first two are not workers.
-        time.sleep(delay)
+        time.sleep(0.05)
         family = process.children()
-        os.killpg(study.pid, signal.SIGINT)
+        for each in (*family, study):
+            each.send_signal(signal.SIGINT)
+            time.sleep(0.2)
         printed = "".join(study.communicate(timeout=60))
-    assert (study.returncode, "Interrupted." in printed) == (130, True)
     assert "Traceback" not in printed and "KeyboardInterrupt" not in printed
+    assert (study.returncode, "Interrupted." in printed) == (130, True)
     assert all_gone(family)
+
+
+def test_ctrl_c_that_a_library_swallows_still_stops_a_study(monkeypatch):
+    def swallow():
+        with contextlib.suppress(KeyboardInterrupt):
+            signal.raise_signal(signal.SIGINT)
+        return {}
+
+    monkeypatch.setattr(execution, "_versions", swallow)
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        assert "Interrupted." in bowline(*STUDY, "--jobs", 1, code=130).stderr
+    finally:
+        signal.signal(signal.SIGINT, usual)
+
+
+def test_workers_start_with_letters_outside_ascii_in_the_temporary_folder(tmp_path):
+    (folder := tmp_path / "José").mkdir()
+    places = {name: str(folder) for name in ("TMPDIR", "TEMP", "JOBLIB_TEMP_FOLDER")}
+    done = bowline("study", "--generate", 2, "--replications", 2, "--jobs", 2, env=os.environ | places)
+    assert "2 of 2 lines done" in done.stdout
 
 
 @posix

@@ -1,0 +1,47 @@
+"""Makes sure that Ctrl-C is heeded. Python raises it wherever it is, and a library may swallow it there."""
+
+import contextlib
+import signal
+import sys
+import threading
+from collections.abc import Iterator
+from types import FrameType
+from typing import Any
+
+_pressed = threading.Event()
+
+
+def _note(number: int, frame: FrameType | None) -> None:
+    _pressed.set()
+    raise KeyboardInterrupt
+
+
+@contextlib.contextmanager
+def noted() -> Iterator[None]:
+    """Remember a Ctrl-C for `raise_if_pressed`. One that lands in a callback from C prints no traceback."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:  # It is meant to be ignored.
+        yield
+        return
+    report = sys.unraisablehook
+
+    def report_others(failure: Any) -> None:
+        if failure.exc_type is not KeyboardInterrupt:
+            report(failure)
+
+    sys.unraisablehook = report_others
+    signal.signal(signal.SIGINT, _note)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        sys.unraisablehook = report
+        _pressed.clear()
+
+
+def raise_if_pressed() -> None:
+    """For long work to call now and then."""
+    if _pressed.is_set():
+        raise KeyboardInterrupt
