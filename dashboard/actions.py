@@ -111,7 +111,6 @@ def _clicks() -> Clicks:
 
 def _record(clicks: Clicks, ticket: Ticket, label: str) -> None:
     clicks.record(ticket, label, time.monotonic())
-    navigation.keep_address()
 
 
 def button(
@@ -143,7 +142,7 @@ def button(
     if clicks.is_waiting(ticket) and not look.get("disabled"):
         with st.spinner(meanwhile) if meanwhile else contextlib.nullcontext():
             clicks.carry_out(ticket, work, labels or {})
-        navigation.redraw()
+        st.rerun()
     for problem in clicks.problems.get(key, ()):
         st.error(literal(problem))
 

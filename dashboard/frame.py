@@ -18,7 +18,7 @@ def _retry() -> None:
         session.runs()
     except BowlineError:
         return
-    navigation.redraw()
+    st.rerun()
 
 
 st.set_page_config(page_title="Bowline", page_icon=LOGO, layout="wide", initial_sidebar_state=340)

@@ -1,8 +1,9 @@
 """The pages, and the selection that travels with them in the URL."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from importlib import import_module
-from typing import Any, NoReturn
+from typing import Any
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -43,17 +44,24 @@ def _page_asked_for() -> str | None:
     return context.page_script_hash if context else None
 
 
+def _went_back_or_forward() -> bool:
+    context = get_script_run_ctx()
+    return bool(context and context.is_history_navigation)
+
+
 def current_page() -> Any:
-    """Also settles the address: a link that was followed wins, then a URL that the user has changed."""
+    """Also settles the address: a link that was followed wins, then a URL that the user has gone to.
+
+    At any other time the URL is ignored, since a browser that lags still sends an older one.
+    """
     page = st.navigation([_page(name) for name in _PAGES], position="top")
     state, name = st.session_state, page.url_path or "findings"
     state.page, state.page_drawn = name, _page_asked_for()
     kept = (*_FILTERS, *_AWAITED, *_OF_PAGE.get(name, ()))
     in_url = {key: st.query_params.get_all(key) for key in kept if key in st.query_params}
-    clicked = state.pop("clicked", False)
     if "link" in state:
         state.address = state.pop("link")
-    elif "address" not in state or (in_url and not clicked):
+    elif "address" not in state or (in_url and _went_back_or_forward()):
         state.address = in_url
     state.address = {key: values for key, values in state.address.items() if key in kept}
     state.stale = []
@@ -65,17 +73,6 @@ def remember(key: str, *values: object) -> None:
     st.session_state.address.pop(key, None)
     if texts := [str(value) for value in values if value is not None]:
         st.session_state.address[key] = texts
-
-
-def keep_address() -> None:
-    """The next run is not the user's change of URL. The browser may still send an older one."""
-    st.session_state.clicked = True
-
-
-def redraw() -> NoReturn:
-    """Draw the whole page again, at the address as it now stands."""
-    keep_address()
-    st.rerun()
 
 
 def change_quietly() -> None:
@@ -122,14 +119,38 @@ def chosen(key: str, choices: Sequence[Any], what: str) -> list[Any]:
     return found
 
 
+@dataclass
+class _Binding:
+    """What a widget shows, and how often something other than its user has changed that."""
+
+    shown: set[Any]
+    changes: int = 0
+
+
+def _as_list(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else [value]
+
+
 def bound(key: str, value: Any, also: Callable[[], None] | None = None) -> dict[str, Any]:
-    """The arguments that tie a widget to a key of the address. `value` is what it shows now."""
-    widget = f"widget_{key}"
+    """The arguments that tie a widget to a key of the address. `value` is what it shows now.
+
+    When the address changes by other means, a new widget takes the old one's place. A browser that lags
+    still sends the old one's value, which would pass for a choice.
+    """
+    shown = set(_as_list(value))
+    binding = st.session_state.setdefault(f"binding_{key}", _Binding(shown))
+    if shown != binding.shown:
+        binding.shown = shown
+        binding.changes += 1
+    changes = binding.changes
+    widget = f"widget_{key}_{changes}"
 
     def changed() -> None:
-        picked = st.session_state[widget]
-        remember(key, *(picked if isinstance(picked, list) else [picked]))
-        keep_address()
+        if changes != binding.changes:
+            return
+        picked = _as_list(st.session_state[widget])
+        binding.shown = set(picked)
+        remember(key, *picked)
         if also:
             also()
 

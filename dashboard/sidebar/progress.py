@@ -49,11 +49,11 @@ def _poll(bars: dict[int, DeltaGenerator], drawn: object, drawn_at: float, redra
     try:
         runs = session.runs()
     except BowlineError:
-        navigation.redraw()
+        st.rerun()
     running = [run for run in runs if run.run_id in bars]
     is_due = time.monotonic() - drawn_at > _SECONDS_BETWEEN_REDRAWS
     if _outline(runs) != drawn or (redraw and is_due and any(map(_is_shown, running))):
-        navigation.redraw()
+        st.rerun()
     for run in running:
         ended = run.done + run.failed
         doing = "stopping" if run.cancel_requested else f"{ended:,} of {run.total:,} lines"

@@ -113,6 +113,16 @@ def test_a_page_that_is_slow_to_reach_the_browser_arrives_and_stays(site, new_pa
     shows(page, "A steadier middle beat")
 
 
+def test_back_and_forward_restore_the_selection(site, new_page):
+    page = new_page(site)
+    press(page, "Steadier middle")
+    shows(page, "A steadier middle beat")
+    page.go_back()
+    shows(page, "A lighter middle beat")
+    page.go_forward()
+    shows(page, "A steadier middle beat")
+
+
 def test_stale_links_and_empty_selections_get_a_sentence(studied_once, site, new_page):
     url = site
     page = new_page(f"{url}/?run=99&stations=77&problem=x")

@@ -74,7 +74,7 @@ def start(instance: Instance, arguments: dict[str, Any]) -> Outcome:
 @st.fragment(run_every=0.5)
 def _progress(search: Search) -> None:
     if search.result.done():
-        navigation.redraw()
+        st.rerun()
     st.progress(search.share, search.doing)
 
 
@@ -99,4 +99,4 @@ def follow() -> bool:
         raise error
     navigation.remember("design", search.save(search.result.result()))
     navigation.stop_awaiting("search")
-    navigation.redraw()
+    st.rerun()
