@@ -3,7 +3,8 @@
 Streamlit forgets a click if a redraw interrupts the script, repeats a double click, and gives a click to
 whichever button stands in the same place afterwards. So here a click is first written down. It is carried
 out when the page next draws a button with the same key, and that key names what the button acts on. If the
-page no longer draws that button, nothing is done, and the user is told.
+page no longer draws that button, nothing is done, and the user is told. A form's button thus takes the
+fields as they stand at that drawing, which includes text that was typed just before the click.
 """
 
 import contextlib
@@ -19,7 +20,6 @@ import streamlit as st
 from dashboard import navigation, session
 from dashboard.widgets import literal, refusal
 from engine.errors import BowlineError
-from engine.store.database import StoreBusy
 
 _DOUBLE_CLICK_SECONDS = 0.5
 
@@ -54,7 +54,7 @@ class Clicks:
         self._clicked: dict[Ticket, str] = {}
         self._last_click_at = -_DOUBLE_CLICK_SECONDS
         self._drawn_before_last_click: set[Ticket] = set()
-        self._working = threading.Lock()
+        self._turns: dict[Ticket, threading.Lock] = {}
         self.outcomes: list[Outcome] = []
         """Those that the page has yet to follow."""
         self.problems: dict[str, Sequence[str]] = {}
@@ -78,29 +78,25 @@ class Clicks:
         return ticket in self._clicked and ticket.number == self._used[ticket.key]
 
     def carry_out(self, ticket: Ticket, work: Work, labels: Mapping[str, str]) -> None:
-        """While another program holds the store, the click goes on waiting."""
-        with self._working:
+        """If another run of the script is doing this work, wait for it instead."""
+        with self._turns.setdefault(ticket, threading.Lock()):
             if not self.is_waiting(ticket):
                 return
             try:
                 outcome = work() or Outcome()
-            except StoreBusy:
-                raise
             except BowlineError as error:
                 outcome = Outcome(problems=[refusal(error, labels)])
-            except Exception:
+            finally:
                 self._used[ticket.key] += 1
-                raise
-            self._used[ticket.key] += 1
             self.problems = {ticket.key: outcome.problems}
             self.outcomes.append(outcome)
 
     def give_up(self) -> list[str]:
-        """Drop the clicks that are still waiting, and return their buttons' labels."""
-        with self._working:
-            waiting = [ticket for ticket in list(self._clicked) if self.is_waiting(ticket)]
-            self._used.update(ticket.key for ticket in waiting)
-            return [self._clicked[ticket] for ticket in waiting]
+        """Drop the clicks whose work has not begun, and return their buttons' labels."""
+        waiting = [ticket for ticket in list(self._clicked) if self.is_waiting(ticket)]
+        dropped = [ticket for ticket in waiting if ticket not in self._turns]
+        self._used.update(ticket.key for ticket in dropped)
+        return [self._clicked[ticket] for ticket in dropped]
 
 
 def _clicks() -> Clicks:
@@ -159,11 +155,7 @@ def follow_outcomes() -> None:
             outcomes.remove(outcome)
 
 
-def drop_unanswered() -> None:
-    """Call it after the page is drawn."""
+def drop_unanswered(reason: str) -> None:
+    """Call it after the page is drawn. `reason` says why a button may be missing from it."""
     for label in _clicks().give_up():
-        st.toast(
-            literal(f"“{label}” did nothing, since what it was meant for has changed or gone."),
-            icon=":material/info:",
-            duration="long",
-        )
+        st.toast(literal(f"“{label}” did nothing, since {reason}."), icon=":material/info:", duration="long")

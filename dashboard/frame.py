@@ -25,14 +25,14 @@ st.set_page_config(page_title="Bowline", page_icon=LOGO, layout="wide", initial_
 st.logo(str(Path(__file__).with_name("wordmark.svg")), icon_image=LOGO)
 page = navigation.current_page()
 actions.follow_outcomes()
+why_unanswered = "what it was meant for has changed or gone"
 try:
     st.session_state.scope = sidebar.show()
     page.run()
 except StoreBusy as error:
+    why_unanswered = "another program has the store open"
     st.warning(literal(error), icon=":material/hourglass:")
     _retry()
 except BowlineError as error:
     st.error(literal(error))
-    actions.drop_unanswered()
-else:
-    actions.drop_unanswered()
+actions.drop_unanswered(why_unanswered)

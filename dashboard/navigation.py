@@ -82,21 +82,24 @@ def change_quietly() -> None:
 
 
 def awaited(key: str) -> str | None:
-    """The token of the work that the address names, unless this tab has seen it through already."""
+    """The token of the work that this tab waits for. After Back, the URL may name work that has ended."""
     token = next(iter(asked(key)), None)
-    if token in st.session_state.get("seen_through", ()):
+    if token in st.session_state.get("ended_tokens", ()):
         remember(key)
         return None
     return token
 
 
 def stop_awaiting(key: str) -> None:
-    st.session_state.setdefault("seen_through", set()).update(asked(key))
+    st.session_state.setdefault("ended_tokens", set()).update(asked(key))
     remember(key)
 
 
 def publish() -> None:
-    """Write the address to the URL. A spent token is no reason to, or Back could never get past it."""
+    """Write the address to the URL.
+
+    It is not written just to remove a token, since Back would then return to that token each time.
+    """
     address = st.session_state.address
     in_url = {
         key: st.query_params.get_all(key) for key in st.query_params if key in address or key not in _AWAITED

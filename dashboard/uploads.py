@@ -1,13 +1,18 @@
 """Uploaded files, on their way to the store."""
 
+import hashlib
 import io
 from collections.abc import Iterator, Sequence
 
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
+from dashboard import session
+from dashboard.actions import Outcome
+from engine.errors import BowlineError
 from engine.instances.published.archives import Walk
 from engine.instances.published.collecting import Collection, collect
 from engine.instances.tables.choices import File
+from engine.store import instances
 
 _MOST_SHOWN = 5
 
@@ -29,3 +34,26 @@ def first_few(messages: Sequence[str]) -> list[str]:
     if len(messages) > _MOST_SHOWN:
         shown.append(f"And {len(messages) - _MOST_SHOWN:,} more.")
     return shown
+
+
+class UploadedSet:
+    """Files that make a set, which is named after the first of them and their content.
+
+    Raises:
+        BowlineError: A file cannot be read, or none holds an instance.
+    """
+
+    def __init__(self, files: Sequence[UploadedFile]) -> None:
+        digest = hashlib.sha256(b"".join(file.getvalue() for file in files)).hexdigest()[:6]
+        self.name = f"{files[0].name[:60]} ({digest})"
+        self.file_ids = [file.file_id for file in files]
+        self.collection = collected(files, self.name)
+        if self.collection.problems:
+            advice = "On Design my line you can correct a table, and say how it is to be read."
+            raise BowlineError("\n".join([*first_few(self.collection.problems), advice]))
+        if not self.collection.entries:
+            raise BowlineError("These files hold only the classes of instances. Upload the instances too.")
+
+    def save(self) -> Outcome:
+        instances.add(session.database(), self.collection.entries, self.collection.catalog)
+        return Outcome(f"Saved the set {self.name}.")

@@ -11,6 +11,7 @@ import streamlit as st
 from engine import number_lists
 from engine.errors import BowlineError, OptionError
 from engine.reporting import style
+from engine.store.database import StoreBusy
 
 
 def literal(text: object) -> str:
@@ -23,8 +24,12 @@ def literal(text: object) -> str:
 
 
 def refusal(error: BowlineError, labels: Mapping[str, str]) -> str:
-    """An error's message, with any option called by the label of its field."""
-    return error.labelled(labels) if isinstance(error, OptionError) else str(error)
+    """Why something was not done. An option is called by the label of its field."""
+    if isinstance(error, StoreBusy):
+        return "Another program has the store open. Close it there, and try again."
+    if isinstance(error, OptionError):
+        return error.labelled(labels)
+    return str(error)
 
 
 def decimal_input(label: str, option: str, value: float, **more: Any) -> float | None:

@@ -6,10 +6,10 @@ import re
 from engine import options
 from engine.errors import OptionError, quoted
 
-_DECIMAL_COMMA = re.compile(r"(\d+),(\d+)")
+_DECIMAL_COMMA = re.compile(r"(?<![\d.])(\d+),(\d+)(?![\d.])")
 _WITH_COMMAS = re.compile(r"[\d.]+,[\d.,]*\d")
 _BELOW_ONE = re.compile(r"0,\d+")
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_log = logging.getLogger("engine")
 
 
 class AmbiguousComma(OptionError):
@@ -35,10 +35,22 @@ def _listed(name: str, text: str) -> tuple[float, ...]:
     return numbers
 
 
-def _shows_decimal_commas(text: str) -> bool:
-    """Whether semicolons or spaces separate the numbers, so that a comma inside one is a decimal mark."""
-    parts = [part for part in re.split(r"[;\s]+", text) if part]
-    return len(parts) > 1 and all(_DECIMAL_COMMA.fullmatch(part) or part.isdecimal() for part in parts)
+def _between_semicolons(name: str, text: str) -> tuple[float, ...]:
+    """Where semicolons separate the numbers, a comma is a decimal mark."""
+    try:
+        return tuple(float(part) for part in re.split(r"[;\s]+", text.replace(",", ".")) if part)
+    except ValueError:
+        raise OptionError(
+            f"{name} must be numbers between its semicolons, not {quoted(text)}.", name
+        ) from None
+
+
+def _looks_like_decimal_commas(text: str) -> bool:
+    """Whether spaces separate the numbers, and each comma stands alone inside one, as in '1,5 2'."""
+    parts = text.split()
+    if len(parts) < 2 or "," not in text:
+        return False
+    return all(_DECIMAL_COMMA.fullmatch(part) or "," not in part for part in parts)
 
 
 def _is_sweep(name: str, numbers: tuple[float, ...]) -> bool:
@@ -57,7 +69,14 @@ def counts_in(name: str, text: str) -> tuple[int, ...]:
 
 def numbers_in(name: str, text: str) -> tuple[float, ...]:
     """A number for each station, as in '1,1.5,1' or '1; 1,5; 1'."""
-    return _listed(name, _with_points(text) if _shows_decimal_commas(text) else text)
+    if ";" in text:
+        return _between_semicolons(name, text)
+    numbers = _listed(name, text)
+    if _looks_like_decimal_commas(text):
+        _log.warning(
+            "%s was read as %s. For decimal commas, separate with semicolons.", name, _shown(numbers)
+        )
+    return numbers
 
 
 def sweep_in(name: str, text: str) -> tuple[float, ...]:
@@ -66,9 +85,11 @@ def sweep_in(name: str, text: str) -> tuple[float, ...]:
     Raises:
         AmbiguousComma: Both readings of the commas make sense, as in '1,2'.
     """
+    if ";" in text or text.lstrip().startswith(","):
+        return _between_semicolons(name, text)
     listed = _listed(name, text)
     decimal = _split(_with_points(text))
-    if _shows_decimal_commas(text):
+    if _looks_like_decimal_commas(text):
         return decimal
     if decimal == listed or not _is_sweep(name, decimal):
         return listed
@@ -88,9 +109,9 @@ def sweep_in_flag(name: str, words: list[str]) -> tuple[float, ...]:
         numbers = sweep_in(name, text)
     except AmbiguousComma as doubt:
         numbers = _split(text)
-        logging.getLogger("engine").warning("%s It was read as %s.", doubt, _shown(numbers))
+        _log.warning("%s It was read as %s.", doubt, _shown(numbers))
     if numbers != _split(text):
-        logging.getLogger("engine").warning("%s %s was read as %s.", name, quoted(text), _shown(numbers))
+        _log.warning("%s %s was read as %s.", name, quoted(text), _shown(numbers))
     return numbers
 
 
@@ -101,7 +122,7 @@ def number_in(name: str, text: str) -> float:
         AmbiguousComma: The comma could also mark thousands, as in '1,500'.
     """
     text = text.strip()
-    if _THOUSANDS.fullmatch(text):
+    if options.THOUSANDS.fullmatch(text) and options.is_in_range(name, float(text.replace(",", ""))):
         raise AmbiguousComma(
             f"{name} {quoted(text)} can be read in two ways. Write {_with_points(text)} or "
             f"{text.replace(',', '')}, whichever you mean.",

@@ -52,8 +52,8 @@ COLUMN_ROLES = (
     "ignore",
 )
 
-_CLEAR_DECIMAL_COMMA = re.compile(r",(?!\d{3}(?!\d))")
-"""A comma before exactly three digits could also mark thousands."""
+THOUSANDS = re.compile(r"\s*[1-9]\d{0,2},\d{3}(?!\d)")
+"""A number whose comma may be a decimal mark, or may mark thousands."""
 
 _NUMBERS = {
     "beta": (0.01, 1.0),
@@ -136,7 +136,7 @@ def duration(name: str, value: object, unit: str) -> float:
     if isinstance(value, str):
         found = re.fullmatch(
             r"\s*([0-9]*\.?[0-9]+(?:e[+-]?[0-9]+)?)\s*(?:(s)(?:ec\w*)?|(min)\w*|(h)(?:ours?|rs?)?)?\s*",
-            _CLEAR_DECIMAL_COMMA.sub(".", value.lower()),
+            value if THOUSANDS.match(value) else value.lower().replace(",", "."),
         )
         if not found:
             raise OptionError(f"{name} must be a time such as 300, 10min or 4h, not {quoted(value)}.", name)

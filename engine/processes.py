@@ -64,7 +64,7 @@ def ends_within(process: subprocess.Popen[bytes], seconds: float = math.inf) -> 
 
 @contextlib.contextmanager
 def ctrl_c_held_back() -> Iterator[None]:
-    """Processes that are started meanwhile never hear Ctrl-C. This one hears it afterwards.
+    """Processes that are started meanwhile ignore Ctrl-C for good. This process gets it afterwards.
 
     A terminal sends Ctrl-C to every process. A child that is still loading would die with a traceback.
     Windows cannot hold Ctrl-C back, and drops it, so keep this brief.
@@ -75,7 +75,7 @@ def ctrl_c_held_back() -> Iterator[None]:
     heard: list[int] = []
     usual = signal.signal(signal.SIGINT, lambda number, frame: heard.append(number))
     try:
-        with _children_deaf_to_ctrl_c():
+        with _ignored_by_children():
             yield
     finally:
         signal.signal(signal.SIGINT, usual)
@@ -84,7 +84,7 @@ def ctrl_c_held_back() -> Iterator[None]:
 
 
 @contextlib.contextmanager
-def _children_deaf_to_ctrl_c() -> Iterator[None]:
+def _ignored_by_children() -> Iterator[None]:
     """Sets what a child inherits: a blocked signal, or on Windows an order to ignore it."""
     if sys.platform == "win32":
         ctypes.windll.kernel32.SetConsoleCtrlHandler(None, True)

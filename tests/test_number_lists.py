@@ -19,6 +19,9 @@ from engine import BowlineError, number_lists, options
         ("cv", "0,1,0,2", (0.1, 0.2)),
         ("cv", "0.1, 0,2", (0.1, 0.2)),
         ("cv", "0,1,2", None),
+        ("cv", "0.1,0,2", None),
+        ("cv", ",2", (0.2,)),
+        ("cv", "1,2; 0.5", (1.2, 0.5)),
         ("cv", "0.1,0.2", (0.1, 0.2)),
         ("cv", "0,0.1,1", (0, 0.1, 1)),
         ("cv", "0, 2", (0, 2)),
@@ -41,7 +44,8 @@ def test_a_sweep_is_read_as_it_was_meant_or_the_user_is_asked(name, text, meant)
         ("1,2", (1, 2)),
         ("1,1,1,1", (1, 1, 1, 1)),
         ("1,5; 2", (1.5, 2)),
-        ("1,5 2,5", (1.5, 2.5)),
+        ("1,5; 2.5", (1.5, 2.5)),
+        ("1,5 2,5", (1, 5, 2, 5)),
         ("1,2, 3", (1, 2, 3)),
     ],
 )
@@ -53,7 +57,8 @@ def test_a_number_for_each_station(text, meant):
 def test_one_number_takes_a_decimal_comma_but_not_one_that_could_mark_thousands():
     read = [number_lists.number_in("cycle time", text) for text in ("0,85", "7,5", "0,125", " 1.500 ", "1e3")]
     assert read == [0.85, 7.5, 0.125, 1.5, 1000]
-    assert options.duration("mtbf", "1,5h", "min") == 90
+    assert number_lists.number_in("cv", "1,250") == 1.25
+    assert [options.duration("mtbf", text, "min") for text in ("1,5h", "0,125h")] == [90, 7.5]
     with pytest.raises(BowlineError, match=r"Write 1\.500 or 1500"):
         number_lists.number_in("cycle time", "1,500")
     with pytest.raises(BowlineError, match="must be a time"):

@@ -6,13 +6,14 @@ import streamlit as st
 
 from dashboard import actions, launches, session, uploads
 from dashboard.actions import Outcome
+from dashboard.widgets import refusal
 from engine.errors import BowlineError
 from engine.instances.published.collecting import Collection
 from engine.instances.published.download import REPOSITORIES, download
 from engine.reporting.words import counted
 from engine.runs.selection import MissingSet, paper_shortfall
 from engine.store import instances
-from engine.store.database import Database, StoreBusy
+from engine.store.database import Database
 
 _MEANWHILE = "Getting the instances. This can take a minute."
 
@@ -25,10 +26,8 @@ def _import(fetch: Callable[[], Iterable[Collection]]) -> Outcome:
         for collection in fetch():
             added += instances.add(session.database(), collection.entries, collection.catalog)
             problems += collection.problems + collection.passed_over
-    except StoreBusy:
-        raise
     except BowlineError as error:
-        problems.insert(0, str(error))
+        problems.insert(0, refusal(error, {}))
     if problems and not added:
         return Outcome(problems=uploads.first_few(problems))
     return Outcome(f"Imported {counted(added, 'new instance')}.", uploads.first_few(problems))

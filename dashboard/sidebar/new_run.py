@@ -1,23 +1,23 @@
 """Setting up and starting a run."""
 
 import functools
-import hashlib
 from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard import actions, launches, session, uploads
+from dashboard.actions import Outcome
+from dashboard.uploads import UploadedSet
 from dashboard.widgets import literal, refusal
 from engine import number_lists, options
 from engine.errors import BowlineError
 from engine.reporting import words
 from engine.runs import selection
-from engine.runs.job_size import job_size
+from engine.runs.job_size import job_size, size_of_entries
 from engine.runs.launching import Study
 from engine.runs.selection import Selection
-from engine.store import instances
 from engine.store.database import StoreBusy
 from engine.study.generated_sets import Series
 from engine.study.settings import Settings
@@ -44,39 +44,16 @@ _LABELS = {
 """Each field's label, by the engine's name for its option."""
 
 
-class _Upload(NamedTuple):
-    file_ids: list[str]
-    set_name: str
-    notes: list[str]
-    left_out: list[str]
-
-
-def _stored(files: Sequence[UploadedFile]) -> _Upload:
-    """Uploaded files become a set named after the first of them and their content."""
-    digest = hashlib.sha256(b"".join(file.getvalue() for file in files)).hexdigest()[:6]
-    name = f"{files[0].name[:60]} ({digest})"
-    collection = uploads.collected(files, name)
-    if collection.problems:
-        advice = "On Design my line you can correct a table, and say how it is to be read."
-        raise BowlineError("\n".join([*uploads.first_few(collection.problems), advice]))
-    if not collection.entries:
-        raise BowlineError("These files hold only classes of instances. Upload the instances too.")
-    instances.add(session.database(), collection.entries, collection.catalog)
-    file_ids = [file.file_id for file in files]
-    return _Upload(file_ids, name, uploads.first_few(collection.notes), collection.notes_on_passed_over())
-
-
-def _uploaded_set(files: Sequence[UploadedFile]) -> str:
-    upload = st.session_state.get("upload")
-    if not upload or upload.file_ids != [file.file_id for file in files]:
-        upload = st.session_state.upload = _stored(files)
-    if all(row["name"] != upload.set_name for row in session.query(instances.sets)):
-        raise BowlineError("The set of these files has been removed. Upload them again to study them.")
-    if upload.left_out:
-        st.warning(literal("\n".join(upload.left_out)))
-    for note in upload.notes:
+def _uploaded_set(files: Sequence[UploadedFile]) -> UploadedSet:
+    """The files are read once, and what was inferred or left out is shown."""
+    uploaded = st.session_state.get("uploaded_set")
+    if not uploaded or uploaded.file_ids != [file.file_id for file in files]:
+        uploaded = st.session_state.uploaded_set = UploadedSet(files)
+    if left_out := uploaded.collection.notes_on_passed_over():
+        st.warning(literal("\n".join(left_out)))
+    for note in uploads.first_few(uploaded.collection.notes):
         st.caption(literal(note))
-    return upload.set_name
+    return uploaded
 
 
 def _stored_set() -> str:
@@ -89,8 +66,8 @@ def _stored_set() -> str:
     return st.selectbox("Set", list(sets), format_func=described, key="run_set")
 
 
-def _selection() -> Callable[[], Selection | None]:
-    """Draws the fields. What it returns checks them, and gives None until there are instances."""
+def _selection() -> Callable[[], tuple[Selection | None, UploadedSet | None]]:
+    """Draws the fields. What it returns checks them. It gives no selection while uploads are awaited."""
     source = st.segmented_control(
         "Instances", ["Stored", "Generated", "Uploaded"], default="Stored", required=True, width="stretch"
     )
@@ -119,13 +96,16 @@ def _selection() -> Callable[[], Selection | None]:
         "that is among them. Any other is studied at each length, by default on 3 to 7 stations.",
     )
 
-    def checked() -> Selection | None:
+    def checked() -> tuple[Selection | None, UploadedSet | None]:
         stations = options.stations_in(lengths) if lengths.strip() else ()
         if source == "Stored":
-            return Selection((name,), stations, sample)
+            return Selection((name,), stations, sample), None
         if source == "Generated":
-            return Selection(stations=stations, series=Series(sample, tasks, workers))
-        return Selection((_uploaded_set(files),), stations, sample) if files else None
+            return Selection(stations=stations, series=Series(sample, tasks, workers)), None
+        if not files:
+            return None, None
+        uploaded = _uploaded_set(files)
+        return Selection((uploaded.name,), stations, sample), uploaded
 
     return checked
 
@@ -193,9 +173,18 @@ def _settings() -> Callable[[], Settings]:
     )
 
 
-def _offer(chosen: Selection, settings: Settings) -> None:
+def _start(study: Study, uploaded: UploadedSet | None) -> Outcome:
+    if uploaded:
+        uploaded.save()
+    return launches.start(study)
+
+
+def _offer(chosen: Selection, settings: Settings, uploaded: UploadedSet | None) -> None:
     """Say what would be run, and offer to start it."""
-    size = session.query(job_size, chosen, settings)
+    if uploaded:
+        size = size_of_entries(uploaded.collection.entries, chosen, settings)
+    else:
+        size = session.query(job_size, chosen, settings)
     if size.left_out:
         st.warning(literal(size.left_out))
     lines = words.counted(size.cases, "line")
@@ -208,8 +197,10 @@ def _offer(chosen: Selection, settings: Settings) -> None:
             f"This job is too large for the dashboard: {excess}. Make it smaller, or run this in a terminal:"
         )
         st.code(selection.command(chosen, settings, session.database().path), language=None, wrap_lines=True)
+        if uploaded:
+            actions.button("Save the files for that command", f"save_set_{uploaded.name}", uploaded.save)
     else:
-        start = functools.partial(launches.start, Study(chosen, settings))
+        start = functools.partial(_start, Study(chosen, settings), uploaded)
         actions.button("Start run", "start_run", start, type="primary", width="stretch")
 
 
@@ -219,10 +210,10 @@ def show() -> None:
         checked_selection = _selection()
         checked_settings = _settings()
         try:
-            chosen = checked_selection()
+            chosen, uploaded = checked_selection()
             settings = checked_settings()
             if chosen:
-                _offer(chosen, settings)
+                _offer(chosen, settings, uploaded)
             else:
                 st.caption("Upload at least one file.")
         except StoreBusy:

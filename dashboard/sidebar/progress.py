@@ -44,7 +44,7 @@ def _is_shown(run: Run) -> bool:
 
 
 def _poll(bars: dict[int, DeltaGenerator], drawn: object, drawn_at: float, redraw: bool) -> None:
-    """Move the bars, or redraw the page if more than they has changed."""
+    """Move the bars. If anything else has changed, redraw the whole page."""
     navigation.catch_up()
     try:
         runs = session.runs()

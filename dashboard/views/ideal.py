@@ -16,6 +16,11 @@ _FOLLOWS = {"proportional": "One task", "root": "Many tasks"}
 _found = functools.lru_cache(maxsize=64)(lambda stations, **more: engine.ideal(stations, **more))
 
 
+def _keep_showing() -> None:
+    """The answer then outlasts the redraws for a running study."""
+    st.session_state.wants_ideal = True
+
+
 @st.fragment
 def show() -> None:
     with st.expander("The ideal bowl, if work could be divided freely"):
@@ -34,8 +39,9 @@ def show() -> None:
                         "the root.",
                     ),
                 }
-            if not st.form_submit_button("Find the ideal bowl") or asked["cv"] is None:
-                return
+            st.form_submit_button("Find the ideal bowl", on_click=_keep_showing)
+        if "wants_ideal" not in st.session_state or asked["cv"] is None:
+            return
         with st.spinner("Searching"):
             found = _found(stations, **asked)
         st.markdown(words.ideal_sentence(found.gain_percent, *found.gain_ci))

@@ -62,7 +62,9 @@ def _upkeep(run: Run) -> None:
         with st.popover("Delete", icon=":material/delete:", disabled=is_busy, key=f"deleting_{run.run_id}"):
             st.markdown(f"Delete run {run.run_id} and its results? This cannot be undone.")
             delete = functools.partial(_delete, run)
-            actions.button("Yes, delete it", f"delete_run_{run.run_id}", delete, type="primary")
+            actions.button(
+                "Yes, delete it", f"delete_run_{run.run_id}", delete, type="primary", disabled=is_busy
+            )
         if not is_busy and run.done < run.total:
             actions.button(
                 "Retry the failed lines" if run.done + run.failed == run.total else "Resume this run",

@@ -2,9 +2,11 @@
 
 import math
 import statistics
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from engine.model import Line
+from engine.instances.published.catalog import Entry
+from engine.model import Instance, Line
 from engine.runs.lengths import Lengths
 from engine.runs.selection import Selection, check_series, members
 from engine.store import instances, runs
@@ -60,11 +62,10 @@ def _typical_items(settings: Settings, condition: Condition, stations: int) -> i
 def _not_yet_generated(name: str, tasks: int, workers: int | None) -> dict[str, Any]:
     """What `members` will say of a generated instance. Every one has a cycle time."""
     known = {"name": name, "tasks": tasks, "stations": workers}
-    return known | {"fingerprint": "", "cycle_time": True, "classified": True}
+    return known | {"instance_id": "", "fingerprint": "", "cycle_time": True}
 
 
 def _members(database: Database, selection: Selection, seed: int) -> list[dict[str, Any]]:
-    """The selection's instances, in the order in which a sample takes them."""
     rows = []
     for name in selection.sets:
         if name == BUILTIN and not instances.members(database, [BUILTIN]):
@@ -75,7 +76,7 @@ def _members(database: Database, selection: Selection, seed: int) -> list[dict[s
     if series := selection.series:
         check_series(series)
         rows += [_not_yet_generated(series.name(seed), series.tasks, series.workers)] * series.count
-    return sorted(rows, key=lambda row: row["fingerprint"])
+    return rows
 
 
 def job_size(database: Database, selection: Selection, settings: Settings) -> JobSize:
@@ -85,11 +86,24 @@ def job_size(database: Database, selection: Selection, settings: Settings) -> Jo
         BowlineError: A set is missing, or the study would have no line.
     """
     rows = _members(database, selection, settings.seed)
-    lengths = Lengths(database, rows, selection.stations)
+    return _size_of_sample(rows, instances.with_rules(database, selection.sets), selection, settings)
+
+
+def size_of_entries(entries: Sequence[Entry], selection: Selection, settings: Settings) -> JobSize:
+    """As `job_size`, for the instances of a set that is not in the store yet."""
+    rows = [instances.as_member(entry) for entry in entries]
+    by_id = {row["instance_id"]: entry.instance for row, entry in zip(rows, entries, strict=True)}
+    return _size_of_sample(rows, by_id, selection, settings)
+
+
+def _size_of_sample(
+    rows: list[dict[str, Any]], with_rules: Mapping[str, Instance], selection: Selection, settings: Settings
+) -> JobSize:
+    lengths = Lengths(selection.stations, with_rules)
     lines: list[tuple[int, float]] = []  # The tasks and the stations of each.
     sampled = 0
     guessed = False
-    for row in rows:
+    for row in sorted(rows, key=lambda row: row["fingerprint"]):  # The order in which a study samples.
         if sampled == selection.limit:
             break
         if row["cycle_time"] and not row["stations"]:

@@ -105,7 +105,7 @@ class Launch:
         self._process.wait()
 
     def error(self) -> str | None:
-        """Why it has stopped, if neither the user nor the store knows."""
+        """Why it has failed. None if it was cancelled, or if its run's state says enough."""
         code = self._process.poll()
         if not code or self._killed:
             return None

@@ -1,12 +1,11 @@
 """The line lengths on which a study runs each instance."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 from typing import Any
 
 from engine.balancing.filling import leaves_a_station_empty
 from engine.errors import BowlineError, quoted
-from engine.store import instances
-from engine.store.database import Database
+from engine.model import Instance
 from engine.study.generated_sets import PAPER_STATIONS
 
 _MOST_NAMED = 5
@@ -15,17 +14,13 @@ _MOST_NAMED = 5
 class Lengths:
     """Chooses the lengths for some members of sets, and notes those that an instance cannot fill.
 
-    A line with an empty station is a shorter line with a buffer, so its bowl would be no bowl.
+    An empty station only acts as a buffer, so such a line cannot show what a bowl does.
     """
 
-    def __init__(
-        self, database: Database, members: Iterable[dict[str, Any]], wanted: tuple[int, ...]
-    ) -> None:
+    def __init__(self, wanted: tuple[int, ...], with_rules: Mapping[str, Instance]) -> None:
+        """`with_rules` has, by id, at least those instances whose rules can keep a station empty."""
         self._wanted = wanted
-        # Only users' own tables can have rules. The instances with classes are published or generated.
-        self._tables = instances.load(
-            database, [row["instance_id"] for row in members if not row["classified"]]
-        )
+        self._with_rules = with_rules
         self._left_out: dict[str, None] = {}
 
     def of(self, member: dict[str, Any], own: int | None) -> list[int]:
@@ -44,10 +39,10 @@ class Lengths:
     def _cannot_fill(self, member: dict[str, Any], stations: int) -> bool:
         if stations > member["tasks"]:
             return True
-        if member["classified"]:
+        if member["instance_id"] not in self._with_rules:
             return False
         try:
-            return leaves_a_station_empty(self._tables[member["instance_id"]], stations)
+            return leaves_a_station_empty(self._with_rules[member["instance_id"]], stations)
         except BowlineError:
             return False  # The case fails, and the run records why.
 

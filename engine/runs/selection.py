@@ -203,7 +203,7 @@ def cases_of(
     }
     if PAPER in selection.sets and (shortfall := paper_shortfall(database)):
         _log.warning("%s Get the rest with 'bowline data download'.", shortfall)
-    lengths = Lengths(database, rows.values(), selection.stations)
+    lengths = Lengths(selection.stations, instances.with_rules(database, selection.sets))
     sample: dict[str, list[int]] = {}
     # Fingerprints are hashes, so their order is a fair sample that is the same everywhere.
     for row in sorted(rows.values(), key=lambda row: row["fingerprint"]):

@@ -124,3 +124,20 @@ def load(database: Database, instance_ids: Sequence[str]) -> dict[str, Instance]
         [list(instance_ids)],
     )
     return {row["instance_id"]: Instance.from_dict(json.loads(row["definition"])) for row in found}
+
+
+def with_rules(database: Database, set_names: Sequence[str]) -> dict[str, Instance]:
+    """By id, the sets' instances that tie tasks to stations or to each other."""
+    tied = database.rows(
+        """SELECT instance_id FROM instances WHERE NOT superseded AND list_contains(?, set_name)
+        AND (json_array_length(definition, 'allowed') > 0 OR json_array_length(definition, 'together') > 0)
+        """,
+        [list(set_names)],
+    )
+    return load(database, [row["instance_id"] for row in tied])
+
+
+def as_member(entry: Entry) -> dict[str, Any]:
+    """The size and station count that `members` will give an instance with no classes, once it is stored."""
+    record = _record(entry)
+    return record | {"stations": record["workers"] or record["stations_today"]}

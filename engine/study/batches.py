@@ -22,8 +22,8 @@ from engine.study.settings import Settings
 
 _KERNEL_SHARES = 4
 _NO_SHARED_FILES = {"max_nbytes": None, "temp_folder": os.environ.get("SYSTEMROOT", os.sep)}
-"""Joblib then writes nothing to that folder. It still fails if the path has letters outside ASCII, as the
-temporary folder of many a Windows user does."""
+"""Joblib fails if its temporary folder has letters outside ASCII, as that of many Windows users does. So it
+is given a plain folder, and is told to write nothing there."""
 
 
 def _start_worker(parent: int) -> None:

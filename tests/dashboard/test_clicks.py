@@ -8,8 +8,10 @@ import pytest
 from actions import choose, double_click, enter, press, settle, shows, slow_line, type_into, visit
 from helpers import EXAMPLES, bowline, started, wait_for
 from playwright.sync_api import expect
+from streamlit.testing.v1 import AppTest
 
 import engine
+from dashboard import session
 from dashboard.actions import Clicks
 from engine.store.database import Database
 
@@ -49,6 +51,27 @@ def test_a_button_that_a_click_has_just_brought_up_ignores_its_second_half():
     assert clicks.give_up() == ["Resume", "Other"]
     clicks.record(cancel, "Cancel", now=11.0)
     assert clicks.give_up() == ["Cancel"]
+
+
+def page_with_redraws_due():
+    import streamlit as st
+
+    from dashboard import actions
+
+    done = st.session_state.setdefault("done", [])
+    if st.session_state.get("redraws"):
+        st.session_state.redraws -= 1
+        st.rerun()
+    actions.button("Start run", "start", lambda: done.append("started"))
+    actions.drop_unanswered("it has gone")
+
+
+def test_a_click_outlasts_redraws_that_come_before_its_button_is_reached(monkeypatch):
+    monkeypatch.setattr(session, "read_only", lambda: False)
+    page = AppTest.from_function(page_with_redraws_due, default_timeout=60).run()
+    page.session_state["redraws"] = 2
+    page.button[0].click().run()
+    assert (page.session_state["done"], list(page.toast), list(page.exception)) == (["started"], [], [])
 
 
 def test_a_double_click_deletes_only_the_run_that_it_names(site, new_page):
@@ -154,7 +177,7 @@ def test_a_reload_follows_the_run_that_is_being_prepared_and_cancel_is_no_failur
     wait_for(lambda: not study_processes(shared_server.process))
 
 
-def test_an_empty_name_is_refused_and_a_click_waits_for_a_busy_store(site, new_page):
+def test_a_refused_name_is_explained_and_can_be_tried_again(site, new_page):
     page = new_page(f"{site}/runs")
     press(page, "Rename")
     type_into(page, "New name", " ")
@@ -164,7 +187,11 @@ def test_an_empty_name_is_refused_and_a_click_waits_for_a_busy_store(site, new_p
     type_into(page, "New name", "Mine")
     with wait_for(lambda: _opened(Database().path)):
         page.get_by_text("Save name").click()
-        shows(page, "Another program has")
+        shows(page, re.compile("nother program has the store open"))
+    page.reload()
+    press(page, "Rename")
+    type_into(page, "New name", "Mine")
+    press(page, "Save name")
     shows(page, "Run 1: Mine")
 
 

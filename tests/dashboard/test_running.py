@@ -186,6 +186,7 @@ def test_uploads_are_studied_on_lengths_that_they_can_fill_and_none_is_dropped_i
     enter(page, "Line lengths", "6")
     shows(page, "No line is left to study.")
     enter(page, "Line lengths", "2-3")
+    assert [each["name"] for each in bowline_json("data", "list")["sets"]] == ["builtin"]
     press(page, "Start run")
     wait_for_runs(lambda: states(engine.Store().path) == ["finished"] * 2)
     assert sorted(set(engine.Store().results(2)["stations"])) == [2, 3]
