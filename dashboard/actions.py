@@ -57,6 +57,8 @@ class Clicks:
         self._turns: dict[Ticket, threading.Lock] = {}
         self.outcomes: list[Outcome] = []
         """Those that the page has yet to follow."""
+        self.news: list[str] = []
+        """What the page has yet to say."""
         self.problems: dict[str, Sequence[str]] = {}
         """Those of the last action, by its button's key."""
 
@@ -91,12 +93,17 @@ class Clicks:
             self.problems = {ticket.key: outcome.problems}
             self.outcomes.append(outcome)
 
+    def wait_for_work(self) -> None:
+        """Wait for what an earlier run of the script is still doing."""
+        for turn in list(self._turns.values()):
+            with turn:
+                pass
+
     def give_up(self) -> list[str]:
-        """Drop the clicks whose work has not begun, and return their buttons' labels."""
+        """Drop the clicks that are still waiting, and return their buttons' labels."""
         waiting = [ticket for ticket in list(self._clicked) if self.is_waiting(ticket)]
-        dropped = [ticket for ticket in waiting if ticket not in self._turns]
-        self._used.update(ticket.key for ticket in dropped)
-        return [self._clicked[ticket] for ticket in dropped]
+        self._used.update(ticket.key for ticket in waiting)
+        return [self._clicked[ticket] for ticket in waiting]
 
 
 def _clicks() -> Clicks:
@@ -143,19 +150,27 @@ def button(
         st.error(literal(problem))
 
 
-def follow_outcomes() -> None:
-    """Call it before the page is drawn."""
-    outcomes = _clicks().outcomes
-    for outcome in outcomes.copy():
+def before_page() -> None:
+    """Follow the outcomes of finished work."""
+    clicks = _clicks()
+    for outcome in clicks.outcomes.copy():
         for key, values in outcome.address.items():
             navigation.remember(key, *values)
-        if outcome.said:
-            st.toast(literal(outcome.said), icon=":material/check:", duration="long")
         with contextlib.suppress(ValueError):  # An overlapping run has just removed it.
-            outcomes.remove(outcome)
+            clicks.outcomes.remove(outcome)
+            if outcome.said:
+                clicks.news.append(outcome.said)
+    for said in clicks.news.copy():
+        st.toast(literal(said), duration="long")
 
 
-def drop_unanswered(reason: str) -> None:
-    """Call it after the page is drawn. `reason` says why a button may be missing from it."""
-    for label in _clicks().give_up():
-        st.toast(literal(f"“{label}” did nothing, since {reason}."), icon=":material/info:", duration="long")
+def after_page(why_unanswered: str) -> None:
+    """Drop the clicks whose buttons were not drawn, and redraw if there is anything new to show.
+
+    News is forgotten only here, since the browser may never get what an interrupted run has said.
+    """
+    _clicks().wait_for_work()
+    clicks = _clicks()  # This look at the session ends a run that a newer one has replaced meanwhile.
+    clicks.news = [f"“{label}” did nothing, since {why_unanswered}." for label in clicks.give_up()]
+    if clicks.news or clicks.outcomes:
+        st.rerun()

@@ -24,7 +24,7 @@ def _retry() -> None:
 st.set_page_config(page_title="Bowline", page_icon=LOGO, layout="wide", initial_sidebar_state=340)
 st.logo(str(Path(__file__).with_name("wordmark.svg")), icon_image=LOGO)
 page = navigation.current_page()
-actions.follow_outcomes()
+actions.before_page()
 why_unanswered = "what it was meant for has changed or gone"
 try:
     st.session_state.scope = sidebar.show()
@@ -35,4 +35,4 @@ except StoreBusy as error:
     _retry()
 except BowlineError as error:
     st.error(literal(error))
-actions.drop_unanswered(why_unanswered)
+actions.after_page(why_unanswered)

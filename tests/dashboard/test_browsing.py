@@ -115,7 +115,9 @@ def test_a_page_that_is_slow_to_reach_the_browser_arrives_and_stays(site, new_pa
 
 def test_back_and_forward_restore_the_selection(site, new_page):
     page = new_page(site)
+    page.wait_for_url(re.compile("experiment=mean"))
     press(page, "Steadier middle")
+    page.wait_for_url(re.compile("experiment=deviation"))
     shows(page, "A steadier middle beat")
     page.go_back()
     shows(page, "A lighter middle beat")

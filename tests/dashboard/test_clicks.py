@@ -62,8 +62,9 @@ def page_with_redraws_due():
     if st.session_state.get("redraws"):
         st.session_state.redraws -= 1
         st.rerun()
+    actions.before_page()
     actions.button("Start run", "start", lambda: done.append("started"))
-    actions.drop_unanswered("it has gone")
+    actions.after_page("it has gone")
 
 
 def test_a_click_outlasts_redraws_that_come_before_its_button_is_reached(monkeypatch):
@@ -72,6 +73,23 @@ def test_a_click_outlasts_redraws_that_come_before_its_button_is_reached(monkeyp
     page.session_state["redraws"] = 2
     page.button[0].click().run()
     assert (page.session_state["done"], list(page.toast), list(page.exception)) == (["started"], [], [])
+
+
+def page_overtaken_by_earlier_work():
+    import streamlit as st
+
+    from dashboard import actions
+
+    actions.before_page()
+    if st.session_state.setdefault("first", True):
+        st.session_state.first = False
+        st.session_state.clicks.outcomes.append(actions.Outcome("Removed mine."))
+    actions.after_page("it has gone")
+
+
+def test_work_that_an_interrupted_run_finishes_late_is_still_reported():
+    page = AppTest.from_function(page_overtaken_by_earlier_work, default_timeout=60).run()
+    assert [toast.value for toast in page.toast] == [r"Removed mine\."]
 
 
 def test_a_double_click_deletes_only_the_run_that_it_names(site, new_page):
@@ -249,6 +267,7 @@ def test_a_set_that_has_grown_since_it_was_shown_is_not_removed(site, new_page):
     add("desk-lamp")
     press(page, "Remove its 1 instance")
     shows(page, "did nothing")
+    settle(page)
     double_click(page, "Remove its 2 instances")
     shows(page, "Removed mine.")
     expect(page.get_by_test_id("stAlert")).to_have_count(0)
