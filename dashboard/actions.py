@@ -150,6 +150,12 @@ def button(
         st.error(literal(problem))
 
 
+def ask_for_corrections() -> Outcome:
+    """The work of a form's button while a field is wrong. A disabled one would miss the click that follows
+    a correction, since the page hears of both together."""
+    return Outcome("Nothing was started. Correct what is marked in red first.")
+
+
 def before_page() -> None:
     """Follow the outcomes of finished work."""
     clicks = _clicks()

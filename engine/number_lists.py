@@ -31,7 +31,9 @@ def _with_points(text: str) -> str:
 def _listed(name: str, text: str) -> tuple[float, ...]:
     numbers = _split(text)
     if not numbers:
-        raise OptionError(f"{name} must be numbers separated by commas or spaces, not {quoted(text)}.", name)
+        raise OptionError(
+            f"{name} must be numbers separated by semicolons, commas or spaces, not {quoted(text)}.", name
+        )
     return numbers
 
 

@@ -8,7 +8,7 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard import actions, launches, session, uploads
-from dashboard.actions import Outcome
+from dashboard.actions import Outcome, Work
 from dashboard.uploads import UploadedSet
 from dashboard.widgets import literal, refusal
 from engine import number_lists, options
@@ -179,6 +179,10 @@ def _start(study: Study, uploaded: UploadedSet | None) -> Outcome:
     return launches.start(study)
 
 
+def _start_button(work: Work) -> None:
+    actions.button("Start run", "start_run", work, type="primary", width="stretch")
+
+
 def _offer(chosen: Selection, settings: Settings, uploaded: UploadedSet | None) -> None:
     """Say what would be run, and offer to start it."""
     if uploaded:
@@ -200,8 +204,7 @@ def _offer(chosen: Selection, settings: Settings, uploaded: UploadedSet | None) 
         if uploaded:
             actions.button("Save the files for that command", f"save_set_{uploaded.name}", uploaded.save)
     else:
-        start = functools.partial(_start, Study(chosen, settings), uploaded)
-        actions.button("Start run", "start_run", start, type="primary", width="stretch")
+        _start_button(functools.partial(_start, Study(chosen, settings), uploaded))
 
 
 def show() -> None:
@@ -220,3 +223,4 @@ def show() -> None:
             raise
         except BowlineError as error:
             st.error(literal(refusal(error, _LABELS)))
+            _start_button(actions.ask_for_corrections)

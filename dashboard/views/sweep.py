@@ -34,7 +34,7 @@ def _offer_a_sweep() -> None:
             st.markdown(f"{said} Run {sweeps[0].run_id} has several.", width="stretch")
             if st.button(f"Show run {sweeps[0].run_id}", type="primary", key="show_sweep"):
                 navigation.change_quietly()
-                navigation.go("sweep", run=[sweeps[0].run_id], condition=[])
+                navigation.go("sweep", run=[sweeps[0].run_id], condition=[sweeps[0].default_condition])
         elif launches.carrying_out(launches.SMALL_SWEEP):
             st.markdown(f"{said} A sweep of several is under way.")
         else:

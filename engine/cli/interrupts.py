@@ -18,7 +18,7 @@ def _note(number: int, frame: FrameType | None) -> None:
 
 @contextlib.contextmanager
 def noted() -> Iterator[None]:
-    """Remember a Ctrl-C for `raise_if_pressed`. One that lands in a callback from C prints no traceback."""
+    """Remember a Ctrl-C for `raise_if_pressed`. After it, half-made objects fail in silence."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return
@@ -27,11 +27,11 @@ def noted() -> Iterator[None]:
         return
     report = sys.unraisablehook
 
-    def report_others(failure: Any) -> None:
-        if failure.exc_type is not KeyboardInterrupt:
+    def report_unless_pressed(failure: Any) -> None:
+        if not _pressed.is_set():
             report(failure)
 
-    sys.unraisablehook = report_others
+    sys.unraisablehook = report_unless_pressed
     signal.signal(signal.SIGINT, _note)
     try:
         yield

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from engine.balancing.filling import leaves_a_station_empty
-from engine.errors import BowlineError, quoted
+from engine.errors import BowlineError, OptionError, quoted
 from engine.model import Instance
 from engine.study.generated_sets import PAPER_STATIONS
 
@@ -58,7 +58,7 @@ class Lengths:
     def nothing_to_study(self) -> BowlineError:
         """The error for a study that is left with no line."""
         if note := self.note():
-            return BowlineError(f"No line is left to study. {note}")
+            return OptionError(f"No line is left to study with stations as it is set. {note}", "stations")
         return BowlineError("No instance has one of the line lengths asked for.")
 
 

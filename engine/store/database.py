@@ -31,7 +31,9 @@ if TYPE_CHECKING:
 Connection = duckdb.DuckDBPyConnection
 Parameters = Sequence[Any] | Mapping[str, Any]
 
-_CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "threads": 1, "memory_limit": "512MB"}
+_CONFIG: dict[str, Any] = {"autoinstall_known_extensions": False, "threads": 1}
+# Only for reading. To write, DuckDB must hold a whole row group, however many replications its rows have.
+_READING_LIMIT = {"memory_limit": "512MB"}
 # Closing a connection rewrites each table's last row group. Small groups keep that cost from growing.
 _WRITABLE = "ROW_GROUP_SIZE 2048"
 _SPARE_BYTES = 32 << 20
@@ -70,7 +72,7 @@ def _log_of(path: Path) -> Path:
 def _attached(path: Path, mode: str) -> Iterator[Connection]:
     if mode == _WRITABLE:
         _log_of(path).parent.mkdir(parents=True, exist_ok=True)
-    with duckdb.connect(config=_CONFIG) as connection:
+    with duckdb.connect(config=_CONFIG if mode == _WRITABLE else _CONFIG | _READING_LIMIT) as connection:
         literal = str(path).replace("'", "''")
         connection.execute(f"ATTACH '{literal}' AS store (TYPE duckdb, {mode}); USE store")
         yield connection

@@ -80,9 +80,10 @@ def remove(database: Database, set_name: str) -> int:
             [set_name],
         ).fetchall()
         if using:
+            users = ("run " if len(using) == 1 else "runs ") + ", ".join(str(run) for (run,) in using)
             raise BowlineError(
-                f"The set {quoted(set_name)} is used by run {', '.join(str(run) for (run,) in using)}, so it "
-                "was kept. Runs are deleted on the dashboard's Runs page."
+                f"The set {quoted(set_name)} is used by {users}, so it was kept. "
+                "Runs are deleted on the dashboard's Runs page."
             )
         connection.execute("DELETE FROM classes WHERE set_name = ?", [set_name])
         removed = connection.execute(

@@ -224,6 +224,11 @@ def _opened(path):
 def test_a_design_is_found_saved_and_deleted_once(site, new_page):
     page = new_page(f"{site}/design")
     choose(page, "Example", "Desk lamp: a stopwatch sheet of 12 tasks")
+    type_into(page, "Hours in a shift", "soon")
+    press(page, "Find the best line")
+    shows(page, "Nothing was started.")
+    shows(page, "“Hours in a shift” must be a number")
+    settle(page)
     type_into(page, "Hours in a shift", "7,5")
     double_click(page, "Find the best line")
     page.wait_for_url(re.compile("search=|design="))

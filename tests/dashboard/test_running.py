@@ -184,7 +184,7 @@ def test_uploads_are_studied_on_lengths_that_they_can_fill_and_none_is_dropped_i
     shows(page, "nothing.csv is empty.")
     assert "--" not in page.get_by_test_id("stSidebar").inner_text().replace("\u2060", "")
     enter(page, "Line lengths", "6")
-    shows(page, "No line is left to study.")
+    shows(page, "No line is left to study with “Line lengths” as it is set.")
     enter(page, "Line lengths", "2-3")
     assert [each["name"] for each in bowline_json("data", "list")["sets"]] == ["builtin"]
     press(page, "Start run")

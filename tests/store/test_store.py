@@ -316,3 +316,12 @@ def test_the_backup_before_a_migration_holds_the_last_saves(old_store, monkeypat
     engine.Store(old_store)
     with duckdb.connect(f"{old_store}.format-{migrations.current_format() - 1}.backup") as backup:
         assert backup.execute("SELECT DISTINCT name FROM runs").fetchall() == [("saved",)]
+
+
+@pytest.mark.soak
+def test_a_study_of_very_many_replications_leaves_the_store_usable(studied):
+    """It writes 580 MB into one row group."""
+    engine.run_study(store=studied, limit=40, replications=100_000, items=2, warmup=1, jobs=1)
+    engine.run_study(store=studied, limit=1, replications=2, jobs=1)
+    assert engine.Store(studied).runs()["done"].tolist() == [1, 40, 60]
+    studied.unlink()

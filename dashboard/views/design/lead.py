@@ -59,8 +59,11 @@ def _downloads(working: Working) -> None:
         )
 
 
-def _redesign(working: Working) -> None:
-    working.keep(redesigned(working.design, working.design.kept.layout, working.pinned))
+def _redesign(working: Working) -> Outcome:
+    before = working.design.kept.layout
+    after = redesigned(working.design, before, working.pinned)
+    working.keep(after)
+    return Outcome("The search found no better line with these pins." if after == before else "")
 
 
 def _save(design: Design) -> Outcome:

@@ -93,4 +93,6 @@ def show(instance: Instance) -> None:
             "The table names no unit. Choose one under **Times are in**, or its times are taken as seconds."
         )
     start = functools.partial(searching.start, instance, asked)
-    actions.button("Find the best line", "find_line", start, type="primary", disabled=not is_valid)
+    actions.button(
+        "Find the best line", "find_line", start if is_valid else actions.ask_for_corrections, type="primary"
+    )
