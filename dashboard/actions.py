@@ -54,7 +54,7 @@ class Clicks:
         self._clicked: dict[Ticket, str] = {}
         self._last_click_at = -_DOUBLE_CLICK_SECONDS
         self._drawn_before_last_click: set[Ticket] = set()
-        self._turns: dict[Ticket, threading.Lock] = {}
+        self._work_locks: dict[Ticket, threading.Lock] = {}
         self.outcomes: list[Outcome] = []
         """Those that the page has yet to follow."""
         self.news: list[str] = []
@@ -68,7 +68,8 @@ class Clicks:
         return ticket
 
     def record(self, ticket: Ticket, label: str, now: float) -> None:
-        """The second half of a double click can hit a button that the first has just brought up."""
+        """Write a click down, unless it is the second half of a double click on a button that the first
+        half has just brought up."""
         is_new = ticket not in self._drawn_before_last_click
         if is_new and now - self._last_click_at < _DOUBLE_CLICK_SECONDS:
             return
@@ -81,7 +82,7 @@ class Clicks:
 
     def carry_out(self, ticket: Ticket, work: Work, labels: Mapping[str, str]) -> None:
         """If another run of the script is doing this work, wait for it instead."""
-        with self._turns.setdefault(ticket, threading.Lock()):
+        with self._work_locks.setdefault(ticket, threading.Lock()):
             if not self.is_waiting(ticket):
                 return
             try:
@@ -95,8 +96,8 @@ class Clicks:
 
     def wait_for_work(self) -> None:
         """Wait for what an earlier run of the script is still doing."""
-        for turn in list(self._turns.values()):
-            with turn:
+        for lock in list(self._work_locks.values()):
+            with lock:
                 pass
 
     def give_up(self) -> list[str]:

@@ -25,6 +25,7 @@ _first_look = threading.Lock()
 
 
 def under_way() -> list[Launch]:
+    """The launches whose processes have not ended."""
     return [launch for launch in _launches.copy() if launch.is_running]
 
 
@@ -37,6 +38,7 @@ def with_token(token: str | None) -> Launch | None:
 
 
 def carrying_out(order: Order) -> Launch | None:
+    """The launch that is working on this order now, if any."""
     return next((launch for launch in under_way() if launch.order == order), None)
 
 

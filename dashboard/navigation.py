@@ -91,6 +91,7 @@ def awaited(key: str) -> str | None:
 
 
 def stop_awaiting(key: str) -> None:
+    """Take a token out of the address for good, since its work has ended."""
     st.session_state.setdefault("ended_tokens", set()).update(asked(key))
     remember(key)
 

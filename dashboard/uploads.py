@@ -1,5 +1,6 @@
 """Uploaded files, on their way to the store."""
 
+import functools
 import hashlib
 import io
 from collections.abc import Iterator, Sequence
@@ -8,13 +9,12 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard import session
 from dashboard.actions import Outcome
-from engine.errors import BowlineError
+from engine.errors import BowlineError, first_few
 from engine.instances.published.archives import Walk
 from engine.instances.published.collecting import Collection, collect
 from engine.instances.tables.choices import File
+from engine.runs.job_size import size_of_entries
 from engine.store import instances
-
-_MOST_SHOWN = 5
 
 
 def _members(files: Sequence[UploadedFile]) -> Iterator[File]:
@@ -26,14 +26,6 @@ def _members(files: Sequence[UploadedFile]) -> Iterator[File]:
 def collected(files: Sequence[UploadedFile], set_name: str | None = None) -> Collection:
     """The instances in the files, and in those that are zips."""
     return collect(_members(files), set_name, name_flags=False)
-
-
-def first_few(messages: Sequence[str]) -> list[str]:
-    """As many messages as fit in the sidebar, and a count of the rest."""
-    shown = list(messages[:_MOST_SHOWN])
-    if len(messages) > _MOST_SHOWN:
-        shown.append(f"And {len(messages) - _MOST_SHOWN:,} more.")
-    return shown
 
 
 class UploadedSet:
@@ -53,6 +45,10 @@ class UploadedSet:
             raise BowlineError("\n".join([*first_few(self.collection.problems), advice]))
         if not self.collection.entries:
             raise BowlineError("These files hold only the classes of instances. Upload the instances too.")
+        self.job_size = functools.lru_cache(maxsize=1)(
+            functools.partial(size_of_entries, self.collection.entries)
+        )
+        """Of a selection and settings. It hashes every instance, so its last answer is kept."""
 
     def save(self) -> Outcome:
         instances.add(session.database(), self.collection.entries, self.collection.catalog)

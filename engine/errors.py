@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 _MOST_LISTED = 200
+_FEW = 5
 
 
 class BowlineError(Exception):
@@ -42,6 +43,14 @@ def all_at_once(source: str, problems: Sequence[str]) -> BowlineError:
     if len(problems) > _MOST_LISTED:
         lines.append(f"  and {len(problems) - _MOST_LISTED} more")
     return BowlineError("\n".join([f"{source} has {len(problems)} problems:", *lines]))
+
+
+def first_few(messages: Sequence[str], rest: str = "And {:,} more.") -> list[str]:
+    """The first few messages, and then `rest` with the number of the others, if there are any."""
+    shown = list(messages[:_FEW])
+    if len(messages) > _FEW:
+        shown.append(rest.format(len(messages) - _FEW))
+    return shown
 
 
 def quoted(text: object) -> str:

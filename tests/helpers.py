@@ -7,6 +7,7 @@ import io
 import json
 import logging
 import os
+import random
 import socket
 import subprocess
 import sys
@@ -15,6 +16,7 @@ import zipfile
 from pathlib import Path
 from unittest import mock
 
+import duckdb
 import psutil
 import pytest
 import xlsxwriter
@@ -155,3 +157,17 @@ def alb(times, arcs=(), cycle=10):
     rows += [f"{n} {t}" for n, t in enumerate(times, 1)]
     rows += ["", "<precedence relations>", *(f"{a},{b}" for a, b in arcs), "", "<end>"]
     return "\n".join(map(str, rows)) + "\n"
+
+
+def other_client(path):
+    """A connection that holds the store, or None while Bowline has it open."""
+    try:
+        return duckdb.connect(path, read_only=True)
+    except duckdb.IOException:
+        return None
+
+
+def hard_table():
+    """On 31 stations it keeps a solver busy for far longer than any test runs."""
+    rng = random.Random(0)
+    return "task,time,predecessors\n" + "".join(f"t{n},{rng.uniform(250, 500):.6f},\n" for n in range(90))

@@ -7,7 +7,7 @@ import streamlit as st
 from dashboard import actions, launches, session, uploads
 from dashboard.actions import Outcome
 from dashboard.widgets import refusal
-from engine.errors import BowlineError
+from engine.errors import BowlineError, first_few
 from engine.instances.published.collecting import Collection
 from engine.instances.published.download import REPOSITORIES, download
 from engine.reporting.words import counted
@@ -29,8 +29,8 @@ def _import(fetch: Callable[[], Iterable[Collection]]) -> Outcome:
     except BowlineError as error:
         problems.insert(0, refusal(error, {}))
     if problems and not added:
-        return Outcome(problems=uploads.first_few(problems))
-    return Outcome(f"Imported {counted(added, 'new instance')}.", uploads.first_few(problems))
+        return Outcome(problems=first_few(problems))
+    return Outcome(f"Imported {counted(added, 'new instance')}.", first_few(problems))
 
 
 def _offer(database: Database) -> tuple[str, str | None]:

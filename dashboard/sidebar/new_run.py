@@ -7,15 +7,15 @@ from typing import Any
 import streamlit as st
 from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from dashboard import actions, launches, session, uploads
+from dashboard import actions, launches, session
 from dashboard.actions import Outcome, Work
 from dashboard.uploads import UploadedSet
 from dashboard.widgets import literal, refusal
 from engine import number_lists, options
-from engine.errors import BowlineError
+from engine.errors import BowlineError, first_few
 from engine.reporting import words
 from engine.runs import selection
-from engine.runs.job_size import job_size, size_of_entries
+from engine.runs.job_size import job_size
 from engine.runs.launching import Study
 from engine.runs.selection import Selection
 from engine.store.database import StoreBusy
@@ -51,7 +51,7 @@ def _uploaded_set(files: Sequence[UploadedFile]) -> UploadedSet:
         uploaded = st.session_state.uploaded_set = UploadedSet(files)
     if left_out := uploaded.collection.notes_on_passed_over():
         st.warning(literal("\n".join(left_out)))
-    for note in uploads.first_few(uploaded.collection.notes):
+    for note in first_few(uploaded.collection.notes):
         st.caption(literal(note))
     return uploaded
 
@@ -185,16 +185,13 @@ def _start_button(work: Work) -> None:
 
 def _offer(chosen: Selection, settings: Settings, uploaded: UploadedSet | None) -> None:
     """Say what would be run, and offer to start it."""
-    if uploaded:
-        size = size_of_entries(uploaded.collection.entries, chosen, settings)
-    else:
-        size = session.query(job_size, chosen, settings)
+    size = uploaded.job_size(chosen, settings) if uploaded else session.query(job_size, chosen, settings)
     if size.left_out:
         st.warning(literal(size.left_out))
     lines = words.counted(size.cases, "line")
     if size.may_be_smaller:
         lines = f"Up to {lines}"
-    cvs = words.listed([f"{cv:g}" for cv in sorted({condition.cv for condition in settings.conditions})])
+    cvs = words.listed([f"{cv:g}" for cv in settings.simulated_cvs])
     st.caption(f"{lines}, {size.solves:,} solves, {size.replications:,} replications, at variability {cvs}.")
     if excess := size.excess():
         st.warning(

@@ -69,7 +69,10 @@ def _card(key: str, cancel: Work, disabled: bool = False) -> DeltaGenerator:
 
 
 def _cards(runs: list[Run]) -> dict[int, DeltaGenerator]:
-    """A launch and then its run have the same Cancel, so that a click between the two is not lost."""
+    """Draw a card for each run that is being prepared or is going. Returns the latter's bars, by run id.
+
+    A launch and then its run have the same Cancel, so that a click between the two is not lost.
+    """
     running = [run for run in runs if run.state == "running"]
     ended = {run.run_id for run in runs if run.state != "running"}
     launch_of = {}

@@ -14,12 +14,11 @@ from engine.reporting.study import figures, sweep
 from engine.store import findings
 
 
-def _map(rows: pd.DataFrame, across: str, down: str, reach: float, key: str, title: str, run_id: int) -> None:
+def _map(rows: pd.DataFrame, across: str, down: str, reach: float, key: str, title: str) -> None:
     if point := chart(figures.gain_map(rows, across, down, reach), key, title, clickable=True):
         cell = rows.iloc[point["point_index"]]
         navigation.go(
             "instances",
-            run=[run_id],
             condition=[cell["condition_id"]],
             **({"stations": [cell["stations"]]} if down == "stations" else {}),
         )
@@ -64,7 +63,6 @@ def _maps(scope: session.Scope) -> None:
                     reach,
                     f"map_{name}",
                     f"Average gain with {name} times",
-                    scope.run.run_id,
                 )
     alike = by_length[by_length["distribution"] == here.distribution]
     slices = [
@@ -80,7 +78,7 @@ def _maps(scope: session.Scope) -> None:
         )
     for card, (across, rows, title) in zip(st.columns(len(slices)), slices, strict=True):
         with card:
-            _map(rows, across, "stations", reach, f"length_{across}", title, scope.run.run_id)
+            _map(rows, across, "stations", reach, f"length_{across}", title)
     st.caption(
         "Each cell is the average gain of the lines' best bowls over their balanced lines: blue for a "
         "gain, orange for a loss. "

@@ -18,11 +18,12 @@ def _note(number: int, frame: FrameType | None) -> None:
 
 @contextlib.contextmanager
 def noted() -> Iterator[None]:
-    """Remember a Ctrl-C for `raise_if_pressed`. After it, half-made objects fail in silence."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:  # It is meant to be ignored.
+    """Remember a Ctrl-C for `raise_if_pressed`.
+
+    After one, errors in destructors and in callbacks from C are not printed, since it has caused them.
+    """
+    is_ignored = signal.getsignal(signal.SIGINT) is not signal.default_int_handler
+    if is_ignored or threading.current_thread() is not threading.main_thread():
         yield
         return
     report = sys.unraisablehook

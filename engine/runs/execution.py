@@ -33,8 +33,9 @@ class Watcher:
     """What to call as a run goes on."""
 
     began: Callable[[int], None] = lambda run_id: None
-    """From this call on, the run heeds a request to cancel."""
+    """Called with the run's id. From then on, the run heeds a request to cancel."""
     progress: Callable[[int, int], None] = lambda done, total: None
+    """Called with the cases finished and the cases in all."""
 
 
 _UNWATCHED = Watcher()

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from engine.instances.published.catalog import Entry
 from engine.model import Instance, Line
 from engine.runs.lengths import Lengths
-from engine.runs.selection import Selection, check_series, members
+from engine.runs.selection import Selection, check_series, members, sampled
 from engine.store import instances, runs
 from engine.store.database import Database
 from engine.study.generated_sets import BUILTIN, builtin_design
@@ -96,28 +96,27 @@ def size_of_entries(entries: Sequence[Entry], selection: Selection, settings: Se
     return _size_of_sample(rows, by_id, selection, settings)
 
 
+def _needs_a_solve(row: dict[str, Any]) -> bool:
+    """Whether an instance's station count follows only from its cycle time."""
+    return bool(row["cycle_time"]) and not row["stations"]
+
+
 def _size_of_sample(
     rows: list[dict[str, Any]], with_rules: Mapping[str, Instance], selection: Selection, settings: Settings
 ) -> JobSize:
     lengths = Lengths(selection.stations, with_rules)
-    lines: list[tuple[int, float]] = []  # The tasks and the stations of each.
-    sampled = 0
-    guessed = False
-    for row in sorted(rows, key=lambda row: row["fingerprint"]):  # The order in which a study samples.
-        if sampled == selection.limit:
-            break
-        if row["cycle_time"] and not row["stations"]:
-            counts = [row["tasks"] / _TASKS_AT_A_STATION]
-            guessed = True
-        else:
-            counts = lengths.of(row, row["stations"])
-        if counts:
-            sampled += 1
-            lines += [(row["tasks"], stations) for stations in counts]
-    if not lines:
+
+    def lengths_of(row: dict[str, Any]) -> list[float]:
+        if _needs_a_solve(row):
+            return [row["tasks"] / _TASKS_AT_A_STATION]
+        return list(lengths.of(row, row["stations"]))
+
+    taken = sampled(rows, selection.limit, lengths_of)
+    if not taken:
         raise lengths.nothing_to_study()
-    size = _size_of(lines, settings)
-    return size._replace(may_be_smaller=guessed and bool(selection.stations), left_out=lengths.note())
+    size = _size_of([(row["tasks"], stations) for row, counts in taken for stations in counts], settings)
+    is_guessed = any(_needs_a_solve(row) for row, _ in taken)
+    return size._replace(may_be_smaller=is_guessed and bool(selection.stations), left_out=lengths.note())
 
 
 def size_of_run(database: Database, run_id: int, settings: Settings) -> JobSize:
@@ -128,6 +127,7 @@ def size_of_run(database: Database, run_id: int, settings: Settings) -> JobSize:
 
 
 def _size_of(lines: list[tuple[int, float]], settings: Settings) -> JobSize:
+    """The work for some lines, each given by its tasks and its stations."""
     if settings.distributions == ("normal",):
         draws_an_item = sum(stations for _, stations in lines)
     else:

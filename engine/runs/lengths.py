@@ -4,11 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from engine.balancing.filling import leaves_a_station_empty
-from engine.errors import BowlineError, OptionError, quoted
+from engine.errors import BowlineError, OptionError, first_few, quoted
 from engine.model import Instance
 from engine.study.generated_sets import PAPER_STATIONS
-
-_MOST_NAMED = 5
 
 
 class Lengths:
@@ -50,9 +48,7 @@ class Lengths:
         """What has been left out so far, if anything."""
         if not self._left_out:
             return None
-        reasons = list(self._left_out)[:_MOST_NAMED]
-        if len(self._left_out) > _MOST_NAMED:
-            reasons.append(f"The same holds for {len(self._left_out) - _MOST_NAMED:,} more.")
+        reasons = first_few(list(self._left_out), "The same holds for {:,} more.")
         return " ".join(["Lengths that would leave a station empty are left out.", *reasons])
 
     def nothing_to_study(self) -> BowlineError:

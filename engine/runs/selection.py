@@ -4,9 +4,10 @@ import contextlib
 import logging
 import shlex
 from collections import Counter
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 from engine import limits, options
 from engine.errors import BowlineError, OptionError, quoted
@@ -23,6 +24,7 @@ PAPER_SETS = tuple(PAPER_CASES)
 _PUBLISHED = (*PAPER_SETS, "otto-50", "otto-100", "otto-1000", "tonge", "wee-mag")
 _HOW_TO_GET = "Get it with 'bowline data download', or 'bowline data import FOLDER'."
 _FLAGS = {"cvs": "cv", "distributions": "distribution", "count": "generate"}
+_Length = TypeVar("_Length")
 _log = logging.getLogger("engine")
 
 
@@ -161,6 +163,22 @@ def _own_count(database: Database, row: dict[str, Any]) -> int | None:
         return None
 
 
+def sampled(
+    rows: Iterable[dict[str, Any]], limit: int | None, lengths_of: Callable[[dict[str, Any]], list[_Length]]
+) -> list[tuple[dict[str, Any], list[_Length]]]:
+    """Up to `limit` members of sets, each with its line lengths. One that has no length is passed over.
+
+    Fingerprints are hashes, so their order is a fair sample that is the same everywhere.
+    """
+    taken: list[tuple[dict[str, Any], list[_Length]]] = []
+    for row in sorted(rows, key=lambda row: row["fingerprint"]):
+        if len(taken) == limit:
+            break
+        if lengths := lengths_of(row):
+            taken.append((row, lengths))
+    return taken
+
+
 def check_series(series: Series) -> None:
     """Refuse a series that is too large to be generated."""
     if series.count * series.tasks * (series.workers or 1) > limits.IMPORTED_TIMES:
@@ -204,13 +222,8 @@ def cases_of(
     if PAPER in selection.sets and (shortfall := paper_shortfall(database)):
         _log.warning("%s Get the rest with 'bowline data download'.", shortfall)
     lengths = Lengths(selection.stations, instances.with_rules(database, selection.sets))
-    sample: dict[str, list[int]] = {}
-    # Fingerprints are hashes, so their order is a fair sample that is the same everywhere.
-    for row in sorted(rows.values(), key=lambda row: row["fingerprint"]):
-        if len(sample) == selection.limit:
-            break
-        if counts := lengths.of(row, _own_count(database, row)):
-            sample[row["instance_id"]] = counts
+    taken = sampled(rows.values(), selection.limit, lambda row: lengths.of(row, _own_count(database, row)))
+    sample = {row["instance_id"]: counts for row, counts in taken}
     cases = [(instance_id, stations) for instance_id in rows for stations in sample.get(instance_id, [])]
     if not cases:
         raise lengths.nothing_to_study()

@@ -141,10 +141,12 @@ def all_runs(database: Database) -> list[Run]:
                 row["state"] = "interrupted"
             row.update({key: json.loads(row[key]) for key in ("selection", "versions")})
             row["settings"] = Settings(**json.loads(row["settings"]))
+            warnings = [row["warning"]] if row["warning"] else []
             if any(row["settings"].buffers) and not row["fingerprint"].endswith(_CHECKED):
-                row["warning"] = " ".join(filter(None, (row["warning"], _UNCHECKED_WARNING)))
+                warnings.append(_UNCHECKED_WARNING)
             if row.pop("has_empty_stations"):
-                row["warning"] = " ".join(filter(None, (row["warning"], _EMPTY_STATIONS_WARNING)))
+                warnings.append(_EMPTY_STATIONS_WARNING)
+            row["warning"] = " ".join(warnings) or None
     return [Run(**row) for row in found]
 
 

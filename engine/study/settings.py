@@ -102,6 +102,11 @@ class Settings:
         )
 
     @property
+    def simulated_cvs(self) -> list[float]:
+        """The variabilities of the conditions. Exponential times have 1, whatever was asked for."""
+        return sorted({condition.cv for condition in self.conditions})
+
+    @property
     def simulations(self) -> int:
         """For each instance: every depth, and the confirming pair, in each experiment; and the placebo."""
         experiments = sum(len(condition.experiments) for condition in self.conditions)

@@ -1,7 +1,6 @@
 """The process in which GLPK and HiGHS solve."""
 
 import _thread
-import random
 import subprocess
 import tempfile
 import threading
@@ -10,7 +9,7 @@ from pathlib import Path
 import psutil
 import pyomo.environ as pyo
 import pytest
-from helpers import all_gone, table
+from helpers import all_gone, hard_table, table
 
 import engine
 from engine import BowlineError
@@ -50,10 +49,7 @@ def test_the_solver_is_given_no_path_with_letters_outside_ascii(solver, tmp_path
 
 def test_cancel_ends_a_solve_even_where_nothing_interrupts_a_wait(monkeypatch):
     """As on Windows, where `Popen.wait` blocks until its timeout."""
-    rng = random.Random(0)
-    hard = table(
-        "task,time,predecessors\n" + "".join(f"t{n},{rng.uniform(250, 500):.6f},\n" for n in range(90))
-    )
+    hard = table(hard_table())
     wait, solving, timeouts = subprocess.Popen.wait, [], []
 
     def deaf_wait(process, timeout=None):

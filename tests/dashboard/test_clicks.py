@@ -2,11 +2,10 @@
 
 import re
 
-import duckdb
 import psutil
 import pytest
 from actions import choose, double_click, enter, press, settle, shows, slow_line, type_into, visit
-from helpers import EXAMPLES, bowline, started, wait_for
+from helpers import EXAMPLES, bowline, other_client, started, wait_for
 from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
 
@@ -203,7 +202,7 @@ def test_a_refused_name_is_explained_and_can_be_tried_again(site, new_page):
     shows(page, "“New name” must have from 1 to 200 characters.")
     shows(page, "This command reproduces it")
     type_into(page, "New name", "Mine")
-    with wait_for(lambda: _opened(Database().path)):
+    with wait_for(lambda: other_client(Database().path)):
         page.get_by_text("Save name").click()
         shows(page, re.compile("nother program has the store open"))
     page.reload()
@@ -211,13 +210,6 @@ def test_a_refused_name_is_explained_and_can_be_tried_again(site, new_page):
     type_into(page, "New name", "Mine")
     press(page, "Save name")
     shows(page, "Run 1: Mine")
-
-
-def _opened(path):
-    try:
-        return duckdb.connect(path, read_only=True)
-    except duckdb.IOException:
-        return None
 
 
 @pytest.mark.soak

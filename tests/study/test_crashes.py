@@ -8,10 +8,20 @@ import subprocess
 import sys
 import time
 
-import duckdb
 import psutil
 import pytest
-from helpers import COMMAND, all_gone, bowline, contents, free_port, seeds, started, wait_for
+from helpers import (
+    COMMAND,
+    all_gone,
+    bowline,
+    contents,
+    free_port,
+    hard_table,
+    other_client,
+    seeds,
+    started,
+    wait_for,
+)
 
 import engine
 from engine.runs import execution
@@ -169,11 +179,7 @@ def test_workers_start_with_letters_outside_ascii_in_the_temporary_folder(tmp_pa
 )
 @pytest.mark.soak
 def test_a_signal_stops_a_solve_that_would_take_an_hour(tmp_path, solver, sent, code):
-    rng = random.Random(0)
-    (tmp_path / "hard.csv").write_text(
-        "task,time,predecessors\n" + "".join(f"t{n},{rng.uniform(250, 500):.6f},\n" for n in range(90)),
-        encoding="utf-8",
-    )
+    (tmp_path / "hard.csv").write_text(hard_table(), encoding="utf-8")
     with started(
         "balance",
         tmp_path / "hard.csv",
@@ -223,15 +229,9 @@ def test_the_same_study_twice_at_once_writes_each_row_once(undisturbed):
 def test_a_study_waits_while_another_program_holds_the_file(undisturbed):
     store = engine.Store()
 
-    def hold():
-        try:
-            return duckdb.connect(store.path, read_only=True)
-        except duckdb.IOException:
-            return None
-
     with started(*STUDY) as study:
         wait_for(done_so_far)
-        with wait_for(hold):
+        with wait_for(lambda: other_client(store.path)):
             assert any("Another program has" in line for line in study.stderr)
             time.sleep(2)
         assert study.wait(200) == 0

@@ -73,9 +73,8 @@ def _answer(solver: str, folder: Path, seconds: float) -> dict[str, Any] | None:
             process = subprocess.Popen(
                 command, cwd=folder, stdin=subprocess.PIPE, stdout=output, stderr=output
             )
-            afterwards.callback(
-                process.communicate
-            )  # That closes its input, which ends the solve, and waits.
+            # `communicate` closes the process's input, which ends the solve, and then waits for it.
+            afterwards.callback(process.communicate)
         if not processes.ends_within(process, seconds + _GRACE_SECONDS):
             return None
     if process.returncode:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
 
 from engine import limits
-from engine.errors import BowlineError, quoted
+from engine.errors import BowlineError, first_few, quoted
 from engine.instances.published.archives import Walk
 from engine.instances.published.catalog import OTTO_NAME, WORKER_FAMILIES, Catalog, Entry, catalog_in
 from engine.instances.reading import NotAnInstance, check_size, parse
@@ -15,7 +15,6 @@ from engine.model import Instance
 
 RESERVED_SETS = ("builtin", "paper")
 _INSTANCE_SUFFIXES = (".alb", ".in2")
-_MOST_NAMED = 5
 
 
 @dataclass
@@ -30,10 +29,7 @@ class Collection:
 
     def notes_on_passed_over(self) -> list[str]:
         """Names the first few such files, and counts the rest."""
-        notes = [f"Left out: {reason}" for reason in self.passed_over[:_MOST_NAMED]]
-        if len(self.passed_over) > _MOST_NAMED:
-            notes.append(f"More files left out: {len(self.passed_over) - _MOST_NAMED:,}.")
-        return notes
+        return first_few([f"Left out: {reason}" for reason in self.passed_over], "More files left out: {:,}.")
 
 
 def _plain(name: str) -> str:

@@ -106,7 +106,7 @@ def provenance(run: Run) -> list[tuple[str, str]]:
         ("Bowl depths", ", ".join(f"{words.depth(beta):g}%" for beta in settings.betas[1:])),
         (
             "Variability (deviation over mean)",
-            ", ".join(f"{cv:g}" for cv in sorted({c.cv for c in settings.conditions})),
+            ", ".join(f"{cv:g}" for cv in settings.simulated_cvs),
         ),
         ("Distribution of a task's time", ", ".join(settings.distributions)),
         ("Buffer places between stations", ", ".join(map(str, settings.buffers))),
