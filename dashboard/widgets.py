@@ -10,7 +10,8 @@ import streamlit as st
 
 from engine import number_lists
 from engine.errors import BowlineError, OptionError
-from engine.reporting import style
+from engine.reporting import plotting, style
+from engine.reporting.charts import Chart
 from engine.store.database import StoreBusy
 
 
@@ -47,20 +48,21 @@ def decimal_input(label: str, option: str, value: float, **more: Any) -> float |
 
 
 def chart(
-    figure: go.Figure,
+    content: Chart | go.Figure,
     key: str,
     title: str = "",
     explanation: str | None = None,
     clickable: bool = False,
     on_click: Callable[[dict[str, Any]], None] | None = None,
 ) -> dict[str, Any] | None:
-    """Draw a figure in a card. Returns the point that was clicked, if any; `on_click` gets it at once."""
+    """Draw a chart in a card. Returns the point that was clicked, if any; `on_click` gets it at once."""
 
     def clicked() -> None:
         for point in st.session_state[key].selection.points[:1]:
             if on_click:
                 on_click(point)
 
+    figure = plotting.as_figure(content)
     with st.container(border=True):
         if title:
             st.markdown(f"**{title}**", help=explanation)

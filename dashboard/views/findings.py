@@ -7,8 +7,8 @@ import streamlit as st
 from dashboard import navigation, notices, session
 from dashboard.navigation import KEYS
 from dashboard.widgets import chart
-from engine.reporting import exports, reports, words
-from engine.reporting.study import figures, ideal, story, summary
+from engine.reporting import exports, plotting, reports, words
+from engine.reporting.study import charts, ideal, story, summary
 from engine.runs.selection import command_of
 from engine.store import findings
 
@@ -60,7 +60,9 @@ def _answer(scope: session.Scope, found: findings.Findings, experiment: str) -> 
         st.markdown(" ".join(said.sentences))
         notices.caveats(scope, found.overall["generated"], found.overall["unproved"])
     with right.container(gap=None):
-        st.plotly_chart(figures.bowl_picture(experiment), key="picture", config={"staticPlot": True})
+        st.plotly_chart(
+            plotting.draw(charts.bowl_picture(experiment)), key="picture", config={"staticPlot": True}
+        )
         st.caption(_IDEA.format("put less work" if experiment == "mean" else "keep steadiest"))
     _actions(scope, found)
 
@@ -80,12 +82,12 @@ def show() -> None:
         return
     found, experiment = session.query(findings.findings, scope.view), scope.view.experiment or "mean"
     _answer(scope, found, experiment)
-    for number, panel in enumerate(figures.share_panels(found.groups)):
+    for number, panel in enumerate(charts.share_panels(found.groups)):
         explanation = "\n\n".join(
             dict.fromkeys(f"**{words.TITLES[c]}.** {words.MEANINGS[c]}" for c, _ in panel)
         )
         if point := chart(
-            figures.shares(panel),
+            charts.shares(panel),
             f"shares_{number}",
             "How often a bowl wins",
             explanation,
@@ -97,14 +99,16 @@ def show() -> None:
     left, right = st.columns(2)
     with left:
         explanation = "The average over all selected lines, with every line at the same depth."
-        figure = figures.gain_by_depth(found.depths, experiment)
+        figure = charts.gain_by_depth(found.depths, experiment)
         if chart(figure, "depths", "Gain against depth", explanation, clickable=True):
             navigation.go("instances")
     with right:
-        if point := chart(figures.gain_spread(found.gains), "spread", "The spread of gains", clickable=True):
-            gains = figures.gain_ranges(found.gains)[point["point_index"]]
+        if point := chart(charts.gain_spread(found.gains), "spread", "The spread of gains", clickable=True):
+            gains = charts.gain_ranges(found.gains)[point["point_index"]]
             navigation.go(
-                "instances", gain=gains, verdict=["unconfirmed" if point["curve_number"] else "confirmed"]
+                "instances",
+                gain=list(gains),
+                verdict=["unconfirmed" if point["curve_number"] else "confirmed"],
             )
     st.caption(
         "Whiskers are 95% intervals. Click a bar to see its lines. The camera above a chart saves it as "

@@ -1,119 +1,130 @@
-"""Figures of one line."""
+"""Charts of one line, which only the dashboard shows."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import plotly.graph_objects as go
 
 from engine.reporting import style, words
-from engine.reporting.style import axis, error_bars, figure, station_axis
+from engine.reporting.charts import Axis, Bars, Chart, Curve, Mark, Whisker, station_axis
+from engine.reporting.plotting import Trace, axis_settings, figure
 
 if TYPE_CHECKING:
     from engine.study.closeup import Closeup
 
-_STATES = (
-    ("Busy", style.BUSY),
-    ("Blocked: no room downstream", style.BLOCKED),
-    ("Starved: nothing to work on", style.STARVED),
-)
+
+class _StateLook(NamedTuple):
+    """How a state of a station is shown."""
+
+    name: str
+    explained: str
+    colour: str
 
 
-def station_shares(
-    shares: Sequence[Sequence[float]], height: int = 300, down: Sequence[float] = ()
-) -> go.Figure:
-    states = [*_STATES, *[("Down: under repair", style.DOWN)] * any(down)]
-    shares = [(*station, *down[s : s + 1]) for s, station in enumerate(shares)]
-    traces = [
-        {
-            "type": "bar",
-            "name": name.partition(":")[0],
-            "x": list(range(1, len(shares) + 1)),
-            "y": [100 * station[state] for station in shares],
-            "marker": {"color": colour},
-            "hovertemplate": name + "<br>%{y:.1f}% of the time<extra></extra>",
-        }
-        for state, (name, colour) in enumerate(states)
+_BUSY = _StateLook("Busy", "Busy", style.BUSY)
+_BLOCKED = _StateLook("Blocked", "Blocked: no room downstream", style.BLOCKED)
+_STARVED = _StateLook("Starved", "Starved: nothing to work on", style.STARVED)
+_DOWN = _StateLook("Down", "Down: under repair", style.DOWN)
+
+
+def station_shares(shares: Sequence[Sequence[float]], height: int = 300, down: Sequence[float] = ()) -> Chart:
+    """How each station spends its time. `shares` has the busy, blocked and starved share of each."""
+    series = [
+        _state_bars(state, [station[column] for station in shares])
+        for column, state in enumerate((_BUSY, _BLOCKED, _STARVED))
     ]
-    return figure(
-        traces, station_axis(len(shares)), axis("Share of time (%)", range=[0, 100]), height, barmode="stack"
+    if any(down):
+        series.append(_state_bars(_DOWN, down))
+    return Chart(
+        series,
+        place_axis=station_axis(len(shares)),
+        value_axis=Axis("Share of time (%)", limits=(0, 100)),
+        height=height,
+        bar_layout="stack",
     )
 
 
-def throughput_by_depth(screened: Sequence[Mapping[str, float]], experiment: str) -> go.Figure:
-    values, lows, highs = (
-        [1000 * row[key] for row in screened] for key in ("throughput", "throughput_low", "throughput_high")
-    )
-    depths = [words.depth(row["parameter"]) for row in screened]
-    traces = [
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "name": name,
-            "x": depths[part],
-            "y": values[part],
-            "error_y": error_bars(values[part], lows[part], highs[part]),
-            "marker": {"color": colour, "size": 9},
-            "hovertemplate": "%{y:.5g} items per 1,000 time units<extra></extra>",
-        }
-        for name, part, colour in (
-            ("Balanced line", slice(1), style.BALANCED),
-            ("Bowls", slice(1, None), style.BOWL),
-        )
+def _state_bars(state: _StateLook, shares: Sequence[float]) -> Bars:
+    marks = [
+        Mark(number, 100 * share, f"{state.explained}\n{share:z.1%} of the time")
+        for number, share in enumerate(shares, 1)
     ]
-    return figure(
-        traces, axis(words.depth_title(experiment), zeroline=False), axis("Items per 1,000 time units")
+    return Bars(state.name, marks, state.colour)
+
+
+def throughput_by_depth(screened: Sequence[Mapping[str, float]], experiment: str) -> Chart:
+    """A line's throughput at each depth, with 95% intervals. The first row is the balanced line."""
+    marks = []
+    for row in screened:
+        items = 1000 * row["throughput"]
+        whisker = Whisker(1000 * row["throughput_low"], 1000 * row["throughput_high"])
+        hover = f"{items:#.5g} items per 1,000 time units"
+        marks.append(Mark(words.depth(row["parameter"]), items, hover, whisker))
+    return Chart(
+        [
+            Curve("Balanced line", marks[:1], style.BALANCED, line=None, marker_size=9),
+            Curve("Bowls", marks[1:], style.BOWL, line=None, marker_size=9),
+        ],
+        place_axis=Axis(words.depth_title(experiment), zero_line="hidden"),
+        value_axis=Axis("Items per 1,000 time units"),
     )
 
 
 def timeline(run: "Closeup") -> go.Figure:
-    items, stations = run.starts.shape
-    free = np.vstack([np.zeros(stations), run.departures[:-1]])
-    spans = ((run.starts, run.finishes), (run.finishes, run.departures), (free, run.starts))
-    numbers = np.repeat(np.arange(1, items + 1), stations).tolist()
+    """What each station is doing while the first items move through the line."""
+    stations = run.starts.shape[1]
+    became_free = np.vstack([np.zeros(stations), run.departures[:-1]])
     traces = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "name": name,
-            "y": np.tile(np.arange(1, stations + 1), items).tolist(),
-            "base": start.ravel().tolist(),
-            "x": (end - start).ravel().tolist(),
-            "text": numbers if colour == style.BUSY else None,
-            "textposition": "inside",
-            "insidetextanchor": "middle",
-            "textangle": 0,
-            "textfont": {"color": style.INK},
-            "marker": {"color": colour, "line": {"color": "white", "width": 0.8 * (colour == style.BUSY)}},
-            "hovertext": [f"Item {number}: {name.lower()}" for number in numbers],
-            "hoverinfo": "text",
-        }
-        for (name, colour), (start, end) in zip(_STATES, spans, strict=True)
+        _spans(_BUSY, run.starts, run.finishes),
+        _spans(_BLOCKED, run.finishes, run.departures),
+        _spans(_STARVED, became_free, run.starts),
     ]
-    y = station_axis(stations) | {"range": [stations + 0.6, 0.4]}
-    return figure(
-        traces,
-        axis("Time since the line started (time units)"),
-        y,
-        min(600, 130 + 32 * stations),
-        barmode="overlay",
-    )
+    x = axis_settings(Axis("Time since the line started (time units)"))
+    y = axis_settings(replace(station_axis(stations), limits=(stations + 0.6, 0.4)))
+    return figure(traces, x, y, height=min(600, 130 + 32 * stations), barmode="overlay")
+
+
+def _spans(state: _StateLook, starts: np.ndarray, ends: np.ndarray) -> Trace:
+    """A bar for each item at each station. Only the busy ones are numbered and outlined."""
+    items, stations = starts.shape
+    item_numbers = np.repeat(np.arange(1, items + 1), stations).tolist()
+    is_busy = state is _BUSY
+    return {
+        "type": "bar",
+        "orientation": "h",
+        "name": state.explained,
+        "y": np.tile(np.arange(1, stations + 1), items).tolist(),
+        "base": starts.ravel().tolist(),
+        "x": (ends - starts).ravel().tolist(),
+        "text": item_numbers if is_busy else None,
+        "textposition": "inside",
+        "insidetextanchor": "middle",
+        "textangle": 0,
+        "textfont": {"color": style.INK},
+        "marker": {"color": state.colour, "line": {"color": "white", "width": 0.8 if is_busy else 0}},
+        "hovertext": [f"Item {number}: {state.explained.lower()}" for number in item_numbers],
+        "hoverinfo": "text",
+    }
 
 
 def welch_plot(run: "Closeup", warmup: int) -> go.Figure:
-    traces = [
-        {
+    """The gap between finished items as the line starts up, with the warm-up shaded."""
+
+    def curve(name: str, gaps: np.ndarray, colour: str, width: float) -> Trace:
+        return {
             "type": "scatter",
             "mode": "lines",
             "name": name,
             "x": [1 + run.stride * point for point in range(1, len(gaps) + 1)],
             "y": gaps.tolist(),
-            "line": line,
+            "line": {"color": colour, "width": width},
         }
-        for name, gaps, line in (
-            ("Mean over replications", run.gaps, {"color": style.GREY, "width": 1}),
-            ("Moving average", run.smoothed_gaps, {"color": style.BOWL, "width": 2.5}),
-        )
+
+    traces = [
+        curve("Mean over replications", run.gaps, style.GREY, width=1),
+        curve("Moving average", run.smoothed_gaps, style.BOWL, width=2.5),
     ]
     shade = {
         "type": "rect",
@@ -126,9 +137,6 @@ def welch_plot(run: "Closeup", warmup: int) -> go.Figure:
         "opacity": 0.15,
         "line": {"width": 0},
     }
-    return figure(
-        traces,
-        axis("Item (shaded: warm-up, not measured)"),
-        axis("Gap between items (time units)"),
-        shapes=[shade],
-    )
+    x = axis_settings(Axis("Item (shaded: warm-up, not measured)"))
+    y = axis_settings(Axis("Gap between items (time units)"))
+    return figure(traces, x, y, shapes=[shade])

@@ -1,12 +1,14 @@
-"""One finding with its evidence. A report shows it as a captioned chart, and a deck as a slide."""
+"""The unit from which reports and slides are made."""
 
 from typing import NamedTuple
 
-import plotly.graph_objects as go
+from engine.reporting.charts import Chart
 
 
 class Point(NamedTuple):
+    """One finding with its evidence. A report shows it as a captioned chart, and a deck as a slide."""
+
     finding: str
     detail: str
-    figure: go.Figure
+    chart: Chart
     method: str

@@ -13,7 +13,8 @@ import plotly.graph_objects as go
 from engine import graph
 from engine.model import Instance, Layout
 from engine.reporting import style, words
-from engine.reporting.style import figure, plain
+from engine.reporting.charts import one_line
+from engine.reporting.plotting import Trace, figure, markup
 
 Point = tuple[float, float]
 Cell = tuple[int, int]
@@ -101,7 +102,7 @@ def drawing(instance: Instance) -> Drawing:
     return Drawing([(x, row[task, x]) for task, x in enumerate(column)], edges)
 
 
-def _paths(paths: list[list[Point]], **more: object) -> style.Trace:
+def _paths(paths: list[list[Point]], **more: object) -> Trace:
     x, y = ([at for path in paths for at in (*(round(p[n], 3) for p in path), None)] for n in range(2))
     return {
         "type": "scatter",
@@ -130,7 +131,7 @@ def _hint(instance: Instance, layout: Layout | None, task: int) -> str:
         where = f"Station {s + 1}, time {instance.times[task][layout.workers[s]]:g}"
     else:
         where = f"Time {min(instance.times[task]):g}"
-    return f"Task {plain(words.task(instance, task, ': {}'))}<br>{where}"
+    return markup(f"Task {one_line(words.task(instance, task, ': {}'))}\n{where}")
 
 
 def precedence_graph(instance: Instance, layout: Layout | None) -> go.Figure:
@@ -156,7 +157,9 @@ def precedence_graph(instance: Instance, layout: Layout | None) -> go.Figure:
             "mode": "text" if labelled else "markers",
             "x": x,
             "y": y,
-            "text": [plain(task, min(16, max(4, 70 // (int(max(x)) + 1)))) for task in instance.tasks],
+            "text": [
+                markup(one_line(task, min(16, max(4, 70 // (int(max(x)) + 1))))) for task in instance.tasks
+            ],
             "textfont": {"color": style.INK, "size": 11},
             "marker": {"opacity": 0},
             "hovertext": [_hint(instance, layout, task) for task in range(len(x))],

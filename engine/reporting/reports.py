@@ -8,7 +8,8 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from engine.designing.whole import Design
-from engine.reporting import film, style, words
+from engine.reporting import film, plotting, style, words
+from engine.reporting.charts import Chart
 from engine.reporting.design import answer, figures, sheets, tables, topics, watching
 from engine.reporting.design import story as design_story
 from engine.reporting.precedence import precedence_graph
@@ -22,12 +23,12 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def _chart(figure: go.Figure, height: int = 250, width: int = _CHART_WIDTH) -> Markup:
+def _chart(chart: Chart | go.Figure, height: int = 250, width: int = _CHART_WIDTH) -> Markup:
     """A fixed size, so that the page prints as it looks."""
-    drawn = figure.to_dict()
+    drawn = plotting.as_figure(chart).to_dict()
     look = {
         "font": {"size": 11, "color": style.INK},
-        "yaxis": {"gridcolor": "#E3E8ED"},
+        "yaxis": {"gridcolor": style.GRID},
         "xaxis": {"showgrid": False},
     }
     drawn["layout"] |= {"template": {"layout": look}, "width": width, "height": height}
@@ -41,10 +42,10 @@ def _page(template: str, **values: object) -> str:
 
 
 def _captioned(database: Database, section: story.Section) -> list[tuple[str, Markup]]:
-    wide, narrow = story.charts(database, section)
+    wide, narrow = story.report_points(database, section)
     sizes = [(220, 2 * _CHART_WIDTH)] * len(wide) + [(195, _CHART_WIDTH)] * len(narrow)
     return [
-        (point.finding, _chart(point.figure, *size)) for point, size in zip(wide + narrow, sizes, strict=True)
+        (point.finding, _chart(point.chart, *size)) for point, size in zip(wide + narrow, sizes, strict=True)
     ]
 
 
@@ -59,12 +60,12 @@ def findings_report(database: Database, sections: list[story.Section], command: 
         "findings.html",
         title=f"Bowline findings: {first.run.name}",
         idea=idea,
-        picture=_chart(idea.figure, 110),
+        picture=_chart(idea.chart, 110),
         method=(story.PROCEDURE, story.TESTS, story.CREDIT),
         sections=[(section, _captioned(database, section)) for section in sections],
         verdict_sentence=summary.verdict_sentence,
         beside_paper=[
-            (point, _chart(point.figure, 240, 2 * _CHART_WIDTH))
+            (point, _chart(point.chart, 240, 2 * _CHART_WIDTH))
             for point in story.beside_paper(database, first, problems)
         ],
         missing=replication.gather(database, first.run.run_id, first.view.condition_id or 1).missing,

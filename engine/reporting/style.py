@@ -1,61 +1,57 @@
-"""One look for every figure. The colours are Okabe and Ito's, and read on light and dark alike."""
-
-import html
-from collections.abc import Sequence
-from typing import Any
-
-import plotly.graph_objects as go
-from plotly.colors import sample_colorscale
+"""One look for every chart. The colours are Okabe and Ito's, and can be read on light and dark alike."""
 
 GREY = "#8A94A0"
-BALANCED, BOWL, RECOMMENDED, TODAY = GREY, "#2B8CC9", "#009E73", "#CC79A7"
-CONFIRMED, PUBLISHED, PAPER = "#009E73", "#E69F00", "#CC79A7"
-BUSY, BLOCKED, STARVED, DOWN = "#56B4E9", "#D55E00", "#F0E442", "#CC79A7"
 INK = "#14202B"
-LOSS_TO_GAIN = [[0.0, "#E69F00"], [0.5, "#E8ECEF"], [1.0, "#2B8CC9"]]
+GRID = "#E3E8ED"
+
+# Kinds of line.
+BALANCED = GREY
+BOWL = "#2B8CC9"
+RECOMMENDED = "#009E73"
+TODAY = "#CC79A7"
+
+# Verdicts: by the confirmed test, by the paper's test, and as the paper printed them.
+CONFIRMED = "#009E73"
+PUBLISHED = "#E69F00"
+PAPER = "#CC79A7"
+
+# States of a station.
+BUSY = "#56B4E9"
+BLOCKED = "#D55E00"
+STARVED = "#F0E442"
+DOWN = "#CC79A7"
 
 CONFIG = {
     "displaylogo": False,
     "modeBarButtons": [["toImage", "resetScale2d"]],
     "toImageButtonOptions": {"scale": 2},
 }
-Trace = dict[str, Any]
+"""The buttons above a chart in a browser."""
 
-
-def plain(text: object, longest: int = 120) -> str:
-    """A user's text, kept from being read as Plotly's markup."""
-    shown = str(text)
-    return html.escape(shown if len(shown) <= longest else shown[: longest - 1] + "…", quote=False)
+_VIRIDIS = (
+    "440154",
+    "482878",
+    "3e4989",
+    "31688e",
+    "26828e",
+    "1f9e89",
+    "35b779",
+    "6ece58",
+    "b5de2b",
+    "fde725",
+)
 
 
 def station_colours(stations: int) -> list[str]:
-    """The light part of Viridis, so that dark labels can be read on all of it."""
-    return sample_colorscale("Viridis", [0.52 + 0.48 * s / max(1, stations - 1) for s in range(stations)])
+    """A colour for each station. They come from the light half of Viridis, so dark labels can be read."""
+    return [_viridis(0.52 + 0.48 * station / max(1, stations - 1)) for station in range(stations)]
 
 
-def error_bars(values: Sequence[float], lows: Sequence[float], highs: Sequence[float]) -> dict[str, Any]:
-    return {
-        "array": [high - value for value, high in zip(values, highs, strict=True)],
-        "arrayminus": [value - low for value, low in zip(values, lows, strict=True)],
-        "color": "#6B7785",
-        "thickness": 1.2,
-        "width": 3,
-    }
-
-
-def axis(title: str, **more: Any) -> dict[str, Any]:
-    return {"title": {"text": title, "font": {"size": 13}, "standoff": 16}, "automargin": True, **more}
-
-
-def station_axis(stations: int) -> dict[str, Any]:
-    return axis("Station", dtick=max(1, stations // 15), range=[0.4, stations + 0.6], fixedrange=True)
-
-
-def figure(
-    traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], height: int = 300, **layout: Any
-) -> go.Figure:
-    """Traces are plain dictionaries, which Plotly builds several times faster than its own classes."""
-    legend = {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "traceorder": "normal"}
-    margin = {"l": 10, "r": 10, "t": 30, "b": 10}
-    shared = {"xaxis": x, "yaxis": y, "height": height, "margin": margin, "legend": legend, "template": {}}
-    return go.Figure({"data": list(traces), "layout": shared | layout}, _validate=False)
+def _viridis(position: float) -> str:
+    """The colour at a position from 0 to 1, mixed from the two nearest steps of the scale."""
+    steps = len(_VIRIDIS) - 1
+    below = min(int(position * steps), steps - 1)
+    weight = position * steps - below
+    channels = zip(bytes.fromhex(_VIRIDIS[below]), bytes.fromhex(_VIRIDIS[below + 1]), strict=True)
+    red, green, blue = (round(low + weight * (high - low)) for low, high in channels)
+    return f"rgb({red}, {green}, {blue})"

@@ -15,7 +15,7 @@ from engine.designing.questions.by_hand import obstacles
 from engine.designing.whole import Design
 from engine.errors import quoted
 from engine.model import Instance, stations_of
-from engine.reporting import words
+from engine.reporting import plotting, words
 from engine.reporting.design import digits, figures
 from engine.reporting.style import CONFIG
 from engine.reporting.yamazumi import TAKT_IN_VIEW, highest
@@ -100,7 +100,9 @@ def show(working: Working) -> None:
     layout = design.kept.layout
     tasks, stations = len(layout.stations), len(layout.workers)
     if tasks * stations > _MOST_CELLS:
-        st.plotly_chart(figures.loads(design, design.kept, 800, by_variant=False), key=key, config=CONFIG)
+        st.plotly_chart(
+            plotting.draw(figures.loads(design, design.kept, 800, by_variant=False)), key=key, config=CONFIG
+        )
         st.caption("This line is too large to be changed by dragging.")
         return
 

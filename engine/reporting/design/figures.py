@@ -2,9 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
-
-import plotly.graph_objects as go
+from dataclasses import replace
 
 from engine.designing.questions.leverage import SAVING
 from engine.designing.questions.moves import knee
@@ -12,187 +10,172 @@ from engine.designing.result import Measured
 from engine.designing.whole import Design
 from engine.options import SECONDS_PER_UNIT, UNITS
 from engine.reporting import style, words
+from engine.reporting.charts import Axis, Bars, Chart, Curve, Mark, Note, Tick, one_line, station_axis
 from engine.reporting.design import digits
 from engine.reporting.design.answer import COLOURS, NAMES
 from engine.reporting.design.questions import ranked
-from engine.reporting.style import axis, figure, plain, station_axis
 from engine.reporting.yamazumi import highest, yamazumi
 
 TASKS_SHOWN = 10
 _MOST_EVEN_MOVES = 20
-_DOT, _KEPT_DOT = 10, 18
+_MOVE_TICKS = (0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
+_DOT_SIZE = 10
+_KEPT_DOT_SIZE = 18
 
 
-def loads(design: Design, line: Measured, width: int, by_variant: bool = True) -> go.Figure:
-    """Every line of a design has the same scale."""
-    instance, request = design.instance, design.request
-    by_variant &= bool(instance.variants)
-    top = max(highest(instance, each.layout, by_variant) for each in design.lines.values())
-    return yamazumi(instance, line.layout, top, None, UNITS[request.unit], by_variant, request.takt, width)
-
-
-def output(design: Design) -> go.Figure:
-    shift, lines = design.request.shift, design.lines
-    names = [NAMES[name] for name in lines]
-    traces: list[style.Trace] = [
-        {
-            "type": "bar",
-            "name": "Real output",
-            "x": names,
-            "y": [line.throughput.value * shift for line in lines.values()],
-            "marker": {"color": [COLOURS[name] for name in lines]},
-            "showlegend": False,
-            "hovertext": [digits.items(design, line.throughput.value, shift) for line in lines.values()],
-            "hoverinfo": "text",
-        },
-        {
-            "type": "scatter",
-            "mode": "markers",
-            "name": "If times were fixed",
-            "x": names,
-            "y": [shift / line.cycle_time for line in lines.values()],
-            "marker": {"symbol": "diamond", "size": 10, "color": style.BLOCKED},
-            "hovertext": [digits.items(design, 1 / line.cycle_time, shift) for line in lines.values()],
-            "hoverinfo": "text",
-        },
-    ]
-    return figure(traces, axis("", fixedrange=True), axis("Items per shift"), showlegend=True)
-
-
-def _curve(name: str, x: Sequence[float], y: list[float], kept: list[bool], hints: list[str]) -> style.Trace:
-    return {
-        "type": "scatter",
-        "mode": "lines+markers",
-        "name": name,
-        "x": x,
-        "y": y,
-        "line": {"color": style.RECOMMENDED},
-        "marker": {"size": [_KEPT_DOT if each else _DOT for each in kept], "opacity": 1},
-        "cliponaxis": False,
-        "hovertext": hints,
-        "hoverinfo": "text",
-    }
-
-
-def _whole_numbers(title: str, largest: int) -> dict[str, object]:
-    return axis(title, zeroline=False, fixedrange=True, **({"dtick": 1} if largest <= 16 else {}))
-
-
-def moves(design: Design) -> go.Figure:
-    """A long curve is drawn against the root of the moves, which leaves room for the first few."""
-    steps = design.move_curve
-    place = math.sqrt if steps[-1].moves > _MOST_EVEN_MOVES else float
-    curve = _curve(
-        "More output than today",
-        [place(step.moves) for step in steps],
-        [step.gain.value for step in steps],
-        [step.layout == design.kept.layout for step in steps],
-        [f"{words.counted(step.moves, 'move')}: {digits.gain(step.gain)}" for step in steps],
+def loads(design: Design, line: Measured, width: int, by_variant: bool = True) -> Chart:
+    """The Yamazumi chart of one of a design's lines. All its lines are drawn on the same scale."""
+    instance = design.instance
+    by_variant = by_variant and bool(instance.variants)
+    top = max(highest(instance, other.layout, by_variant) for other in design.lines.values())
+    return yamazumi(
+        instance,
+        line.layout,
+        top,
+        unit=UNITS[design.request.unit],
+        by_variant=by_variant,
+        takt=design.request.takt,
+        width=width,
     )
-    curve["meta"] = [step.moves for step in steps]
-    notes = [
-        {
-            "x": place(bend.moves),
-            "y": bend.gain.value,
-            "text": f"The knee: {words.counted(bend.moves, 'move')}, {digits.gain(bend.gain)}",
-            "ax": 70,
-            "ay": 45,
-            "standoff": 8,
-            "arrowcolor": style.GREY,
-            "arrowwidth": 1,
-        }
-        for bend in [knee(steps)]
-        if bend
-    ]
-    x = _whole_numbers("Tasks moved from today's line", steps[-1].moves)
-    if place is math.sqrt:
-        ticks = [0, *(step * 10**power for power in range(4) for step in (1, 2, 5))]
-        x |= {"tickvals": list(map(place, ticks)), "ticktext": ticks}
-    return figure([curve], x, axis("More output than today (%)", fixedrange=True), annotations=notes)
 
 
-def buffers(design: Design) -> go.Figure:
-    request, steps = design.request, design.buffer_curve
-    places = [sum(step.buffers) for step in steps]
-    traces = [
-        _curve(
-            "Output",
-            places,
-            [step.throughput.value * request.shift for step in steps],
-            [step.buffers == design.kept.layout.buffers for step in steps],
-            [
-                f"{digits.items(design, step.throughput.value, request.shift)} a shift<br>"
-                f"Places by gap: {', '.join(map(str, step.buffers))}"
-                for step in steps
-            ],
-        )
-    ]
-    leads, more = [step.lead_time for step in steps if step.lead_time], dict[str, Any]()
-    if leads:
-        unit = words.fitting_unit(max(leads), request.unit)
-        traces.append(
-            {
-                "type": "scatter",
-                "mode": "lines",
-                "name": "Lead time",
-                "x": places,
-                "y": [lead * SECONDS_PER_UNIT[request.unit] / SECONDS_PER_UNIT[unit] for lead in leads],
-                "yaxis": "y2",
-                "line": {"color": style.PUBLISHED, "dash": "dot"},
-                "hoverinfo": "skip",
-            }
-        )
-        more["yaxis2"] = axis(
-            f"Lead time ({unit})",
-            overlaying="y",
-            side="right",
-            showgrid=False,
-            fixedrange=True,
-            tickmode="auto",
-        )
-    x = _whole_numbers("Buffer places in all", places[-1])
-    return figure(traces, x, axis("Items per shift", fixedrange=True), showlegend=bool(leads), **more)
-
-
-def _by_task(design: Design, values: Sequence[float], title: str, colour: str) -> go.Figure:
-    tasks, at = ranked(tuple(values), TASKS_SHOWN), design.kept.layout.stations
-    names = [words.task(design.instance, task, " {}") for task in tasks]
-    bars = {
-        "type": "bar",
-        "orientation": "h",
-        "name": title,
-        "x": [values[task] for task in tasks],
-        "y": list(range(len(tasks))),
-        "marker": {"color": colour},
-        "hovertext": [
-            f"{plain(name)}<br>Station {at[task] + 1}: {digits.percent(values[task])}"
-            for task, name in zip(tasks, names, strict=True)
+def output(design: Design) -> Chart:
+    """Each line's real output in a shift, beside what it would make if times were fixed."""
+    shift = design.request.shift
+    real = []
+    fixed = []
+    for name, line in design.lines.items():
+        throughput = line.throughput.value
+        real_hover = digits.items(design, throughput, shift)
+        real.append(Mark(NAMES[name], throughput * shift, real_hover, colour=COLOURS[name]))
+        fixed_hover = digits.items(design, 1 / line.cycle_time, shift)
+        fixed.append(Mark(NAMES[name], shift / line.cycle_time, fixed_hover))
+    return Chart(
+        [
+            Bars("Real output", real, style.GREY, in_legend=False),
+            Curve("If times were fixed", fixed, style.BLOCKED, line=None, marker="diamond", marker_size=10),
         ],
-        "hoverinfo": "text",
-    }
-    labels = {"tickvals": list(range(len(tasks))), "ticktext": [plain(name, 28) for name in names]}
-    return figure(
-        [bars], axis(title), axis("", autorange="reversed", zeroline=False, showgrid=False, **labels)
+        place_axis=Axis(zoomable=False),
+        value_axis=Axis("Items per shift"),
     )
 
 
-def leverage(design: Design) -> go.Figure:
+def moves(design: Design) -> Chart:
+    """The gain over today's line against the number of tasks moved.
+
+    A long curve is drawn against the square root of the moves, which leaves room for the first few.
+    """
+    steps = design.move_curve
+    is_long = steps[-1].moves > _MOST_EVEN_MOVES
+    place = math.sqrt if is_long else float
+    marks = [
+        Mark(
+            place(step.moves),
+            step.gain.value,
+            hover=f"{words.counted(step.moves, 'move')}: {digits.gain(step.gain)}",
+            size=_dot_size(is_kept=step.layout == design.kept.layout),
+            slide_name=str(step.moves),
+        )
+        for step in steps
+    ]
+
+    callouts = []
+    if bend := knee(steps):
+        text = f"The knee: {words.counted(bend.moves, 'move')}, {digits.gain(bend.gain)}"
+        callouts.append(Note(place(bend.moves), bend.gain.value, text))
+
+    axis = _count_axis("Tasks moved from today's line", steps[-1].moves)
+    if is_long:
+        axis = replace(axis, ticks=[Tick(place(count), str(count)) for count in _MOVE_TICKS])
+    return Chart(
+        [Curve("More output than today", marks, style.RECOMMENDED)],
+        place_axis=axis,
+        value_axis=Axis("More output than today (%)", zoomable=False),
+        callouts=callouts,
+    )
+
+
+def buffers(design: Design) -> Chart:
+    """Output against the number of buffer places, with the lead time on a second axis if it is known."""
+    request = design.request
+    steps = design.buffer_curve
+    marks = []
+    for step in steps:
+        items = digits.items(design, step.throughput.value, request.shift)
+        mark = Mark(
+            sum(step.buffers),
+            step.throughput.value * request.shift,
+            hover=f"{items} a shift\nPlaces by gap: {', '.join(map(str, step.buffers))}",
+            size=_dot_size(is_kept=step.buffers == design.kept.layout.buffers),
+        )
+        marks.append(mark)
+    chart = Chart(
+        [Curve("Output", marks, style.RECOMMENDED)],
+        place_axis=_count_axis("Buffer places in all", sum(steps[-1].buffers)),
+        value_axis=Axis("Items per shift", zoomable=False),
+    )
+
+    lead_times = [(sum(step.buffers), step.lead_time) for step in steps if step.lead_time]
+    if not lead_times:
+        return chart
+    unit = words.fitting_unit(max(lead_time for _, lead_time in lead_times), request.unit)
+    lead_marks = [
+        Mark(places, lead_time * SECONDS_PER_UNIT[request.unit] / SECONDS_PER_UNIT[unit])
+        for places, lead_time in lead_times
+    ]
+    lead_curve = Curve("Lead time", lead_marks, style.PUBLISHED, line="dot", marker=None, on_second_axis=True)
+    lead_axis = Axis(f"Lead time ({unit})", grid=False, zoomable=False)
+    return replace(chart, series=[*chart.series, lead_curve], second_axis=lead_axis)
+
+
+def leverage(design: Design) -> Chart:
+    """The tasks whose shortening would raise output most."""
     return _by_task(design, design.leverage.tasks, f"More output for {SAVING:.0%} less time (%)", style.BOWL)
 
 
-def doubt(design: Design) -> go.Figure:
+def doubt(design: Design) -> Chart:
+    """The tasks whose readings add most to the uncertainty of the forecast."""
     shares = [100 * share for share in design.forecast.doubt] if design.forecast else []
     return _by_task(design, shares, "Share of the uncertainty (%)", style.PUBLISHED)
 
 
-def bottleneck(design: Design) -> go.Figure:
-    holds, neck = design.leverage.stations, design.leverage.bottleneck
-    bars = {
-        "type": "bar",
-        "name": "Sets the pace",
-        "x": list(range(1, len(holds) + 1)),
-        "y": [100 * hold / sum(holds) for hold in holds],
-        "marker": {"color": [style.BLOCKED if s == neck else style.GREY for s in range(len(holds))]},
-        "hovertemplate": "Station %{x}: %{y:.0f}%<extra></extra>",
-    }
-    return figure([bars], station_axis(len(holds)), axis("Sets the pace (% of the time)"))
+def bottleneck(design: Design) -> Chart:
+    """How much of the time each station sets the pace. The bottleneck stands out in colour."""
+    effects = design.leverage.stations
+    marks = []
+    for station, effect in enumerate(effects):
+        percent = 100 * effect / sum(effects)
+        colour = style.BLOCKED if station == design.leverage.bottleneck else style.GREY
+        marks.append(Mark(station + 1, percent, f"Station {station + 1}: {percent:z.0f}%", colour=colour))
+    return Chart(
+        [Bars("Sets the pace", marks, style.GREY)],
+        place_axis=station_axis(len(effects)),
+        value_axis=Axis("Sets the pace (% of the time)"),
+    )
+
+
+def _dot_size(is_kept: bool) -> int:
+    return _KEPT_DOT_SIZE if is_kept else _DOT_SIZE
+
+
+def _count_axis(title: str, largest: int) -> Axis:
+    """An axis of whole numbers. A short one has a tick at each, so that it shows no fractions."""
+    return Axis(title, step=1 if largest <= 16 else None, zero_line="hidden", zoomable=False)
+
+
+def _by_task(design: Design, percents: Sequence[float], title: str, colour: str) -> Chart:
+    """The tasks with the largest values, listed downwards."""
+    marks = []
+    ticks = []
+    for row, task in enumerate(ranked(tuple(percents), TASKS_SHOWN)):
+        name = words.task(design.instance, task, " {}")
+        station = design.kept.layout.stations[task] + 1
+        hover = f"{one_line(name)}\nStation {station}: {digits.percent(percents[task])}"
+        marks.append(Mark(row, percents[task], hover))
+        ticks.append(Tick(row, one_line(name, 28)))
+    return Chart(
+        [Bars(title, marks, colour)],
+        place_axis=Axis(ticks=ticks, zero_line="hidden", grid=False),
+        value_axis=Axis(title),
+        sideways=True,
+    )

@@ -3,17 +3,16 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-import plotly.graph_objects as go
-
 from engine.designing.result import TODAY
 from engine.designing.whole import Design
+from engine.reporting.charts import Chart
 from engine.reporting.design import figures, questions
 
 
 class Topic(NamedTuple):
     title: str
     sentences: Callable[[Design], list[str]]
-    charts: tuple[Callable[[Design], go.Figure], ...]
+    charts: tuple[Callable[[Design], Chart], ...]
     method: str
 
 

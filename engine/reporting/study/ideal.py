@@ -4,10 +4,8 @@ import statistics
 from collections import Counter
 from typing import NamedTuple
 
-import plotly.graph_objects as go
-
 from engine.reporting import style, words
-from engine.reporting.style import axis, figure, station_axis
+from engine.reporting.charts import Axis, Bars, Chart, Mark, station_axis
 from engine.store import findings, instances
 from engine.store.database import Database
 from engine.store.findings import View
@@ -74,33 +72,27 @@ def detail(lines: list[Kept]) -> str:
     return f"{whose} ideal bowl gains {ideal:.3f}%, and the best bowl of whole tasks {real:.3f}%.{beyond}"
 
 
-def by_length(lines: list[Kept]) -> go.Figure:
-    lengths = sorted({line.stations for line in lines})
-    means = [_means([line for line in lines if line.stations == length]) for length in lengths]
-    traces = [
-        {
-            "type": "bar",
-            "name": name,
-            "x": list(map(str, lengths)),
-            "y": [pair[side] for pair in means],
-            "marker": {"color": colour},
-            "hovertemplate": "%{y:+.3f}%<extra></extra>",
-        }
-        for side, (name, colour) in enumerate(
-            (("Work divided freely", style.GREY), ("Whole tasks", style.BOWL))
-        )
-    ]
-    return figure(traces, axis("Stations", type="category"), axis("Average gain in output (%)"))
+def by_length(lines: list[Kept]) -> Chart:
+    """The average gain of the ideal bowl and of the real one, for each number of stations."""
+    ideal_marks = []
+    real_marks = []
+    for length in sorted({line.stations for line in lines}):
+        ideal, real = _means([line for line in lines if line.stations == length])
+        ideal_marks.append(Mark(str(length), ideal, words.gain(ideal, 3)))
+        real_marks.append(Mark(str(length), real, words.gain(real, 3)))
+    return Chart(
+        [Bars("Work divided freely", ideal_marks, style.GREY), Bars("Whole tasks", real_marks, style.BOWL)],
+        place_axis=Axis("Stations"),
+        value_axis=Axis("Average gain in output (%)"),
+    )
 
 
-def loads(ideal: tuple[float, ...]) -> go.Figure:
-    bars = {
-        "type": "bar",
-        "x": list(range(1, len(ideal) + 1)),
-        "y": [100 * (load - 1) for load in ideal],
-        "marker": {"color": style.BOWL},
-        "hovertemplate": "%{y:+.2f}%<extra></extra>",
-    }
-    return figure(
-        [bars], station_axis(len(ideal)), axis("Work against an equal share (%)", zerolinecolor=style.GREY)
+def loads(ideal_loads: tuple[float, ...]) -> Chart:
+    """How far each station's ideal load is from an equal share, which is 1."""
+    percents = [100 * (load - 1) for load in ideal_loads]
+    marks = [Mark(number, percent, words.gain(percent)) for number, percent in enumerate(percents, 1)]
+    return Chart(
+        [Bars("Work", marks, style.BOWL)],
+        place_axis=station_axis(len(marks)),
+        value_axis=Axis("Work against an equal share (%)", zero_line="strong"),
     )

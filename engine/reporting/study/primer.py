@@ -3,8 +3,9 @@
 import plotly.graph_objects as go
 
 from engine.reporting import style, words
-from engine.reporting.study import figures, paper_tables
-from engine.reporting.style import axis, figure, station_axis
+from engine.reporting.charts import Axis, Bars, Chart, station_axis
+from engine.reporting.plotting import axis_settings, figure
+from engine.reporting.study import charts, paper_tables
 from engine.simulation import sketch
 
 IDEA = (
@@ -49,8 +50,9 @@ def loads(depth: int) -> go.Figure:
         "y1": 100,
         "line": {"color": style.GREY, "dash": "dot"},
     }
-    y = axis("Work (% of an equal share)", range=[0, 125], fixedrange=True)
-    return figure([bars], station_axis(len(numbers)), y, 250, shapes=[level])
+    x = axis_settings(station_axis(len(numbers)))
+    y = axis_settings(Axis("Work (% of an equal share)", limits=(0, 125), zoomable=False))
+    return figure([bars], x, y, height=250, shapes=[level])
 
 
 def gains(cv: float, depth: int) -> go.Figure:
@@ -65,18 +67,19 @@ def gains(cv: float, depth: int) -> go.Figure:
         "hovertemplate": "%{x}% deep: %{y:+.2f}%<extra></extra>",
     }
     reach = max(0.3, 1.3 * max(found), -1.1 * found[depth])
-    y = axis("Output against balanced (%)", range=[-reach, reach], zerolinecolor=style.GREY, fixedrange=True)
-    return figure([curve], axis("Depth (%)", zeroline=False, fixedrange=True), y, 250)
+    x = Axis("Depth (%)", zero_line="hidden", zoomable=False)
+    y = Axis("Output against balanced (%)", limits=(-reach, reach), zero_line="strong", zoomable=False)
+    return figure([curve], axis_settings(x), axis_settings(y), height=250)
 
 
-def published() -> go.Figure:
-    cells = paper_tables.published_shares()
-    labels = [f"{words.PROBLEMS[problem].split()[0]} workers<br>{group}" for problem, group in cells["mean"]]
-    traces = [
-        figures.printed_bars(labels, list(cells[experiment].values()))
-        | {"name": name, "marker": {"color": colour}}
-        for (experiment, name), colour in zip(
-            words.EXPERIMENTS.items(), (style.BOWL, style.PAPER), strict=True
-        )
-    ]
-    return figure(traces, axis("", type="category", fixedrange=True), figures.SHARE_AXIS, 280)
+def published() -> Chart:
+    """How often the paper found a bowl, in each experiment."""
+    colours = {"mean": style.BOWL, "deviation": style.PAPER}
+    series = []
+    for experiment, shares in paper_tables.published_shares().items():
+        marks = [
+            charts.printed_mark(f"{words.PROBLEMS[problem]}\n{group}", share)
+            for (problem, group), share in shares.items()
+        ]
+        series.append(Bars(words.EXPERIMENTS[experiment], marks, colours[experiment]))
+    return Chart(series, place_axis=Axis(zoomable=False), value_axis=charts.SHARE_AXIS, height=280)

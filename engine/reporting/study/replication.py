@@ -2,13 +2,11 @@
 
 from typing import Any, NamedTuple
 
-import plotly.graph_objects as go
-
 from engine import options
 from engine.reporting import style, words
-from engine.reporting.study import figures, paper_tables
+from engine.reporting.charts import Axis, Bars, Chart, one_line
+from engine.reporting.study import charts, paper_tables
 from engine.reporting.study.paper_tables import Cell
-from engine.reporting.style import axis, figure
 from engine.simulation.estimates import Estimate, paired_shares, share
 from engine.store import findings, runs
 from engine.store.database import Database
@@ -21,6 +19,8 @@ METHOD = (
     "further such optima of the balanced problem in the place of the bowls, and applies the paper's test. "
     "None of them is a bowl by design, so its share is what choosing among ties and noise gives alone."
 )
+_TIE_COLOURS = {"smooth": style.PUBLISHED, "any": style.BOWL}
+_MOST_UPRIGHT_GROUPS = 6
 _CLEAR_OF_CHANCE = 0.1
 """Bowls stand well clear of the placebo if the whole interval of their lead is above this."""
 
@@ -122,23 +122,26 @@ def sentences(found: Replication, problem: str) -> list[str]:
     return said
 
 
-def overall_figure(found: Replication, problems: list[str]) -> go.Figure:
-    labels = [words.PROBLEMS[problem] for problem in problems]
-    traces = [figures.printed_bars(labels, [paper_tables.overall_share(problem) for problem in problems])]
-    series = [
-        (words.TIES[rule], figures.TIE_COLOURS[rule], side, "bowls") for rule, side in found.sides.items()
+def overall_figure(found: Replication, problems: list[str]) -> Chart:
+    """How often a lighter middle wins: in the paper, under each tie rule, and for the placebo."""
+
+    def bars(name: str, colour: str, side: Side, key: str) -> Bars:
+        marks = []
+        for problem in problems:
+            counts = side.counts.get(problem, {key: 0, "instances": 0})
+            marks.append(charts.share_mark(name, words.PROBLEMS[problem], counts[key], counts["instances"]))
+        return Bars(name, marks, colour)
+
+    printed = [
+        charts.printed_mark(words.PROBLEMS[problem], paper_tables.overall_share(problem))
+        for problem in problems
     ]
-    series += [
-        ("Placebo", style.GREY, side, "placebos") for rule, side in found.sides.items() if rule == "any"
-    ]
-    for name, colour, side, key in series:
-        counts = [side.counts.get(problem, {key: 0, "instances": 0}) for problem in problems]
-        traces.append(
-            figures.share_bars(
-                name, colour, labels, [c[key] for c in counts], [c["instances"] for c in counts]
-            )
-        )
-    return figure(traces, axis("", type="category", fixedrange=True), figures.SHARE_AXIS)
+    series = [Bars("The paper", printed, style.PAPER)]
+    for rule, side in found.sides.items():
+        series.append(bars(words.TIES[rule], _TIE_COLOURS[rule], side, "bowls"))
+    if "any" in found.sides:
+        series.append(bars("Placebo", style.GREY, found.sides["any"], "placebos"))
+    return Chart(series, place_axis=Axis(zoomable=False), value_axis=charts.SHARE_AXIS)
 
 
 def table(found: Replication, number: int) -> list[dict[str, Cell | None]]:
@@ -181,13 +184,36 @@ def key_to_rows(found: Replication) -> str:
     )
 
 
-def table_figure(found: Replication, number: int) -> go.Figure:
+def table_figure(found: Replication, number: int) -> Chart:
+    """One of the paper's tables as bars. Many groups are listed downwards, where their names have room."""
     cells = table(found, number)
     own = [each[found.run.settings.ties] or {} for each in cells]
-    series = [
-        (words.TIES[rule], figures.TIE_COLOURS[rule], [each[rule] for each in cells], "bowl_share")
-        for rule in found.sides
+    crowded = len(own) > _MOST_UPRIGHT_GROUPS
+    labels = [one_line(paper_tables.cell_name(cell)) for cell in own]
+    if not crowded:
+        labels = [label.replace(", ", "\n") for label in labels]
+
+    def bars(name: str, colour: str, column: list[Cell | None], key: str) -> Bars:
+        marks = []
+        for label, cell in zip(labels, column, strict=True):
+            lines = cell["instances"] if cell else 0
+            marks.append(charts.share_mark(name, label, round(cell[key] * lines) if cell else 0, lines))
+        return Bars(name, marks, colour)
+
+    printed = [
+        charts.printed_mark(label, cell["paper_bowl_share"]) for label, cell in zip(labels, own, strict=True)
     ]
+    series = [Bars("The paper", printed, style.PAPER)]
+    for rule in found.sides:
+        series.append(
+            bars(words.TIES[rule], _TIE_COLOURS[rule], [each[rule] for each in cells], "bowl_share")
+        )
     if found.missing:
-        series.append(("Confirmed", style.CONFIRMED, list(own), "confirmed_share"))
-    return figures.beside_paper(own, series)
+        series.append(bars("Confirmed", style.CONFIRMED, list(own), "confirmed_share"))
+    return Chart(
+        series,
+        place_axis=Axis(zoomable=False),
+        value_axis=charts.SHARE_AXIS,
+        height=110 + 30 * len(own) if crowded else 300,
+        sideways=crowded,
+    )

@@ -1,13 +1,13 @@
 """A selection of a run's results, told as a series of findings."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from engine.model import stations_of
 from engine.reporting import style, words
+from engine.reporting.charts import Axis, Bars, Chart, Mark, station_axis
 from engine.reporting.points import Point
-from engine.reporting.study import figures, ideal, replication, summary
-from engine.reporting.style import axis, figure
+from engine.reporting.study import charts, ideal, replication, summary
 from engine.store import findings, outcomes
 from engine.store.database import Database
 from engine.store.findings import FILTERS, Findings, Group, View
@@ -80,7 +80,7 @@ def sections(database: Database, run: Run, view: View) -> list[Section]:
 
 def idea(experiment: str) -> Point:
     finding = f"A {words.EXPERIMENTS[experiment].lower()} can make more than a perfect balance."
-    return Point(finding, f"{IDEA} The drawing exaggerates.", figures.bowl_picture(experiment), CREDIT)
+    return Point(finding, f"{IDEA} The drawing exaggerates.", charts.bowl_picture(experiment), CREDIT)
 
 
 def outcome(section: Section) -> Point:
@@ -95,20 +95,19 @@ def outcome(section: Section) -> Point:
         "Slower": overall["worse"],
     }
     colours = [style.CONFIRMED, style.GREY, style.GREY, style.BLOCKED]
-    bars = {
-        "type": "bar",
-        "name": "Lines",
-        "x": list(counts),
-        "y": list(counts.values()),
-        "marker": {"color": colours},
-    }
-    chart = figure([bars], axis("The best bowl against the balanced line"), axis("Lines"))
+    marks = [
+        Mark(name, count, colour=colour)
+        for (name, count), colour in zip(counts.items(), colours, strict=True)
+    ]
+    chart = Chart(
+        [Bars("Lines", marks, style.GREY)], Axis("The best bowl against the balanced line"), Axis("Lines")
+    )
     return Point(section.said.headline, " ".join([f"{section.selection}.", *section.caveats]), chart, _METHOD)
 
 
 def spread(section: Section) -> Point:
     first, *rest = section.said.sentences
-    return Point(first, " ".join(rest), figures.gain_spread(section.found.gains), _METHOD)
+    return Point(first, " ".join(rest), charts.gain_spread(section.found.gains), _METHOD)
 
 
 def depth(section: Section) -> Point:
@@ -125,7 +124,7 @@ def depth(section: Section) -> Point:
         "picked."
     )
     return Point(
-        finding, "", figures.gain_by_depth(section.found.depths, section.experiment), f"{PROCEDURE} {method}"
+        finding, "", charts.gain_by_depth(section.found.depths, section.experiment), f"{PROCEDURE} {method}"
     )
 
 
@@ -149,21 +148,20 @@ def shares(section: Section, panel: list[Group]) -> Point:
         if _share(most) > _share(least)
         else f"A bowl wins on {_share(most):.0%} of the lines {where}."
     )
-    return Point(finding, "", figures.shares(panel), _METHOD)
+    return Point(finding, "", charts.shares(panel), _METHOD)
 
 
 def verdicts(section: Section) -> Point:
     overall = section.found.overall
-    counts, names = [overall["published"], overall["confirmed"]], ["Paper's test", "Confirmed"]
-    bars = figures.share_bars("Bowl wins", style.PUBLISHED, names, counts, [overall["instances"]] * 2)
-    bars["marker"] = {"color": [style.PUBLISHED, style.CONFIRMED]}
+    counts = [overall["published"], overall["confirmed"]]
+    published = charts.share_mark("Bowl wins", "Paper's test", counts[0], overall["instances"])
+    confirmed = charts.share_mark("Bowl wins", "Confirmed", counts[1], overall["instances"])
+    bars = Bars("Bowl wins", [published, replace(confirmed, colour=style.CONFIRMED)], style.PUBLISHED)
     finding = (
         f"The paper's test finds a bowl on {words.counted(counts[0], 'line')}, and a fresh test on "
         f"{counts[1]:,}."
     )
-    return Point(
-        finding, summary.verdict_sentence(overall), figure([bars], axis(""), figures.SHARE_AXIS), TESTS
-    )
+    return Point(finding, summary.verdict_sentence(overall), Chart([bars], Axis(), charts.SHARE_AXIS), TESTS)
 
 
 def kept_of_ideal(database: Database, section: Section) -> list[Point]:
@@ -195,16 +193,12 @@ def best_line(database: Database, section: Section) -> Point:
         database, view.run_id, int(row["case_id"]), int(row["condition_id"]), section.experiment
     )
     beta = float(row["best_parameter"]) if section.experiment == "mean" else 1.0
-    traces: list[dict[str, Any]] = [
-        {
-            "type": "bar",
-            "name": name,
-            "x": list(range(1, row["stations"] + 1)),
-            "y": [station.load for station in stations_of(case.instance, case.layouts[shown])],
-            "marker": {"color": colour},
-        }
-        for name, shown, colour in (("Balanced line", 1.0, style.BALANCED), ("Best bowl", beta, style.BOWL))
-    ]
+    series = []
+    for name, shown, colour in (("Balanced line", 1.0, style.BALANCED), ("Best bowl", beta, style.BOWL)):
+        stations = stations_of(case.instance, case.layouts[shown])
+        series.append(
+            Bars(name, [Mark(number, station.load) for number, station in enumerate(stations, 1)], colour)
+        )
     return Point(
         f"The line that gains most, {words.cut(row['instance'])}, changes its output by "
         f"{words.gain(row['gain_percent'])}.",
@@ -212,7 +206,7 @@ def best_line(database: Database, section: Section) -> Point:
         f"{words.gain(row['gain_low'])} to {words.gain(row['gain_high'])}."
         + " A steadier middle keeps the balanced loads."
         * (beta == 1),
-        figure(traces, style.station_axis(row["stations"]), axis("Load (time units)")),
+        Chart(series, station_axis(row["stations"]), Axis("Load (time units)")),
         _METHOD,
     )
 
@@ -225,26 +219,22 @@ def across(found: list[Section]) -> Point:
         )
 
     gains = [section.found.overall["mean_gain"] for section in found]
-    bars = {
-        "type": "bar",
-        "name": "Gain",
-        "x": list(map(name, found)),
-        "y": gains,
-        "marker": {"color": style.BOWL},
-    }
+    bars = Bars(
+        "Gain", [Mark(name(section), gain) for section, gain in zip(found, gains, strict=True)], style.BOWL
+    )
     return Point(
         f"The average gain is largest for a {name(found[gains.index(max(gains))]).lower()}: "
         f"{words.gain(max(gains))}.",
         "A steadier middle removes variability without moving work, so the two experiments are no "
         "like-for-like trade.",
-        figure([bars], axis(""), axis("Average gain in output (%)")),
+        Chart([bars], Axis(), Axis("Average gain in output (%)")),
         _METHOD,
     )
 
 
-def charts(database: Database, section: Section) -> tuple[list[Point], list[Point]]:
+def report_points(database: Database, section: Section) -> tuple[list[Point], list[Point]]:
     """A report's wide and narrow charts for one section."""
-    wide = [shares(section, panel) for panel in figures.share_panels(section.found.groups)]
+    wide = [shares(section, panel) for panel in charts.share_panels(section.found.groups)]
     return wide, [depth(section), spread(section), *kept_of_ideal(database, section)]
 
 
