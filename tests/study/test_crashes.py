@@ -1,4 +1,4 @@
-"""Real processes, killed and crowded."""
+"""Real processes, killed and crowded. A gate holds each study until the test has done its part."""
 
 import contextlib
 import os
@@ -10,6 +10,7 @@ import time
 
 import psutil
 import pytest
+from gate import Gate
 from helpers import (
     COMMAND,
     all_gone,
@@ -25,40 +26,22 @@ from helpers import (
 
 import engine
 from engine.runs import execution
+from engine.store.database import Database
 from engine.study.batches import outcomes
 from engine.study.settings import Settings
 
 STUDY = ["study", "--generate", 60, "--tasks", 12, "--replications", 16, "--seed", 3]
 SIMULATIONS_PER_CASE = 18
-# Each case then takes long enough to be caught at, on a machine of any speed, and costs no processor time.
-DAWDLING = """
-import sys, time
-from importlib.machinery import PathFinder
-
-class Finder:
-    def find_spec(self, name, path, target=None):
-        if name == "engine.study.experiment":
-            spec = PathFinder.find_spec(name, path)
-            load = spec.loader.exec_module
-
-            def slowed(module):
-                load(module)
-                run = module.run_experiments
-                module.run_experiments = lambda *arguments: time.sleep(0.12) or run(*arguments)
-
-            spec.loader.exec_module = slowed
-            return spec
-
-sys.meta_path.insert(0, Finder())
-"""
 posix = pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 
 
 @pytest.fixture(autouse=True)
-def _child_processes_dawdle(tmp_path_factory, monkeypatch):
-    folder = tmp_path_factory.mktemp("dawdling")
-    (folder / "sitecustomize.py").write_text(DAWDLING, encoding="utf-8")
-    monkeypatch.setenv("PYTHONPATH", str(folder))
+def gate(tmp_path_factory, monkeypatch):
+    """It applies to every process that a test starts, but not to a command run in the test's own."""
+    gate = Gate(tmp_path_factory.mktemp("gate"))
+    for name, value in gate.environment.items():
+        monkeypatch.setenv(name, value)
+    return gate
 
 
 @pytest.fixture(scope="module")
@@ -90,40 +73,76 @@ def assert_only_whole_cases():
     assert partial.empty
 
 
+def wait_for_a_write(gate):
+    """Let the study do two cases in each process, and return as soon as it starts to save one."""
+    store = Database()
+    before = store.revision()
+    gate.close(after=2)
+    wait_for(lambda: store.revision() != before, seconds=300, pause=0.0005)
+
+
 @pytest.mark.soak
-def test_kills_lose_nothing(undisturbed):
-    """Some kills fall in start-up, some at any later moment, and some in the middle of a write."""
-    rng, path, states = random.Random(1), engine.Store().path, []
-    log = path.with_name(path.name + ".wal")
-    kills = range(20)
-    for kill in kills:
-        with started(*STUDY, "--jobs", 2 - kill % 2) as study:
-            if kill > 3:
+def test_kills_lose_nothing(undisturbed, gate):
+    """Some kills fall in start-up, some at any later moment, and some in the middle of a write.
+
+    The gate lets at most 50 of the 60 cases through, so no study can finish before it is killed.
+    """
+    rng = random.Random(1)
+    store = engine.Store()
+    for kill in range(20):
+        in_start_up = kill < 4
+        in_a_write = not in_start_up and kill % 3 == 2
+        jobs = 2 if kill % 4 == 1 else 1
+        gate.close(after=0 if in_a_write else 2)
+        with started(*STUDY, "--jobs", jobs) as study:
+            if not in_start_up:
                 assert any("lines" in line for line in study.stderr)
-            time.sleep(rng.uniform(0, 1.5))
-            family = psutil.Process(study.pid).children(recursive=True)
-            while kill % 3 == 2 and not log.exists() and study.poll() is None:
-                time.sleep(0.0005)
+            if in_a_write:
+                gate.wait_for_workers(jobs)
+                family = psutil.Process(study.pid).children(recursive=True)
+                wait_for_a_write(gate)
+            else:
+                time.sleep(rng.uniform(0, 1.5))
+                family = psutil.Process(study.pid).children(recursive=True)
         assert all_gone(family)
         assert_only_whole_cases()
-        states += engine.Store().runs()["state"].tolist()
-        if states[-1:] == ["finished"]:
-            assert contents(path) == undisturbed
-            path.unlink()
-    assert states.count("interrupted") >= len(kills) / 2 and set(states) <= {"interrupted", "finished"}
+        states = store.runs()["state"].tolist()
+        assert states == ["interrupted"] or (in_start_up and not states)
     bowline(*STUDY, "--jobs", 1)
-    assert contents(path) == undisturbed
+    assert contents(store.path) == undisturbed
+
+
+@pytest.mark.soak
+def test_a_kill_as_the_last_cases_are_saved_loses_nothing(undisturbed, gate):
+    store = Database()
+    gate.close(after=59)
+    with started(*STUDY, "--jobs", 1) as study:
+        gate.wait_for_workers(1)
+        wait_for(lambda: done_so_far() == 59)
+        before = store.revision()
+        gate.open()
+        wait_for(lambda: store.revision() != before, pause=0.0005)
+        family = psutil.Process(study.pid).children(recursive=True)
+    assert all_gone(family)
+    assert_only_whole_cases()
+    (state,) = engine.Store().runs()["state"]
+    if state != "finished":
+        assert state == "interrupted"
+        bowline(*STUDY, "--jobs", 1)
+    assert contents(store.path) == undisturbed
 
 
 @posix
 @pytest.mark.parametrize("jobs", seeds([1, 2], [2]))
-def test_ctrl_c_saves_and_resumes(undisturbed, jobs):
+def test_ctrl_c_saves_and_resumes(undisturbed, gate, jobs):
+    gate.close(after=3)
     with started(*STUDY, "--jobs", jobs, preexec_fn=heed_ctrl_c) as study:
+        gate.wait_for_workers(jobs)
         wait_for(done_so_far)
         family = psutil.Process(study.pid).children(recursive=True)
-        for process in (study, *family):
+        for process in (*family, study):  # The study comes last, since it ends the others.
             process.send_signal(signal.SIGINT)
-        said = study.communicate(timeout=30)[1]
+        said = study.communicate(timeout=120)[1]
     assert (study.returncode, "repeat the command to resume" in said, "Traceback" in said) == (
         130,
         True,
@@ -136,15 +155,16 @@ def test_ctrl_c_saves_and_resumes(undisturbed, jobs):
 
 
 @posix
-def test_ctrl_c_while_the_workers_start_gets_a_sentence():
+def test_ctrl_c_while_the_workers_start_gets_a_sentence(gate):
     """A terminal sends it to every process. Here the workers have time to answer before they are stopped."""
+    gate.close()
     with started(*STUDY, "--jobs", 2, preexec_fn=heed_ctrl_c) as study:
         process = psutil.Process(study.pid)
         wait_for(lambda: len(process.children()) > 2, pause=0.005)  # The first two are not workers.
         time.sleep(0.05)
         family = process.children()
-        for each in (*family, study):
-            each.send_signal(signal.SIGINT)
+        for member in (*family, study):
+            member.send_signal(signal.SIGINT)
             time.sleep(0.2)
         printed = "".join(study.communicate(timeout=60))
     assert "Traceback" not in printed and "KeyboardInterrupt" not in printed
@@ -207,11 +227,16 @@ def test_a_signal_stops_a_solve_that_would_take_an_hour(tmp_path, solver, sent, 
 
 
 @pytest.mark.soak
-def test_a_dead_workers_cases_are_redone(undisturbed):
+def test_a_dead_workers_cases_are_redone(undisturbed, gate):
+    gate.close(after=3)
     with started(*STUDY, "--jobs", 2) as study:
+        worker, _ = gate.wait_for_workers(2)
         wait_for(done_so_far)
         family = psutil.Process(study.pid).children(recursive=True)
-        max(family, key=lambda process: process.cpu_times().user).kill()
+        assert worker in family
+        worker.kill()
+        assert all_gone([worker])
+        gate.open()
         said = study.communicate(timeout=200)[1]
     assert (study.returncode, "being redone" in said) == (0, True)
     assert all_gone(family)
@@ -219,27 +244,36 @@ def test_a_dead_workers_cases_are_redone(undisturbed):
 
 
 @pytest.mark.soak
-def test_the_same_study_twice_at_once_writes_each_row_once(undisturbed):
+def test_the_same_study_twice_at_once_writes_each_row_once(undisturbed, gate):
+    gate.close(after=3)
     with started(*STUDY, "--jobs", 1) as first, started(*STUDY, "--jobs", 1) as second:
+        (running,) = gate.wait_for_workers(1)
+        first_runs = first.pid in (running.pid, running.ppid())  # On Windows, Python has a launcher.
+        waiting = second if first_runs else first
+        assert any("Waiting for it to end" in line for line in waiting.stderr)
+        gate.open()
         assert (first.wait(200), second.wait(200)) == (0, 0)
     assert len(engine.Store().runs()) == 1
     assert contents(engine.Store().path) == undisturbed
 
 
-def test_a_study_waits_while_another_program_holds_the_file(undisturbed):
+def test_a_study_waits_while_another_program_holds_the_file(undisturbed, gate):
     store = engine.Store()
-
-    with started(*STUDY) as study:
+    gate.close(after=3)
+    with started(*STUDY, "--jobs", 2) as study:
+        gate.wait_for_workers(2)
         wait_for(done_so_far)
         with wait_for(lambda: other_client(store.path)):
+            gate.open()
             assert any("Another program has" in line for line in study.stderr)
             time.sleep(2)
+            assert study.poll() is None
         assert study.wait(200) == 0
     assert contents(store.path) == undisturbed
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def cluster(tmp_path, gate):
     """The address of a scheduler with no worker yet, and a function that starts one."""
     pytest.importorskip("distributed")
     port = free_port()
@@ -267,16 +301,22 @@ def cases_by_worker(address):
 
 
 @pytest.mark.soak
-def test_a_study_waits_for_workers_and_uses_each_that_joins(undisturbed, cluster):
+def test_a_study_waits_for_workers_and_uses_each_that_joins(undisturbed, cluster, gate):
     """The first worker is killed, and two others take over. The results are the local ones."""
     address, add_worker = cluster
+    gate.close(after=3)
     with started(*STUDY, "--scheduler", address) as study:
         assert any("Waiting for one" in line for line in study.stderr)
         first = add_worker()
+        gate.wait_for_workers(1)
         wait_for(done_so_far)
         first.kill()
         assert any("Waiting for one" in line for line in study.stderr)
-        add_worker(), add_worker()
+        first.wait()
+        add_worker()
+        add_worker()
+        gate.wait_for_workers(2)
+        gate.open()
         assert study.wait(200) == 0, study.stderr.read()
     shares = cases_by_worker(address)
     assert len(shares) == 2 and min(shares) > 1

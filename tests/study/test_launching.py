@@ -2,6 +2,7 @@
 
 import contextlib
 import subprocess
+import time
 
 import pytest
 from helpers import EXAMPLES, bowline, bowline_json, started
@@ -62,9 +63,13 @@ def test_a_process_that_waited_for_the_same_study_does_not_undo_its_cancel(studi
         runs.request_cancel(database, run_id)
         waiting.append(second)
 
+    def pause_after_each_case(done, total):
+        """The study would take minutes on any machine, so it cannot end before it hears of the Cancel."""
+        time.sleep(0.5)
+
     waiting = []
     with contextlib.ExitStack() as stack:
-        watcher = execution.Watcher(began=cancel_when_a_second_waits)
+        watcher = execution.Watcher(began=cancel_when_a_second_waits, progress=pause_after_each_case)
         run = execution.start(
             database, Selection(("builtin",)), Settings(buffers=(2,)), jobs=1, watcher=watcher
         )
