@@ -123,6 +123,11 @@ def chosen(key: str, choices: Sequence[Any], what: str) -> list[Any]:
     return found
 
 
+def chosen_one(key: str, choices: Sequence[Any], default: Any = None) -> Any:
+    """Return the one choice that the address names under `key`, or else the default."""
+    return next(iter(chosen(key, choices, what=key)), default)
+
+
 @dataclass
 class _Binding:
     """What a widget shows, and how often something other than its user has changed that."""

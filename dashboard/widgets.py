@@ -24,6 +24,11 @@ def literal(text: object) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined).replace("\n", "  \n")
 
 
+def capitalised(text: str) -> str:
+    """Return the text with a capital first letter. Unlike `str.capitalize`, it leaves the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
 def refusal(error: BowlineError, labels: Mapping[str, str]) -> str:
     """Why something was not done. An option is called by the label of its field."""
     if isinstance(error, StoreBusy):

@@ -261,7 +261,7 @@ function build(parent) {
 export default function ({ parentElement, data, setTriggerValue }) {
   const view = parentElement.querySelector(".board")?.view ?? build(parentElement);
   view.trigger = setTriggerValue;
-  if (view.data?.changes === data.changes) return;
+  if (view.data?.version === data.version) return;
   if (view.data && String(view.line.stations) !== String(data.line.stations)) view.said = undefined;
   const same = (task) => data.tasks.find((each) => each.index === task.index);
   for (const grip of [view.held, view.press]) if (grip) grip.task = same(grip.task);

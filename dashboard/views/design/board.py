@@ -1,123 +1,156 @@
-"""The Yamazumi chart on which tasks are dragged."""
+"""The Yamazumi chart on which tasks are dragged. `components/board.js` draws what is gathered here."""
 
-from dataclasses import replace
-from typing import Any
+from collections import defaultdict
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from dashboard import session
 from dashboard.components import component
-from dashboard.views.design.working import Working
+from dashboard.state.working import Working
 from engine import graph, limits
 from engine.balancing.check import Broken
 from engine.balancing.grouping import groups_of
 from engine.designing.questions.by_hand import obstacles
 from engine.designing.whole import Design
 from engine.errors import quoted
-from engine.model import Instance, stations_of
+from engine.model import Instance, Layout, Station, stations_of
 from engine.reporting import plotting, words
 from engine.reporting.design import digits, figures
 from engine.reporting.style import CONFIG
 from engine.reporting.yamazumi import TAKT_IN_VIEW, highest
 
 _MOST_CELLS = 50_000
-"""Tasks times stations. For each, the page is told why the task may not go there."""
+"""The limit on tasks times stations. For each pair, the browser is told why the task may not go there."""
 
 _board = component("board")
 
 
+class _Obstacles(NamedTuple):
+    """Why tasks may not go to stations. Each sentence is sent to the browser only once."""
+
+    reasons: list[str]
+    """The sentences. The first is empty, and stands for a station that is open."""
+    by_group: list[list[int]]
+    """For each group of tasks and each station, a position in `reasons`."""
+
+
 def _reason(instance: Instance, broken: Broken, moving: set[int]) -> str:
-    rule, task, other = broken
-    partner = quoted(words.task(instance, other if task in moving else task, " {}")) if other >= 0 else ""
-    match rule:
-        case "order":
-            return f"Must come {'before' if task in moving else 'after'} {partner}"
+    """Say which rule would be broken, as seen from the tasks that are being moved."""
+    match broken.rule:
         case "worker":
-            return f"Its worker cannot do {quoted(instance.tasks[task])}"
+            return f"Its worker cannot do {quoted(instance.tasks[broken.task])}"
         case "allowed":
-            return f"Allowed only at station {', '.join(map(str, instance.allowed[task]))}"
+            stations = ", ".join(str(station) for station in instance.allowed[broken.task])
+            return f"Allowed only at station {stations}"
         case "machines":
             return f"More than {words.counted(instance.max_machines or 0, 'kind')} of machine"
-    return f"Must {'not ' * (rule == 'apart')}share a station with {partner}"
+
+    # The other rules are about a pair of tasks.
+    first_is_moving = broken.task in moving
+    staying = broken.other if first_is_moving else broken.task
+    partner = quoted(words.task(instance, staying, " {}"))
+    if broken.rule == "together":
+        return f"Must share a station with {partner}"
+    if broken.rule == "apart":
+        return f"Must not share a station with {partner}"
+    if first_is_moving:
+        return f"Must come before {partner}"
+    return f"Must come after {partner}"
 
 
-def _obstacles(design: Design, group_of: list[int]) -> dict[str, Any]:
-    """Each reason is sent once, and named by its position. The first is for a station that is open."""
-    members: dict[int, set[int]] = {}
+def _obstacles(instance: Instance, layout: Layout, group_of: list[int]) -> _Obstacles:
+    members: dict[int, set[int]] = defaultdict(set)
     for task, group in enumerate(group_of):
-        members.setdefault(group, set()).add(task)
-    reasons, rows = {"": 0}, []
-    for group, row in enumerate(obstacles(design.instance, design.kept.layout)):
-        said = {each: _reason(design.instance, each, members[group]) if each else "" for each in set(row)}
-        rows.append([reasons.setdefault(said[each], len(reasons)) for each in row])
-    return {"reasons": list(reasons), "obstacles": rows}
+        members[group].add(task)
+
+    position_of_reason = {"": 0}
+    by_group = []
+    for group, broken_at_stations in enumerate(obstacles(instance, layout)):
+        # One rule often closes many stations, so its sentence is written only once.
+        position_of_broken: dict[Broken | None, int] = {None: 0}
+        for broken in broken_at_stations:
+            if broken is not None and broken not in position_of_broken:
+                reason = _reason(instance, broken, moving=members[group])
+                position_of_broken[broken] = position_of_reason.setdefault(reason, len(position_of_reason))
+        by_group.append([position_of_broken[broken] for broken in broken_at_stations])
+    return _Obstacles(list(position_of_reason), by_group)
 
 
-def _data(working: Working) -> dict[str, Any]:
-    design = working.design
-    instance, layout, takt = design.instance, design.kept.layout, design.request.takt
-    group_of, today = groups_of(instance).of.tolist(), instance.today
-    top = max(highest(instance, each.layout, False) for each in (design.kept, design.recommended))
-    unit = "" if design.request.unit_assumed else f"\xa0{design.request.unit}"
-    return {
-        "tasks": [
+def _tasks(instance: Instance, layout: Layout, group_of: list[int]) -> list[dict[str, Any]]:
+    """Describe the tasks in the order in which they are stacked, predecessors first."""
+    tasks = []
+    for task in graph.topological_order(len(instance.tasks), instance.precedence):
+        worker = layout.workers[layout.stations[task]]
+        tasks.append(
             {
                 "index": task,
                 "id": instance.tasks[task],
                 "name": instance.descriptions[task] if instance.descriptions else "",
-                "time": instance.times[task][layout.workers[layout.stations[task]]],
+                "time": instance.times[task][worker],
                 "group": group_of[task],
-                "today": today and today.stations[task],
+                "today": instance.today.stations[task] if instance.today else None,
             }
-            for task in graph.topological_order(len(instance.tasks), instance.precedence)
-        ],
+        )
+    return tasks
+
+
+def _station_note(station: Station) -> str:
+    """Return what stands beside a station's number: its worker, or its workplaces if it has several."""
+    if station.worker:
+        return station.worker
+    if station.operators > 1:
+        return f"×{station.operators}"
+    return ""
+
+
+def _top_of_scale(design: Design) -> float:
+    """Return the highest load that the board must have room for. A takt far above the loads is left out."""
+    lines = (design.kept, design.recommended)
+    highest_load = max(highest(design.instance, line.layout, False) for line in lines)
+    takt = design.request.takt or 0.0
+    return max(highest_load, min(takt, TAKT_IN_VIEW * highest_load))
+
+
+def _board_data(working: Working) -> dict[str, Any]:
+    design = working.design
+    instance = design.instance
+    layout = design.kept.layout
+    group_of = groups_of(instance).of.tolist()
+    closed = _obstacles(instance, layout, group_of)
+    unit = "" if design.request.unit_assumed else f"\N{NO-BREAK SPACE}{design.request.unit}"
+    takt = design.request.takt
+    return {
+        "tasks": _tasks(instance, layout, group_of),
         "stations": [
-            {"note": each.worker or f"×{each.operators}" * (each.operators > 1), "workplaces": each.operators}
-            for each in stations_of(instance, layout)
+            {"note": _station_note(station), "workplaces": station.operators}
+            for station in stations_of(instance, layout)
         ],
         "line": {"stations": layout.stations, "buffers": layout.buffers, "pinned": sorted(working.pinned)},
-        "top": max(top, min(takt or 0.0, TAKT_IN_VIEW * top)),
-        "takt": takt and {"time": takt, "text": f"Takt {digits.time(takt)}{unit}"},
+        "top": _top_of_scale(design),
+        "takt": {"time": takt, "text": f"Takt {digits.time(takt)}{unit}"} if takt else None,
         "unit": unit,
         "average": bool(instance.variants),
         "pins": not session.read_only(),
         "mostPlaces": limits.BUFFER_PLACES,
-        "changes": working.changes,
-        **_obstacles(design, group_of),
+        "version": working.version,
+        "reasons": closed.reasons,
+        "obstacles": closed.by_group,
     }
 
 
-def _are_counts(values: object, count: int | None, most: int) -> bool:
-    return (
-        isinstance(values, list)
-        and count in (None, len(values))
-        and all(type(value) is int and 0 <= value <= most for value in values)
-    )
-
-
 def show(working: Working) -> None:
-    design, key = working.design, f"board_{working.design_id}"
+    """Draw the line in view as a board to drag tasks on, or as a plain chart if it is too large for that."""
+    design = working.design
     layout = design.kept.layout
-    tasks, stations = len(layout.stations), len(layout.workers)
-    if tasks * stations > _MOST_CELLS:
-        st.plotly_chart(
-            plotting.draw(figures.loads(design, design.kept, 800, by_variant=False)), key=key, config=CONFIG
-        )
+    key = f"board_{working.design_id}"
+    if len(layout.stations) * len(layout.workers) > _MOST_CELLS:
+        loads = figures.loads(design, design.kept, 800, by_variant=False)
+        st.plotly_chart(plotting.draw(loads), key=key, config=CONFIG)
         st.caption("This line is too large to be changed by dragging.")
         return
 
-    def changed() -> None:
-        """A browser may send anything, so the line is checked like any other input."""
-        sent = st.session_state[key]["line"]
-        at, buffers, pinned = (
-            isinstance(sent, dict) and sent.get(name) for name in ("stations", "buffers", "pinned")
-        )
-        if (
-            _are_counts(at, tasks, stations - 1)
-            and _are_counts(buffers, stations - 1, limits.BUFFER_PLACES)
-            and _are_counts(pinned, None, tasks - 1)
-        ):
-            working.pinned = set(sent["pinned"])
-            working.keep(replace(layout, stations=tuple(sent["stations"]), buffers=tuple(sent["buffers"])))
+    def line_changed() -> None:
+        working.receive_board(st.session_state[key]["line"], drawn=layout)
 
-    _board(key=key, data=_data(working), on_line_change=changed, on_undo_change=working.undo)
+    _board(key=key, data=_board_data(working), on_line_change=line_changed, on_undo_change=working.undo)

@@ -1,90 +1,107 @@
-"""All that is a click away from a design's first answer. A part is worked out only when it is opened."""
+"""The parts of a design that are a click away from its first answer. Each is worked out when it is opened."""
 
 import functools
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
 from dashboard import navigation, widgets
 from dashboard.components import film
-from dashboard.views.design.working import Working
+from dashboard.state.working import Working
 from dashboard.widgets import chart, literal
+from engine.designing.whole import Design
 from engine.model import Layout
 from engine.reporting import line_figures, words
 from engine.reporting.design import answer, digits, figures, tables, topics, watching
 from engine.reporting.precedence import precedence_graph
 
 
-def _offered(working: Working, topic: str) -> dict[str, Layout]:
-    """The lines on a topic's curve, in its order."""
-    design = working.design
-    if topic == "moves":
-        return {
-            f"{words.counted(s.moves, 'move')}, {digits.gain(s.gain)}": s.layout for s in design.move_curve
-        }
-    steps = design.buffer_curve if topic == "buffers" else ()
-    return {words.counted(sum(step.buffers), "place"): step.layout for step in steps if step.layout}
+class _Part(NamedTuple):
+    """One choice in the row under the board."""
+
+    title: str
+    draw: Callable[[Working], None]
 
 
-def _steps(working: Working, offered: dict[str, Layout], name: str) -> None:
-    """Any other change of the line makes a new widget, and the old one is no longer heeded. Its value can
-    come back from a browser that is still redrawing, and would pass for a choice."""
-    state, kept = st.session_state, working.design.kept.layout
-
-    def current() -> str:
-        return f"{name}_{working.changes - state.setdefault(name, 0)}"
-
-    def picked(key: str) -> None:
-        if key == current():
-            state[name] += 1
-            working.keep(offered.get(state[key], kept))
-
-    state[key := current()] = next((label for label, layout in offered.items() if layout == kept), None)
-    label = "Click a point, or choose here, to keep that line"
-    st.pills(label, list(offered), key=key, on_change=picked, args=(key,))
+def _steps_of(design: Design, topic_name: str) -> dict[str, Layout]:
+    """Return the lines on a topic's curve by their labels, in the curve's order. Most topics have none."""
+    steps = {}
+    if topic_name == "moves":
+        for move_step in design.move_curve:
+            label = f"{words.counted(move_step.moves, 'move')}, {digits.gain(move_step.gain)}"
+            steps[label] = move_step.layout
+    elif topic_name == "buffers":
+        for buffer_step in design.buffer_curve:
+            if buffer_step.layout:
+                steps[words.counted(sum(buffer_step.buffers), "place")] = buffer_step.layout
+    return steps
 
 
-def _topic(name: str, topic: topics.Topic, working: Working) -> None:
-    design, key = working.design, f"design_{name}"
-    with st.spinner("Working it out"):
-        said, offered = topic.sentences(design), _offered(working, name)
-    st.markdown(literal(" ".join(said)), help=topic.method)
-    if not offered:
-        for n, (column, draw) in enumerate(zip(st.columns(len(topic.charts)), topic.charts, strict=True)):
-            with column:
-                chart(draw(design), f"{key}_{n}")
-        return
-    lines, drawn = list(offered.values()), working.changes
+def _curve(working: Working, topic_name: str, topic: topics.Topic, steps: dict[str, Layout]) -> None:
+    """Draw a topic's curve, on which a click keeps that point's line."""
+    layouts = list(steps.values())
+    version = working.version
+    key = f"design_{topic_name}"
 
     def clicked(point: dict[str, Any]) -> None:
-        if working.changes == drawn:  # As in `_steps`.
-            working.keep(lines[point["point_index"]])
+        working.click_point(layouts[point["point_index"]], drawn_version=version)
 
     with st.container(key=key):
-        chart(topic.charts[0](design), f"{key}_{drawn}", on_click=clicked)
-    _steps(working, offered, f"{key}_step")
-    if name == "moves":
-        _changes(working)
+        chart(topic.charts[0](working.design), f"{key}_{version}", on_click=clicked)
 
 
-def _changes(working: Working) -> None:
-    if moves := tables.move_rows(working.design):
-        st.markdown(f"**{tables.moves_title(working.design)}**")
+def _step_list(working: Working, topic_name: str, steps: dict[str, Layout]) -> None:
+    """Draw a curve's steps as buttons, with that of the line in view selected."""
+    in_view = working.layout
+    version = working.steps_version(topic_name)
+    key = f"design_{topic_name}_step_{working.design_id}_{version}"
+
+    def picked() -> None:
+        # A click on the selected step leaves the widget with no value.
+        layout = steps.get(st.session_state.get(key, ""), in_view)
+        working.pick_step(topic_name, layout, drawn_version=version)
+
+    st.session_state[key] = next((label for label, layout in steps.items() if layout == in_view), None)
+    st.pills("Click a point, or choose here, to keep that line", list(steps), key=key, on_change=picked)
+
+
+def _moves_table(design: Design) -> None:
+    moves = tables.move_rows(design)
+    if moves:
+        st.markdown(f"**{tables.moves_title(design)}**")
         widgets.text_table(moves)
 
 
-def _watch(working: Working) -> None:
+def _topic(name: str, topic: topics.Topic, working: Working) -> None:
+    design = working.design
+    with st.spinner("Working it out"):
+        sentences = topic.sentences(design)
+        steps = _steps_of(design, name)
+    st.markdown(literal(" ".join(sentences)), help=topic.method)
+    if steps:
+        _curve(working, name, topic, steps)
+        _step_list(working, name, steps)
+        if name == "moves":
+            _moves_table(design)
+    else:
+        columns = st.columns(len(topic.charts))
+        for position, figure_of in enumerate(topic.charts):
+            with columns[position]:
+                chart(figure_of(design), f"design_{name}_{position}")
+
+
+def _animation(working: Working) -> None:
     with st.container(border=True):
         film(key="design_film", data=watching.data(working.design) | {"autoplay": True})
     st.caption(watching.CAPTION)
 
 
-def _compare(working: Working) -> None:
+def _comparison(working: Working) -> None:
     design = working.design
     st.markdown(literal(" ".join(answer.sentences(design))))
     widgets.text_table(tables.comparison(design))
-    chart(figures.output(design), "design_output", "Real output")
+    chart(figures.output(design), "design_output", title="Real output")
     st.markdown(
         "**With fixed times**",
         help="Line efficiency is the work in an item over the people times the heaviest load, and balance "
@@ -95,49 +112,58 @@ def _compare(working: Working) -> None:
 
 
 def _stations(working: Working) -> None:
-    design, kept = working.design, answer.kept_name(working.design)
+    design = working.design
+    kept_name = answer.kept_name(design)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.segmented_control(
+        line_name = st.segmented_control(
             "Stations of",
             list(design.lines),
-            default=kept,
+            default=kept_name,
             required=True,
             format_func=answer.NAMES.__getitem__,
         )
-        by_variant = bool(design.instance.variants) and st.toggle("Loads by variant", value=True)
-    line = design.lines[name or kept]
+        by_variant = False
+        if design.instance.variants:
+            by_variant = st.toggle("Loads by variant", value=True)
+    line = design.lines[line_name or kept_name]
+
     left, right = st.columns(2)
     with left:
-        chart(figures.loads(design, line, 350, by_variant), "design_loads", "Loads")
+        chart(figures.loads(design, line, 350, by_variant), "design_loads", title="Loads")
     with right:
         chart(
             line_figures.station_shares(line.shares, 330, line.down),
             "design_shares",
-            "Busy, blocked, starved and down" if any(line.down) else "Busy, blocked and starved",
-            "Blocked: finished, with no room downstream. Starved: nothing to work on.",
+            title="Busy, blocked, starved and down" if any(line.down) else "Busy, blocked and starved",
+            explanation="Blocked: finished, with no room downstream. Starved: nothing to work on.",
         )
     widgets.text_table(tables.station_rows(design, line))
-    chart(precedence_graph(design.instance, line.layout), "design_precedences", "Precedences, by station")
-    _changes(working)
+    precedences = precedence_graph(design.instance, line.layout)
+    chart(precedences, "design_precedences", title="Precedences, by station")
+    _moves_table(design)
+
+
+def _parts_of(design: Design) -> dict[str, _Part]:
+    """Return the parts that apply to a design, by their names in the address."""
+    parts = {}
+    for name, topic in topics.of(design).items():
+        parts[name] = _Part(topic.title, functools.partial(_topic, name, topic))
+    parts["run"] = _Part("See it run", _animation)
+    parts["stations"] = _Part("Stations", _stations)
+    parts["compare"] = _Part("Compare", _comparison)
+    return parts
 
 
 def show(working: Working) -> None:
-    parts: dict[str, tuple[str, Callable[[Working], None]]] = {
-        name: (topic.title, functools.partial(_topic, name, topic))
-        for name, topic in topics.of(working.design).items()
-    }
-    parts |= {
-        "run": ("See it run", _watch),
-        "stations": ("Stations", _stations),
-        "compare": ("Compare", _compare),
-    }
-    opened = next(iter(navigation.chosen("view", list(parts), "view")), None)
+    """Draw the row of parts, and under it the part that the address names."""
+    parts = _parts_of(working.design)
+    opened = navigation.chosen_one("view", list(parts))
     st.segmented_control(
         "More about this line",
         list(parts),
-        format_func=lambda name: parts[name][0],
+        format_func=lambda name: parts[name].title,
         label_visibility="collapsed",
         **navigation.bound("view", opened),
     )
     if opened:
-        parts[opened][1](working)
+        parts[opened].draw(working)

@@ -1,15 +1,16 @@
 """A design's first answer: one sentence, one chart, and what can be done with the line."""
 
 import functools
+from collections.abc import Callable
+from typing import NamedTuple
 
 import streamlit as st
 
 from dashboard import actions, session
 from dashboard.actions import Outcome
+from dashboard.state.working import Working
 from dashboard.views.design import board
-from dashboard.views.design.working import Working
 from dashboard.widgets import literal
-from engine.designing.questions.by_hand import redesigned
 from engine.designing.result import CHOSEN
 from engine.designing.whole import Design
 from engine.reporting import exports, reports, words
@@ -17,53 +18,64 @@ from engine.reporting.design import answer
 from engine.store import designs
 
 
-def _downloads(working: Working) -> None:
-    design, name = working.design, f"bowline-design-{working.design_id}"
-    for label, make, file, icon, explanation in (
-        (
-            "Station sheets",
-            reports.station_sheets,
-            f"{name}-sheets.html",
-            "print",
-            "A page to print for each station.",
-        ),
-        (
-            "Download report",
-            reports.design_report,
-            f"{name}.html",
-            "description",
-            "One file that opens offline.",
-        ),
-        (
-            "Download slides",
-            reports.design_slides,
-            f"{name}.pptx",
-            "slideshow",
-            "For PowerPoint, with charts that can be edited.",
-        ),
-        (
-            "Download workbook",
-            exports.design_workbook,
-            f"{name}.xlsx",
-            "download",
-            "Tasks by station. It reads back in as today's line.",
-        ),
-    ):
+class _DesignFile(NamedTuple):
+    """A file that a design can be downloaded as. It is written only when its button is clicked."""
+
+    label: str
+    write: Callable[[Design], str | bytes]
+    name_ending: str
+    icon: str
+    explanation: str
+
+
+_FILES = (
+    _DesignFile(
+        label="Station sheets",
+        write=reports.station_sheets,
+        name_ending="-sheets.html",
+        icon=":material/print:",
+        explanation="A page to print for each station.",
+    ),
+    _DesignFile(
+        label="Download report",
+        write=reports.design_report,
+        name_ending=".html",
+        icon=":material/description:",
+        explanation="One file that opens offline.",
+    ),
+    _DesignFile(
+        label="Download slides",
+        write=reports.design_slides,
+        name_ending=".pptx",
+        icon=":material/slideshow:",
+        explanation="For PowerPoint, with charts that can be edited.",
+    ),
+    _DesignFile(
+        label="Download workbook",
+        write=exports.design_workbook,
+        name_ending=".xlsx",
+        icon=":material/download:",
+        explanation="Tasks by station. It reads back in as today's line.",
+    ),
+)
+
+
+def _download_buttons(working: Working) -> None:
+    for file in _FILES:
         st.download_button(
-            label,
-            functools.partial(make, design),
-            file,
-            help=explanation,
+            file.label,
+            data=functools.partial(file.write, working.design),
+            file_name=f"bowline-design-{working.design_id}{file.name_ending}",
+            help=file.explanation,
             on_click="ignore",
-            icon=f":material/{icon}:",
+            icon=file.icon,
         )
 
 
 def _redesign(working: Working) -> Outcome:
-    before = working.design.kept.layout
-    after = redesigned(working.design, before, working.pinned)
-    working.keep(after)
-    return Outcome("The search found no better line with these pins." if after == before else "")
+    if working.redesign_the_rest():
+        return Outcome()
+    return Outcome("The search found no better line with these pins.")
 
 
 def _save(design: Design) -> Outcome:
@@ -71,7 +83,8 @@ def _save(design: Design) -> Outcome:
     return Outcome(f"Saved as design {design_id}.", address={"design": [design_id]})
 
 
-def _changes(working: Working) -> None:
+def _change_buttons(working: Working) -> None:
+    """Draw the buttons that change or save the line in view. Each shows only where it would do something."""
     design = working.design
     if working.can_undo:
         st.button("Undo", icon=":material/undo:", on_click=working.undo)
@@ -86,23 +99,24 @@ def _changes(working: Working) -> None:
             icon=":material/push_pin:",
             help=f"Keeps {words.counted(len(working.pinned), 'pinned task')}.",
         )
-    if design.kept.layout != working.saved.kept.layout:
+    if working.is_unsaved:
         save = functools.partial(_save, design)
         actions.button("Save as a design", f"save_from_{working.design_id}", save, type="primary")
 
 
+def _small_print(design: Design) -> str:
+    """Return the sentences under the headline."""
+    sentences = [answer.against_recommended(design), answer.launch_order(design), answer.basis(design)]
+    if design.instance.today and CHOSEN not in design.lines and len(design.moves) > 1:
+        sentences.append("A smaller change may give most of the gain: see Fewest moves, below.")
+    return " ".join(sentence for sentence in sentences if sentence)
+
+
 def show(working: Working) -> None:
+    """Draw the headline, the board and the buttons for the line in view."""
     design = working.design
     st.subheader(literal(answer.headline(design)), anchor=False)
-    many_moves = design.instance.today and CHOSEN not in design.lines and len(design.moves) > 1
-    hint = "A smaller change may give most of the gain: see Fewest moves, below." if many_moves else None
-    small_print = (
-        answer.against_recommended(design),
-        answer.launch_order(design),
-        answer.basis(design),
-        hint,
-    )
-    st.caption(literal(" ".join(filter(None, small_print))))
+    st.caption(literal(_small_print(design)))
     with st.container():
         for note in design.notes:
             st.warning(literal(note))
@@ -111,5 +125,5 @@ def show(working: Working) -> None:
         if working.refusal:
             st.error(literal(working.refusal))
         with st.container(horizontal=True, gap="xsmall"):
-            _changes(working)
-            _downloads(working)
+            _change_buttons(working)
+            _download_buttons(working)

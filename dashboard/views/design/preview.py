@@ -5,7 +5,8 @@ from typing import Any
 import streamlit as st
 
 from dashboard.components import component
-from dashboard.views.design.draft import Draft
+from dashboard.state.draft import Draft
+from dashboard.widgets import capitalised
 from engine.instances.tables.cells.grid import Row
 from engine.instances.tables.cells.values import Uncalculated, text_of
 from engine.instances.tables.table import Table
@@ -43,77 +44,126 @@ _WIDEST = 34
 _table_preview = component("table_preview")
 
 
-def _page(table: Table, key: str) -> range:
-    """The rows to show, with a blank one at the end. A long table opens where its first problem is."""
-    grid = table.frame.grid
-    pages = [
-        range(n, min(n + _PAGE_ROWS, len(grid.rows) + 1)) for n in range(0, len(grid.rows) + 1, _PAGE_ROWS)
-    ]
+def _rows_in_view(table: Table, key: str) -> range:
+    """Return the positions of the rows to show, after drawing a choice of pages if the table is long.
+
+    A long table opens at its first problem. The last position is that of a blank row, for a new task.
+    """
+    rows = table.frame.grid.rows
+    positions = range(len(rows) + 1)
+    pages = [positions[start : start + _PAGE_ROWS] for start in positions[::_PAGE_ROWS]]
     if len(pages) == 1:
         return pages[0]
-    troubled = {problem.row for problem in table.problems}
-    marked = {n // _PAGE_ROWS for n, row in enumerate(grid.rows) if row.number in troubled}
-    st.session_state.setdefault(f"page_{key}", min(marked, default=0))
-    return pages[
-        st.selectbox(
-            "Rows shown",
-            range(len(pages)),
-            format_func=lambda n: f"{pages[n].start + 1:,} to {pages[n].stop:,}",
-            key=f"page_{key}",
-            width=200,
-        )
-    ]
+    problem_rows = {problem.row for problem in table.problems}
+    first_problem = next((position for position, row in enumerate(rows) if row.number in problem_rows), 0)
+    st.session_state.setdefault(f"page_{key}", first_problem // _PAGE_ROWS)
+    page = st.selectbox(
+        "Rows shown",
+        range(len(pages)),
+        format_func=lambda n: f"{pages[n].start + 1:,} to {pages[n].stop:,}",
+        key=f"page_{key}",
+        width=200,
+    )
+    return pages[page]
 
 
-def _rows(table: Table, page: range, width: int) -> list[dict[str, Any]]:
-    frame, grid = table.frame, table.frame.grid
+def _remarks(table: Table) -> dict[int, dict[str, dict[str, str]]]:
+    """Return the notes and problems by row number, and then by column position or "row" for a whole row.
+
+    Where a cell has both, the problem is shown.
+    """
     remarks: dict[int, dict[str, dict[str, str]]] = {}
     for kind, findings in (("note", table.notes), ("problem", table.problems)):
-        for text, _, number, position in findings:
-            at = "row" if position is None else str(position)
-            remarks.setdefault(number, {})[at] = {"kind": kind, "text": text[:1].upper() + text[1:]}
-    used = {row.number for row in (*table.body.tasks, *table.body.idle_stations)}
+        for finding in findings:
+            place = "row" if finding.position is None else str(finding.position)
+            remarks.setdefault(finding.row, {})[place] = {"kind": kind, "text": capitalised(finding.text)}
+    return remarks
+
+
+def _row_at(table: Table, position: int) -> Row:
+    """Return a row of the table, or the blank one that follows the last."""
+    rows = table.frame.grid.rows
+    if position < len(rows):
+        return rows[position]
+    last_number = rows[-1].number if rows else 0
+    return Row(last_number + 1, [])
+
+
+def _cell_texts(row: Row, width: int) -> list[str]:
+    """Return exactly `width` texts. A formula that was saved without its value shows as "=?"."""
+    texts = ["=?" if isinstance(cell, Uncalculated) else text_of(cell) for cell in row.cells[:width]]
+    return texts + [""] * (width - len(texts))
+
+
+def _rows(table: Table, positions: range, width: int) -> list[dict[str, Any]]:
+    """Describe the rows in view for `table_preview.js`."""
+    header = table.frame.header
+    remarks = _remarks(table)
+    used_rows = {row.number for row in (*table.body.tasks, *table.body.idle_stations)}
     rows = []
-    for index in page:
-        row = (
-            grid.rows[index]
-            if index < len(grid.rows)
-            else Row(grid.rows[-1].number + 1 if grid.rows else 1, [])
-        )
-        texts = ["=?" if isinstance(cell, Uncalculated) else text_of(cell) for cell in row.cells[:width]]
-        unused = index < frame.header.start or (used and row.number not in used)
+    for position in positions:
+        row = _row_at(table, position)
+        if position in header:
+            kind = "header"
+        elif position < header.start or (used_rows and row.number not in used_rows):
+            kind = "unused"
+        else:
+            kind = ""
+        place = table.frame.grid.place(row.number)  # Such as "row 4", or "column D" if tasks run across.
         rows.append(
             {
-                "index": index,
-                "place": grid.place(row.number),
-                "label": grid.place(row.number).split()[1],
-                "kind": "header" if index in frame.header else "unused" if unused else "",
-                "cells": texts + [""] * (width - len(texts)),
+                "index": position,
+                "place": place,
+                "label": place.split()[1],
+                "kind": kind,
+                "cells": _cell_texts(row, width),
                 "remarks": remarks.get(row.number, {}),
             }
         )
     return rows
 
 
-def show(draft: Draft, table: Table) -> None:
+def _column_roles(table: Table) -> list[str]:
+    """Return the role of each column in view. If there is room, a blank column follows the table's own."""
+    roles = [column.role or "ignore" for column in table.roles.columns[:_MOST_COLUMNS]]
+    if table.frame.grid.width < _MOST_COLUMNS:
+        roles.append("ignore")
+    return roles
+
+
+def _columns(table: Table, roles: list[str], rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """Describe the columns for `table_preview.js`. Their widths are in characters."""
     grid = table.frame.grid
-    key = f"{draft.key}_{hash((grid.sheet, grid.across))}"
-    roles = [column.role or "ignore" for column in table.roles.columns[:_MOST_COLUMNS]] + ["ignore"] * (
-        grid.width < _MOST_COLUMNS
-    )
-    rows = _rows(table, _page(table, key), len(roles))
+    noun = "row" if grid.across else "column"
+    used_rows = [row for row in rows if row["kind"] != "unused"]
     columns = []
-    for n, role in enumerate(roles):
-        longest = max((len(row["cells"][n]) for row in rows if row["kind"] != "unused"), default=0)
-        name = f"{'row' if grid.across else 'column'} {grid.letter(n)}"
-        columns.append(
-            {"name": name, "role": role, "width": max(len(_ROLES[role]) + 4, min(longest, _WIDEST))}
-        )
+    for position, role in enumerate(roles):
+        longest_text = max((len(row["cells"][position]) for row in used_rows), default=0)
+        chooser_width = len(_ROLES[role]) + 4
+        width = max(chooser_width, min(longest_text, _WIDEST))
+        columns.append({"name": f"{noun} {grid.letter(position)}", "role": role, "width": width})
+    return columns
 
-    def keep() -> None:
-        draft.changes = st.session_state[f"preview_{key}"]["changes"]
 
-    data = {"columns": columns, "rows": rows, "roles": list(_ROLES.items()), "shared": _SHARED_ROLES}
-    _table_preview(key=f"preview_{key}", data=data | {"changes": draft.changes}, on_changes_change=keep)
+def show(draft: Draft, table: Table) -> None:
+    """Draw the table's cells to be edited in place, with a choice of role above each column."""
+    grid = table.frame.grid
+    # The preview holds its own copy of the edits, so other cells need another widget.
+    cells_key = f"{draft.key}_{hash((grid.sheet, grid.across))}"
+    key = f"preview_{cells_key}"
+    roles = _column_roles(table)
+    rows = _rows(table, _rows_in_view(table, cells_key), width=len(roles))
+    data = {
+        "columns": _columns(table, roles, rows),
+        "rows": rows,
+        "roles": list(_ROLES.items()),
+        "shared": _SHARED_ROLES,
+        "changes": draft.edits.for_browser(),
+    }
+
+    def edited() -> None:
+        draft.receive_edits(st.session_state[key]["changes"])
+
+    _table_preview(key=key, data=data, on_changes_change=edited)
     if grid.width > _MOST_COLUMNS:
         st.caption(f"The first {_MOST_COLUMNS} of {grid.width:,} columns are shown. All are read.")

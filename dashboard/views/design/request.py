@@ -1,17 +1,24 @@
-"""What the line must do."""
+"""The form that says what the line must do, and the button that starts the search."""
 
 import functools
-from typing import Any
 
 import streamlit as st
 
 from dashboard import actions
+from dashboard.state.request import (
+    DEFAULT_SEARCH_SECONDS,
+    MOST_SEARCH_SECONDS,
+    Aim,
+    FormDefaults,
+    RequestForm,
+    defaults_for,
+)
 from dashboard.views.design import features, searching
+from dashboard.views.design.fields import remembered
 from dashboard.widgets import decimal_input
 from engine import options
 from engine.model import Instance
 
-_TIME_LIMIT, _LONGEST = 30.0, 600.0
 LABELS = features.LABELS | {
     "stations": "Number of stations",
     "operators": "People",
@@ -21,78 +28,109 @@ LABELS = features.LABELS | {
 """The labels of the fields that only the search checks, by the engine's name for their option."""
 
 
-def show(instance: Instance) -> None:
-    def kept(name: str, per_table: bool = False) -> dict[str, Any]:
-        return {"key": f"design_{name}_{instance.name * per_table}", "persist_state": "session"}
-
-    asked: dict[str, Any] = {}
-    work, shortest, unit = instance.total_time, max(map(min, instance.times)), instance.unit or "s"
-    length = instance.length or max(2, round(work / (instance.cycle_time or 3 * shortest)))
-    goal, amount, shift = st.columns(4)[:3]
-    aims = ["A station count", "A takt time", "A demand", *["A number of people"] * (not instance.workers)]
-    doubled = instance.today and instance.today.operators
-    aim = goal.selectbox(
-        "Design for", aims, len(aims) - 1 if doubled else 0, **kept(f"goal_{len(aims)}_{bool(doubled)}")
+def _aim_field(defaults: FormDefaults) -> Aim:
+    label = st.selectbox(
+        "Design for",
+        [aim.value for aim in defaults.aims],
+        index=defaults.aims.index(defaults.aim),
+        **remembered(f"goal_{len(defaults.aims)}_{defaults.has_parallel_today}"),
     )
-    with shift:
-        asked["shift_hours"] = decimal_input(
-            "Hours in a shift", "shift hours", options.SHIFT_HOURS, **kept("shift")
+    return Aim(label)
+
+
+def _amount_field(instance: Instance, aim: Aim, defaults: FormDefaults) -> float | None:
+    """Draw the field for the number that goes with the aim."""
+    match aim:
+        case Aim.STATIONS:
+            return st.number_input(
+                LABELS["stations"],
+                value=defaults.stations,
+                disabled=bool(instance.workers),  # A mixed crew has one station for each worker.
+                **remembered(f"stations_{defaults.stations}", instance),
+            )
+        case Aim.PEOPLE:
+            return st.number_input(
+                LABELS["operators"],
+                value=defaults.people,
+                **remembered(f"people_{defaults.people}", instance),
+            )
+        case Aim.TAKT:
+            label = f"Takt ({options.UNITS[defaults.unit]} an item)"
+            return decimal_input(label, "cycle time", defaults.takt, **remembered("takt", instance))
+        case Aim.DEMAND:
+            return st.number_input(LABELS["demand"], value=defaults.demand, **remembered("demand", instance))
+
+
+def _time_limit_field() -> float | None:
+    seconds = decimal_input(
+        "Search at most (seconds)", "time limit", DEFAULT_SEARCH_SECONDS, **remembered("limit")
+    )
+    if seconds is not None and seconds > MOST_SEARCH_SECONDS:
+        st.error(f"A search in the dashboard may take at most {MOST_SEARCH_SECONDS:g} seconds.")
+        return None
+    return seconds
+
+
+def _form(instance: Instance) -> RequestForm:
+    """Draw every field, and return their values."""
+    defaults = defaults_for(instance)
+
+    aim_column, amount_column, shift_column, _ = st.columns(4)
+    with aim_column:
+        aim = _aim_field(defaults)
+    with amount_column:
+        amount = _amount_field(instance, aim, defaults)
+    with shift_column:
+        shift_hours = decimal_input(
+            "Hours in a shift", "shift hours", options.SHIFT_HOURS, **remembered("shift")
         )
-    people = sum(doubled) if doubled else length
-    takt = instance.cycle_time or float(f"{max(shortest * (not doubled), 1.1 * work / people):.3g}")
-    if aim == "A station count":
-        asked["stations"] = amount.number_input(
-            LABELS["stations"],
-            value=length,
-            disabled=bool(instance.workers),
-            **kept(f"stations_{length}", True),
-        )
-    elif aim == "A number of people":
-        asked["operators"] = amount.number_input(
-            LABELS["operators"], value=people, **kept(f"people_{people}", True)
-        )
-    elif aim == "A takt time":
-        with amount:
-            label = f"Takt ({options.UNITS[unit]} an item)"
-            asked["cycle_time"] = decimal_input(label, "cycle time", takt, **kept("takt", True))
-    else:
-        usual = max(1, int(options.SHIFT_HOURS * 3600 / options.SECONDS_PER_UNIT[unit] / takt))
-        asked["demand"] = amount.number_input(LABELS["demand"], value=usual, **kept("demand", True))
-    places = sum(instance.today.buffers) if instance.today else 0
-    cv, distribution, budget, limit = st.columns(4)
-    with cv:
-        asked["cv"] = decimal_input(
+
+    cv_column, distribution_column, budget_column, limit_column = st.columns(4)
+    with cv_column:
+        cv = decimal_input(
             "Variability of a task",
             "cv",
             options.CV,
             help="Standard deviation over mean (cv), for tasks that have none of their own.",
-            **kept("cv"),
+            **remembered("cv"),
         )
-    asked["distribution"] = distribution.selectbox(
-        "Distribution",
-        options.DISTRIBUTIONS,
-        help="Lognormal and gamma suit manual work with occasional long delays.",
-        **kept("distribution"),
+    with distribution_column:
+        distribution = st.selectbox(
+            "Distribution",
+            options.DISTRIBUTIONS,
+            help="Lognormal and gamma suit manual work with occasional long delays.",
+            **remembered("distribution"),
+        )
+    with budget_column:
+        buffer_budget = st.number_input(
+            LABELS["buffer budget"],
+            value=defaults.buffer_budget,
+            help="Places between stations where an item can wait.",
+            **remembered(f"budget_{defaults.buffer_budget}"),
+        )
+    with limit_column:
+        time_limit = _time_limit_field()
+
+    return RequestForm(
+        aim=aim,
+        amount=amount,
+        shift_hours=shift_hours,
+        cv=cv,
+        distribution=distribution,
+        buffer_budget=buffer_budget,
+        time_limit=time_limit,
+        features=features.show(instance, aim),
     )
-    asked["buffer_budget"] = budget.number_input(
-        LABELS["buffer budget"],
-        value=places,
-        help="Places between stations where an item can wait.",
-        **kept(f"budget_{places}"),
-    )
-    with limit:
-        seconds = decimal_input("Search at most (seconds)", "time limit", _TIME_LIMIT, **kept("limit"))
-        if seconds and seconds > _LONGEST:
-            st.error(f"A search in the dashboard may take at most {_LONGEST:g} seconds.")
-            seconds = None
-    asked["time_limit"] = seconds
-    is_valid = None not in asked.values()
-    asked |= features.show(instance, "stations" in asked, kept)
+
+
+def show(instance: Instance) -> None:
+    """Draw the form for a table that reads without problems."""
+    form = _form(instance)
     if not instance.unit:
         st.warning(
             "The table names no unit. Choose one under **Times are in**, or its times are taken as seconds."
         )
-    start = functools.partial(searching.start, instance, asked)
-    actions.button(
-        "Find the best line", "find_line", start if is_valid else actions.ask_for_corrections, type="primary"
-    )
+    work: actions.Work = actions.ask_for_corrections
+    if form.is_valid:
+        work = functools.partial(searching.start, instance, form)
+    actions.button("Find the best line", "find_line", work, type="primary")

@@ -1,11 +1,9 @@
 """Where the task table comes from: an example, a file, pasted text, or a template to type over."""
 
-import hashlib
-from typing import Any
-
 import streamlit as st
 
-from dashboard.views.design.draft import Draft
+from dashboard.state.design_page import DesignPage, TableSource
+from dashboard.state.draft import Draft
 from engine import limits
 from engine.instances import reading
 from engine.instances.tables.choices import File
@@ -13,8 +11,8 @@ from engine.instances.writing import task_rows
 from engine.reporting import exports
 from engine.resources import DATA
 
-_KINDS = ("An example", "Upload", "Paste", "Type in")
-_DRAFTS_KEPT = 6
+UPLOAD_MEGABYTES = limits.FILE_BYTES // 2**20
+
 _EXAMPLES = {
     "office-chair": "Office chair: 24 tasks, identical workers",
     "desk-lamp": "Desk lamp: a stopwatch sheet of 12 tasks",
@@ -28,61 +26,85 @@ _HELP = (
 )
 
 
-def _example(name: str, source: str) -> File:
-    return File(source, (DATA / "examples" / f"{name}.csv").read_bytes())
+def _example_bytes(name: str) -> bytes:
+    return (DATA / "examples" / f"{name}.csv").read_bytes()
 
 
-def _template() -> bytes:
-    instance = reading.parse(_example("template", "").data, "template").instance
+def _template_workbook() -> bytes:
+    instance = reading.parse(_example_bytes("template"), "template").instance
     return exports.workbook({"Tasks": task_rows(instance, instance.today, instance.unit)})
 
 
-def _file(kind: str) -> File | None:
-    kept: dict[str, Any] = {"key": f"design_{kind}", "persist_state": "session"}
-    if kind == "Upload":
-        label = "A spreadsheet, CSV or benchmark file"
-        if file := st.file_uploader(
-            label, help=_HELP, key="design_file", max_upload_size=limits.FILE_BYTES >> 20
-        ):
-            st.session_state.last_upload = File(file.name, file.getvalue())
-        return st.session_state.get("last_upload")
-    if kind == "Paste":
-        text = st.text_area(
-            "Cells copied from a spreadsheet, or a Markdown table", height=120, help=_HELP, **kept
-        )
-        return File("Pasted table", f"{text}\n".encode()) if text.strip() else None
-    if kind == "Type in":
-        return _example("template", "My line")
+def _chosen_example() -> File:
     name = st.selectbox(
-        "Example", list(_EXAMPLES), format_func=_EXAMPLES.__getitem__, label_visibility="collapsed", **kept
+        "Example",
+        list(_EXAMPLES),
+        format_func=_EXAMPLES.__getitem__,
+        label_visibility="collapsed",
+        key="design_An example",
+        persist_state="session",
     )
-    return _example(name, name)
+    return File(name, _example_bytes(name))
 
 
-def is_example() -> bool:
-    return st.session_state.design_source == _KINDS[0]
+def _uploaded_file(page: DesignPage) -> File | None:
+    upload = st.file_uploader(
+        "A spreadsheet, CSV or benchmark file",
+        help=_HELP,
+        key="design_file",
+        max_upload_size=UPLOAD_MEGABYTES,
+    )
+    if upload:
+        page.keep_upload(File(upload.name, upload.getvalue()))
+    return page.last_upload
 
 
-def show() -> Draft | None:
+def _pasted_table() -> File | None:
+    text = st.text_area(
+        "Cells copied from a spreadsheet, or a Markdown table",
+        height=120,
+        help=_HELP,
+        key="design_Paste",
+        persist_state="session",
+    )
+    if not text.strip():
+        return None
+    return File("Pasted table", f"{text}\n".encode())
+
+
+def _file(page: DesignPage) -> File | None:
+    """Draw the chosen source's field, and return the file that it gives."""
+    match page.source:
+        case TableSource.EXAMPLE:
+            return _chosen_example()
+        case TableSource.UPLOAD:
+            return _uploaded_file(page)
+        case TableSource.PASTE:
+            return _pasted_table()
+        case TableSource.TYPE_IN:
+            return File("My line", _example_bytes("template"))
+
+
+def show(page: DesignPage) -> Draft | None:
+    """Draw the choice of source. Return the draft of its file, or None while there is no file."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kind = st.segmented_control(
+        label = st.segmented_control(
             "Your tasks",
-            _KINDS,
-            default=_KINDS[0],
+            [source.value for source in TableSource],
+            default=TableSource.EXAMPLE.value,
             required=True,
             key="design_source",
             persist_state="session",
         )
         st.download_button(
-            "Template", _template, "bowline-template.xlsx", on_click="ignore", icon=":material/download:"
+            "Template",
+            data=_template_workbook,
+            file_name="bowline-template.xlsx",
+            on_click="ignore",
+            icon=":material/download:",
         )
-    if not (file := _file(kind or _KINDS[0])):
+    page.choose_source(TableSource(label) if label else TableSource.EXAMPLE)
+    file = _file(page)
+    if file is None:
         return None
-    key, drafts = (
-        hashlib.sha256(file.source.encode() + file.data).hexdigest()[:16],
-        st.session_state.setdefault("drafts", {}),
-    )
-    drafts[key] = drafts.pop(key, None) or Draft(file, key)
-    for old in list(drafts)[:-_DRAFTS_KEPT]:
-        del drafts[old]
-    return drafts[key]
+    return page.open_draft(file)
