@@ -14,115 +14,18 @@ from engine.instances.tables.roles.contents import Contents
 from engine.instances.tables.roles.headings import SINGLE_KINDS, label_in, unit_in
 from engine.instances.tables.roles.mix import Mix
 
-_MOST = {"workers": limits.WORKERS, "variants": limits.VARIANTS, "readings": limits.READINGS}
-_TOO_FEW_TO_TELL = 3
+_MOST_COLUMNS = {"workers": limits.WORKERS, "variants": limits.VARIANTS, "readings": limits.READINGS}
+"""What a series of time columns can be, and the limit for each."""
+_TOO_FEW_ROWS_TO_TELL = 3
 
 
 class Timing(NamedTuple):
+    """The columns that hold a table's times, and what they mean."""
+
     columns: list[Column]
     times_are: str | None = None
+    """It is workers, variants or readings, or None for one plain time."""
     mix: Mix | None = None
-
-
-def _labelled(columns: list[Column]) -> list[Column]:
-    return [c._replace(role="time", label=c.label or label_in(c.title) or c.letter) for c in columns]
-
-
-def _series(timed: list[Column]) -> list[Column]:
-    """The largest group of labelled columns that belong together."""
-    groups = defaultdict(list)
-    for column in timed:
-        if column.label:
-            groups["own" if column.by == "own" else column.kind].append(column)
-    return max(groups.values(), key=len, default=[])
-
-
-def _unheaded(columns: list[Column], contents: Contents, least_share: float) -> list[Column]:
-    """Numbers that no heading explains, but for a count of the rows or a column of 0 and 1."""
-    judged = len(contents.rows) > _TOO_FEW_TO_TELL
-    return [
-        column._replace(role="time", kind="plain", by="content", unit=unit_in(column.title, short=False))
-        for column in columns
-        if not column.role
-        and contents.is_numeric(column)
-        and contents.share_timed(column) >= least_share
-        and not (judged and (contents.is_index(column) or contents.is_flag(column)))
-    ]
-
-
-def _said_to_be_several(
-    columns: list[Column], singles: list[Column], series: list[Column], contents: Contents, choices: Choices
-) -> list[Column]:
-    """The columns that the user means by naming variants, or by saying what the times are."""
-    free = _labelled([column for column in columns if column.role in (None, "time")])
-    named = [c._replace(by=c.by or "choice") for c in free if mix.named_by(choices.mix, c)]
-    unheaded = _unheaded(columns, contents, 0.0)
-    # Beside a heading for the time, other numbers are a series only if they are numbered or have no heading.
-    if singles and singles[0].kind in ("plain", "observed"):
-        unheaded = [c for c in unheaded if not c.title or any(map(str.isdigit, c.title))]
-    groups = (named * (len(named) == len(choices.mix)), series, singles, unheaded)
-    return next((group for group in groups if len(group) > 1), [])
-
-
-def _likeliest(columns: list[Column], contents: Contents, choices: Choices) -> list[Column]:
-    """The user's choice; else a plain or standard time; else a series; else any time, or any numbers."""
-    timed = [column for column in columns if column.role == "time"]
-    if chosen := [column for column in timed if column.by == "choice"]:
-        return chosen
-    series = _series(timed)
-    singles = next(filter(None, ([c for c in timed if c.kind == kind] for kind in SINGLE_KINDS)), [])
-    if choices.times_are and (several := _said_to_be_several(columns, singles, series, contents, choices)):
-        return several
-    own, kind = [column for column in singles if column.by == "own"], singles[0].kind if singles else ""
-    if own and kind == "cycle":
-        return series if len(series) > 1 or any(c.by == "own" for c in series) else own[:1]
-    if own and len(series) > 1 and series[0].kind == "named":
-        return own + series
-    if len(series) > 1 and kind not in ("standard", "plain"):
-        return series
-    return own or singles or series or _unheaded(columns, contents, 0.5)
-
-
-def _single(column: Column, others: list[Column], choices: Choices, findings: Findings) -> Timing:
-    if column.label and column.by == "own" and not column.unit:
-        column = column._replace(unit=unit_in(column.title))
-    if (column.label or "(" in column.title) and not (column.unit or choices.unit):
-        findings.note(
-            f"The heading {column.name} names no known unit, so say which: s, min or h. Times in any "
-            "other need converting."
-        )
-    if others and column.by != "choice":
-        are_series = len(others) > 1 and others[0].kind in _MOST
-        flag = f"--times-are {others[0].kind}" if are_series else f"--column time={others[0].letter}"
-        findings.note(
-            f"Times are from {column.name}; {listed(others)} {'are' if len(others) > 1 else 'is'} not used.",
-            f"{flag} changes that.",
-        )
-    if choices.mix:
-        findings.ask(f"a mix needs a time column for each variant, and only {column.name} holds times.")
-    observed = not choices.times_are and column.kind in ("observed", "readings") and column.by != "own"
-    return Timing([column], "readings" if observed or choices.times_are == "readings" else None)
-
-
-def _meaning(
-    timed: list[Column], headed: str | None, has_mix: bool, placed: bool, findings: Findings
-) -> str | None:
-    """What several columns are, if the user has not said. `placed` if a column gives workers' stations."""
-    if times_are := headed or ("variants" if has_mix else None):
-        findings.note(
-            f"The {len(timed)} time columns were read as {times_are}.", "--times-are says otherwise."
-        )
-    elif all(column.kind not in SINGLE_KINDS and column.by != "hint" for column in timed):
-        times_are = "workers"
-        if not placed:
-            findings.note(
-                "The time columns were read as those of different workers, "
-                f"{listed(c.label for c in timed)}. "
-                "They could also be product variants or stopwatch readings.",
-                "If so, say --times-are variants or --times-are readings. --column time=HEADING takes "
-                "one alone.",
-            )
-    return times_are
 
 
 def find_times(
@@ -132,39 +35,204 @@ def find_times(
     find_mix: Callable[[list[Column]], Mix | None],
     findings: Findings,
 ) -> Timing:
-    if not (timed := _likeliest(columns, contents, choices)):
+    """Find a table's times. `find_mix` searches the file for the shares of the given columns."""
+    timed = _likeliest(columns, contents, choices)
+    if not timed:
         present = listed(c for c in columns if c.title or not contents.is_empty(c)) or "nothing"
         findings.ask(
             f"no column holds the tasks' times. It has {present}.", "Name it, as in --column time=C."
         )
         return Timing([])
     if len(timed) == 1:
-        others = [c for c in columns if c.role == "time" and c.position != timed[0].position]
-        return _single(timed[0], others, choices, findings)
-    kinds, timed = {column.kind for column in timed}, _labelled(timed)
-    headed = min(kinds) if len(kinds) == 1 and kinds <= _MOST.keys() else None
-    if (
-        kinds <= set(SINGLE_KINDS)
-        and any(c.role in ("rating", "allowance") for c in columns)
-        and all(any(map(str.isdigit, c.title)) for c in timed)
-    ):
-        headed = "readings"  # Numbered columns beside a rating are a time study.
-    shares = find_mix(timed) if (choices.times_are or headed) in (None, "variants") else None
-    placed = any(column.role == "worker" for column in columns)
-    times_are = choices.times_are or _meaning(timed, headed, bool(shares), placed, findings)
-    names = {mix.bare_name(c.label) if times_are == "variants" else c.label for c in timed}
-    if times_are in ("workers", "variants") and len(names) < len(timed):
-        findings.ask(f"{listed(timed)} could each hold the times. Keep one, or give each a name of its own.")
-    elif not times_are:
-        findings.ask(
-            f"{listed(timed)} could each hold the times. Leave one as the time, or say what they all are.",
-            f"Use --column time={timed[0].letter}, or --times-are workers, variants or readings.",
+        unused = [c for c in columns if c.role == "time" and c.position != timed[0].position]
+        return _single_timing(timed[0], unused, choices, findings)
+    return _series_timing(_labelled(timed), columns, choices, find_mix, findings)
+
+
+def _likeliest(columns: list[Column], contents: Contents, choices: Choices) -> list[Column]:
+    """The columns that most likely hold the times.
+
+    The user's choice goes first, then a plain or standard time, then a series, then any other time, and
+    last any numbers.
+    """
+    timed = [column for column in columns if column.role == "time"]
+    if chosen := [column for column in timed if column.by == "choice"]:
+        return chosen
+    series = _largest_series(timed)
+    singles = _best_singles(timed)
+    if choices.times_are and (several := _series_meant_by_user(columns, singles, series, contents, choices)):
+        return several
+
+    kind = singles[0].kind if singles else ""
+    own = [column for column in singles if column.by == "own"]
+    if own and kind == "cycle":
+        if len(series) > 1 or any(column.by == "own" for column in series):
+            return series
+        return own[:1]
+    if own and len(series) > 1 and series[0].kind == "named":
+        return own + series
+    if len(series) > 1 and kind not in ("standard", "plain"):
+        return series
+    for group in (own, singles, series):
+        if group:
+            return group
+    return _unheaded_numbers(columns, contents, least_share=0.5)
+
+
+def _largest_series(timed: list[Column]) -> list[Column]:
+    """The largest group of labelled columns that belong together."""
+    groups = defaultdict(list)
+    for column in timed:
+        if column.label:
+            group = "own" if column.by == "own" else column.kind
+            groups[group].append(column)
+    return max(groups.values(), key=len, default=[])
+
+
+def _best_singles(timed: list[Column]) -> list[Column]:
+    """Of the columns that are not part of a series, those of the likeliest kind."""
+    for kind in SINGLE_KINDS:
+        if singles := [column for column in timed if column.kind == kind]:
+            return singles
+    return []
+
+
+def _series_meant_by_user(
+    columns: list[Column], singles: list[Column], series: list[Column], contents: Contents, choices: Choices
+) -> list[Column]:
+    """The columns that the user means by naming variants, or by saying what the times are."""
+    available = _labelled([column for column in columns if column.role in (None, "time")])
+    in_mix = [c._replace(by=c.by or "choice") for c in available if mix.named_by(choices.mix, c)]
+    if len(in_mix) != len(choices.mix):
+        in_mix = []
+    unheaded = _unheaded_numbers(columns, contents, least_share=0.0)
+    # Beside a heading for the time, other numbers are a series only if they are numbered or have no heading.
+    if singles and singles[0].kind in ("plain", "observed"):
+        unheaded = [column for column in unheaded if not column.title or _is_numbered(column)]
+    for group in (in_mix, series, singles, unheaded):
+        if len(group) > 1:
+            return group
+    return []
+
+
+def _unheaded_numbers(columns: list[Column], contents: Contents, least_share: float) -> list[Column]:
+    """The columns of numbers that no heading explains, as times.
+
+    At least `least_share` of the rows must have a number. Row numbers and columns of 0 and 1 are left out.
+    """
+    has_enough_rows = len(contents.rows) > _TOO_FEW_ROWS_TO_TELL
+    timed = []
+    for column in columns:
+        if column.role or not contents.is_numeric(column) or contents.share_timed(column) < least_share:
+            continue
+        if has_enough_rows and (contents.is_index(column) or contents.is_flag(column)):
+            continue
+        unit = unit_in(column.title, short=False)
+        timed.append(column._replace(role="time", kind="plain", by="content", unit=unit))
+    return timed
+
+
+def _labelled(columns: list[Column]) -> list[Column]:
+    """The columns as times. One without a label gets it from its heading, or else from its letter."""
+    return [c._replace(role="time", label=c.label or label_in(c.title) or c.letter) for c in columns]
+
+
+def _is_numbered(column: Column) -> bool:
+    return any(map(str.isdigit, column.title))
+
+
+def _single_timing(column: Column, unused: list[Column], choices: Choices, findings: Findings) -> Timing:
+    """The timing of a table with one column of times. `unused` are the others that are headed as times."""
+    if column.label and column.by == "own" and not column.unit:
+        column = column._replace(unit=unit_in(column.title))
+    if (column.label or "(" in column.title) and not (column.unit or choices.unit):
+        findings.note(
+            f"The heading {column.name} names no known unit, so say which: s, min or h. Times in any "
+            "other need converting."
         )
-    elif len(timed) > _MOST[times_are]:
-        findings.ask(f"it has {len(timed):,} {times_are}, and the limit is {_MOST[times_are]:,}.")
-    elif choices.mix:
+    if unused and column.by != "choice":
+        _note_unused(column, unused, findings)
+    if choices.mix:
+        findings.ask(f"a mix needs a time column for each variant, and only {column.name} holds times.")
+    if choices.times_are:
+        is_reading = choices.times_are == "readings"
+    else:
+        is_reading = column.kind in ("observed", "readings") and column.by != "own"
+    return Timing([column], times_are="readings" if is_reading else None)
+
+
+def _note_unused(column: Column, unused: list[Column], findings: Findings) -> None:
+    if len(unused) > 1 and unused[0].kind in _MOST_COLUMNS:
+        flag = f"--times-are {unused[0].kind}"
+    else:
+        flag = f"--column time={unused[0].letter}"
+    verb = "are" if len(unused) > 1 else "is"
+    findings.note(f"Times are from {column.name}; {listed(unused)} {verb} not used.", f"{flag} changes that.")
+
+
+def _series_timing(
+    timed: list[Column],
+    columns: list[Column],
+    choices: Choices,
+    find_mix: Callable[[list[Column]], Mix | None],
+    findings: Findings,
+) -> Timing:
+    """The timing of a table in which several of the `columns`, the `timed` ones, hold times."""
+    times_are = choices.times_are or _meaning_by_headings(timed, columns)
+    shares = find_mix(timed) if times_are in (None, "variants") else None
+    if not choices.times_are:
+        if shares:
+            times_are = "variants"
+        if times_are:
+            findings.note(
+                f"The {len(timed)} time columns were read as {times_are}.", "--times-are says otherwise."
+            )
+        elif all(column.kind not in SINGLE_KINDS and column.by != "hint" for column in timed):
+            times_are = "workers"
+            _note_workers(timed, columns, findings)
+
+    if _check_series(timed, times_are, findings) and choices.mix:
         try:
             shares = Mix(mix.matched(choices.mix, timed), rows=shares.rows if shares else ())
         except BowlineError as error:
             findings.ask(str(error))
     return Timing(timed, times_are, shares)
+
+
+def _meaning_by_headings(timed: list[Column], columns: list[Column]) -> str | None:
+    """Workers, variants or readings, if the headings agree on one of them."""
+    kinds = {column.kind for column in timed}
+    has_rating = any(column.role in ("rating", "allowance") for column in columns)
+    if kinds <= set(SINGLE_KINDS) and has_rating and all(map(_is_numbered, timed)):
+        return "readings"  # Numbered columns beside a rating are a time study.
+    if len(kinds) == 1 and timed[0].kind in _MOST_COLUMNS:
+        return timed[0].kind
+    return None
+
+
+def _note_workers(timed: list[Column], columns: list[Column], findings: Findings) -> None:
+    """Say that plain names were taken for workers, unless a column of today's workers makes that clear."""
+    if not any(column.role == "worker" for column in columns):
+        findings.note(
+            f"The time columns were read as those of different workers, {listed(c.label for c in timed)}. "
+            "They could also be product variants or stopwatch readings.",
+            "If so, say --times-are variants or --times-are readings. --column time=HEADING takes one alone.",
+        )
+
+
+def _check_series(timed: list[Column], times_are: str | None, findings: Findings) -> bool:
+    """Whether the columns can be used as a series. If not, the problem is reported."""
+    if not times_are:
+        findings.ask(
+            f"{listed(timed)} could each hold the times. Leave one as the time, or say what they all are.",
+            f"Use --column time={timed[0].letter}, or --times-are workers, variants or readings.",
+        )
+        return False
+    names = {mix.bare_name(c.label) if times_are == "variants" else c.label for c in timed}
+    if times_are in ("workers", "variants") and len(names) < len(timed):
+        findings.ask(f"{listed(timed)} could each hold the times. Keep one, or give each a name of its own.")
+        return False
+    if len(timed) > _MOST_COLUMNS[times_are]:
+        findings.ask(f"it has {len(timed):,} {times_are}, and the limit is {_MOST_COLUMNS[times_are]:,}.")
+        return False
+    return True

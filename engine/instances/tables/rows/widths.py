@@ -1,4 +1,7 @@
-"""In delimited text, a row with more cells than the others has shifted, and one with fewer may be cut."""
+"""Checks that a text was split into the right cells.
+
+A row with more cells than the others has shifted, and a last row with fewer may be cut short.
+"""
 
 import re
 from collections import Counter
@@ -14,35 +17,65 @@ _ENDS_IN_A_TIME = re.compile(r"[^\W\d].*[-:=][ ]*[0-9]+[.,][0-9]+$")
 
 
 def check_widths(frame: Frame, roles: Roles, rows: list[Row], findings: Findings) -> None:
-    grid = frame.grid
-    usual = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
-    used = max(column.position for column in roles.columns if column.role) + 1
-    named = max((column.position + 1 for column in roles.columns if column.title), default=used)
-    width = max(len(grid.rows[frame.header[-1]].cells) if frame.header else usual, used)
-    if grid.delimiter == " " and frame.header and max(len(row.cells) for row in rows) < named - 1:
+    """Report the signs that the tasks' `rows` in a text file were split in the wrong places."""
+    used_width = max(column.position for column in roles.columns if column.role) + 1
+    titled_width = max((column.position + 1 for column in roles.columns if column.title), default=used_width)
+    _check_headings_line_up(frame, rows, titled_width, findings)
+    _check_times_in_names(frame, roles, rows, findings)
+    _check_long_rows(frame, roles, rows, used_width, findings)
+    _check_last_row(frame, rows, titled_width, findings)
+
+
+def _check_headings_line_up(frame: Frame, rows: list[Row], titled_width: int, findings: Findings) -> None:
+    if frame.grid.delimiter != " " or not frame.header:
+        return
+    if max(len(row.cells) for row in rows) < titled_width - 1:
         findings.ask(
-            "only spaces part its cells, and the headings do not line up with them. Part them by tabs or "
-            "commas."
+            "the cells are separated only by spaces, and the headings do not line up with them. Separate "
+            "them by tabs or commas."
         )
-    fused = [row for row in rows if _ENDS_IN_A_TIME.search(row.text(roles.one.get("task")))]
-    if (
-        not frame.header
-        and roles.one.get("task", roles.columns[0]).by == "content"
-        and 2 * len(fused) > len(rows)
-    ):
+
+
+def _check_times_in_names(frame: Frame, roles: Roles, rows: list[Row], findings: Findings) -> None:
+    """Report a table without a header in which most ids look like 'Fit lid: 0.5'."""
+    ids = roles.one.get("task")
+    if frame.header or not ids or ids.by != "content":
+        return
+    joined = [row for row in rows if _ENDS_IN_A_TIME.search(row.text(ids))]
+    if 2 * len(joined) > len(rows):
         findings.ask(
-            f"a time seems to have run into each task's name, as in {quoted(fused[0].filled[0])}. Part "
+            f"a time seems to have run into each task's name, as in {quoted(joined[0].filled[0])}. Separate "
             "all cells in the same way."
         )
-    known = {row.text(roles.one.get("task")) for row in rows} - {""}
-    after_list = max((column.position + 1 for column in roles.linking.columns), default=width)
+
+
+def _check_long_rows(
+    frame: Frame, roles: Roles, rows: list[Row], used_width: int, findings: Findings
+) -> None:
+    """Report the rows in which a cell without quotes contains the delimiter."""
+    usual_width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
+    header_width = len(frame.header_rows[-1].cells) if frame.header else usual_width
+    width = max(header_width, used_width)
+    known_ids = {row.text(roles.one.get("task")) for row in rows} - {""}
+    after_links = max((column.position + 1 for column in roles.linking.columns), default=width)
+
+    def list_runs_on(row: Row) -> bool:
+        """Whether a long row has a task's id in the cell after its list of links."""
+        if len(row.cells) <= max(usual_width, after_links):
+            return False
+        text = text_of(row.cells[after_links])
+        return text in known_ids and not text.isdecimal()
+
     for row in rows:
-        spills = any(map(text_of, row.cells[width:])) or len(row.cells) > max(usual, width)
-        beside = row.cells[after_list : after_list + 1] if len(row.cells) > usual else []
-        if spills or any(text_of(cell) in known and not text_of(cell).isdecimal() for cell in beside):
-            cure = f"Put quotes round any cell with {grid.delimiter!r} in it."
-            findings.add(row, None, f"it has more cells than the others. {cure}")
-    last = rows[-1]
-    whole = len(rows) > 1 and all(len(row.cells) >= named for row in rows[:-1])
-    if grid.ends_mid_line and last.number == grid.rows[-1].number and whole and len(last.cells) < named:
+        is_too_long = any(map(text_of, row.cells[width:])) or len(row.cells) > max(usual_width, width)
+        if is_too_long or list_runs_on(row):
+            advice = f"Put quotes round any cell with {frame.grid.delimiter!r} in it."
+            findings.add(row, None, f"it has more cells than the others. {advice}")
+
+
+def _check_last_row(frame: Frame, rows: list[Row], titled_width: int, findings: Findings) -> None:
+    *others, last = rows
+    if not frame.grid.ends_mid_line or last.number != frame.grid.rows[-1].number or not others:
+        return
+    if len(last.cells) < titled_width and all(len(row.cells) >= titled_width for row in others):
         findings.add(last, None, "it has fewer cells than the others, so the file may be cut short.")
