@@ -44,7 +44,11 @@ PARTS = {
     "drag": dashboard.drag,
 }
 
-if __name__ == "__main__":
+_MET = {True: "yes", False: "NO", None: ""}
+
+
+def main() -> None:
+    """Run the parts that the command line names, or all of them, and print each row when it is ready."""
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("data", type=Path, help="a folder or zip with the published instances")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
@@ -54,5 +58,8 @@ if __name__ == "__main__":
     print("| Work | Measured | Target | Met |\n|---|---|---|---|", flush=True)
     for part in arguments.only:
         for row in PARTS[part](data):
-            met = {True: "yes", False: "NO", None: ""}[row.met]
-            print(f"| {row.work} | {row.measured} | {row.target} | {met} |", flush=True)
+            print(f"| {row.work} | {row.measured} | {row.target} | {_MET[row.met]} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

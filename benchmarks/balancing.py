@@ -15,6 +15,7 @@ def jobs(lines: list[Line]) -> list[tuple[Line, float]]:
 
 
 def _both(job: tuple[Line, float]) -> tuple[float, float]:
+    """The seconds that Bowline and CP-SAT take on one line. Their optima must agree."""
     line, beta = job
     load_kernels(bool(line.instance.workers))
     ours, our_seconds = timed(engine.balance, line.instance, stations=line.stations, beta=beta)
@@ -24,6 +25,7 @@ def _both(job: tuple[Line, float]) -> tuple[float, float]:
 
 
 def paper_solves(data: Data) -> Iterator[Row]:
+    """The mean time of a solve on the paper's instances, against CP-SAT."""
     for name, mixed, target in (("SALBP", False, 30), ("ALWABP", True, 20)):
         seconds = each(_both, jobs(data.paper(mixed)))
         ours, theirs = (1000 * sum(side) / len(seconds) for side in zip(*seconds, strict=True))

@@ -26,6 +26,8 @@ Result = TypeVar("Result")
 
 
 class Row(NamedTuple):
+    """One row of docs/performance.md. `met` is None where there is no target."""
+
     work: str
     measured: str
     target: str = ""
@@ -33,69 +35,81 @@ class Row(NamedTuple):
 
 
 class Line(NamedTuple):
+    """A published instance, with what the published tables say about it."""
+
     instance: Instance
     classes: Classes
 
     @property
     def stations(self) -> int:
+        """One station for each worker, or else the best known number, or 0 if none is published."""
         return len(self.instance.workers) or self.classes.stations_upper_bound or 0
 
 
 class Data:
+    """The published instances at `path`, and a temporary `folder` for the files that benchmarks write."""
+
     def __init__(self, path: Path) -> None:
-        self.path, self._scratch = path, tempfile.TemporaryDirectory()
+        self.path = path
+        self._scratch = tempfile.TemporaryDirectory()
         self.folder = Path(self._scratch.name)
         self._stores = 0
 
     @cached_property
-    def _found(self) -> Collection:
+    def _collection(self) -> Collection:
         return collect_path(self.path)
 
     def lines(self, *sets: str) -> list[Line]:
-        entries = (entry for entry in self._found.entries if entry.set_name in sets)
-        return [
-            Line(e.instance, self._found.catalog.get((e.set_name, e.instance.name), Classes()))
-            for e in entries
-        ]
+        """All the instances of these sets."""
+        lines = []
+        for entry in self._collection.entries:
+            if entry.set_name in sets:
+                classes = self._collection.catalog.get((entry.set_name, entry.instance.name), Classes())
+                lines.append(Line(entry.instance, classes))
+        return lines
 
     def paper(self, mixed: bool) -> list[Line]:
-        return [
-            line
-            for line in self.lines(*(("heskia", "roszieg") if mixed else ("otto-20",)))
-            if 3 <= line.stations <= 7
-        ]
+        """The paper's instances of 3 to 7 stations, with `mixed` workers or with identical ones."""
+        sets = ["heskia", "roszieg"] if mixed else ["otto-20"]
+        return [line for line in self.lines(*sets) if 3 <= line.stations <= 7]
 
     def new_store(self) -> Path:
         """A store that holds the paper's instances and no run."""
         self._stores += 1
         database = Database(self.folder / f"{self._stores}.duckdb")
         entries = [
-            entry for entry in self._found.entries if entry.set_name in ("otto-20", "heskia", "roszieg")
+            entry for entry in self._collection.entries if entry.set_name in ("otto-20", "heskia", "roszieg")
         ]
-        instances.add(database, entries, self._found.catalog)
+        instances.add(database, entries, self._collection.catalog)
         return database.path
 
 
 def sample(items: Sequence[Item], count: int) -> list[Item]:
+    """Up to `count` of the items, chosen at random but the same in every run."""
     return random.Random(0).sample(list(items), min(count, len(items)))
 
 
 def timed(work: Callable[..., Result], *arguments: Any, **more: Any) -> tuple[Result, float]:
+    """The result of a call, and the seconds that it took."""
     started = time.perf_counter()
-    return work(*arguments, **more), time.perf_counter() - started
+    result = work(*arguments, **more)
+    return result, time.perf_counter() - started
 
 
 def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
-    """Each item has one core. Two are worked on at a time, to halve the wait."""
+    """The result of `work` for every item. Two items run at a time, each on one core."""
     return joblib.Parallel(2, batch_size=1)(joblib.delayed(work)(item) for item in items)
 
 
 def agree(ours: float, theirs: float, tolerance: float, what: str) -> None:
+    """Stop the benchmarks if Bowline's answer and its peer's differ by more than the tolerance."""
     if abs(ours - theirs) > tolerance:
         raise SystemExit(f"The answers differ on {what}: Bowline has {ours}, and its peer {theirs}.")
 
 
 class Usage(NamedTuple):
+    """The time and memory that a command used, and what it printed."""
+
     seconds: float
     cpu_seconds: float
     megabytes: float
@@ -106,16 +120,20 @@ class Usage(NamedTuple):
 def command(*arguments: object, where: Path | None = None, **environment: str) -> Usage:
     """Run `bowline` and watch all its processes."""
     cpu: dict[int, float] = {}
-    peak, started = 0, time.perf_counter()
+    peak = 0
+    started = time.perf_counter()
     with tempfile.TemporaryFile("w+", encoding="utf-8") as output:
         words = [sys.executable, "-m", "engine", *map(str, arguments)]
         process = psutil.Popen(
             words, stdout=output, stderr=subprocess.DEVNULL, env=os.environ | environment, cwd=where
         )
-        family, looks = [process], 0
+        family = [process]
+        looks = 0
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                family = family if (looks := looks + 1) % 20 else [process, *process.children(recursive=True)]
+                looks += 1
+                if looks % 20 == 0:  # Listing the children is slow.
+                    family = [process, *process.children(recursive=True)]
                 for member in family:
                     cpu[member.pid] = sum(member.cpu_times()[:2])
                     peak = max(peak, member.memory_info().rss)

@@ -11,6 +11,8 @@ _SCALE = 100_000
 
 
 class Solution(NamedTuple):
+    """The best line that CP-SAT found, if any, and whether it proved that line optimal."""
+
     layout: Layout | None
     cycle_time: float
     proved: bool
@@ -21,7 +23,8 @@ def _assignment(model: cp_model.CpModel, instance: Instance, stations: int) -> t
 
     Precedence is stated on running sums of the assignment, which is tighter than on station numbers.
     """
-    tasks, places = range(len(instance.tasks)), range(stations)
+    tasks = range(len(instance.tasks))
+    places = range(stations)
     x = [[model.new_bool_var("") for _ in places] for _ in tasks]
     by = [[model.new_bool_var("") for _ in places] for _ in tasks]
     for i in tasks:
@@ -59,7 +62,8 @@ def balance(
 
     The objective takes only the values at which a station's capacity steps up, so it is exact.
     """
-    model, alphas = cp_model.CpModel(), profile(stations, beta)
+    model = cp_model.CpModel()
+    alphas = profile(stations, beta)
     at, loads, y = _assignment(model, instance, stations)
     if known:
         for load, alpha in zip(loads, alphas, strict=True):
@@ -67,26 +71,29 @@ def balance(
     else:
         fastest = [min(row) for row in instance.times]
         low = max(max(fastest), sum(fastest) / sum(alphas))
-        high = (
-            sum(max(t for t in row if t != CANNOT) for row in instance.times) / min(alphas)
-            if y
-            else low + max(fastest) / min(alphas)
-        )
+        if instance.workers:
+            high = sum(max(t for t in row if t != CANNOT) for row in instance.times) / min(alphas)
+        else:
+            high = low + max(fastest) / min(alphas)
         cycle = model.new_int_var(int(low * (_SCALE - 1)), int(high * (_SCALE + 1)) + 1, "")
         for alpha in set(alphas):
             cap = model.new_int_var(int(alpha * low), int(alpha * high) + 1, "")
             model.add(round(_SCALE / alpha) * cap <= cycle)
-            for load in (load for load, own in zip(loads, alphas, strict=True) if own == alpha):
-                model.add(load <= cap)
+            for load, station_alpha in zip(loads, alphas, strict=True):
+                if station_alpha == alpha:
+                    model.add(load <= cap)
         model.minimize(cycle)
     solver = cp_model.CpSolver()
-    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, seconds
+    solver.parameters.num_workers = 1
+    solver.parameters.max_time_in_seconds = seconds
     # Without its linear relaxation the solver is faster on these models.
     solver.parameters.linearization_level = 0
     status = solver.solve(model)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return Solution(None, math.inf, False)
-    workers = [next(w for w, there in enumerate(row) if solver.value(there)) for row in y] or [0] * stations
+    workers = [0] * stations
+    if instance.workers:
+        workers = [next(w for w, there in enumerate(row) if solver.value(there)) for row in y]
     reached = max(solver.value(load) / alpha for load, alpha in zip(loads, alphas, strict=True))
     return Solution(
         Layout.unbuffered([solver.value(s) for s in at], workers), reached, status == cp_model.OPTIMAL

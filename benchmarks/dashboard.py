@@ -51,8 +51,8 @@ def _served(store: Path, **environment: str) -> Iterator[tuple[Page, str]]:
             words, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, env=os.environ | environment
         ) as server:
             try:
-                said = server.stdout.readline() if server.stdout else b""
-                yield page, said.decode().split()[3].rstrip(",")
+                greeting = server.stdout.readline() if server.stdout else b""
+                yield page, greeting.decode().split()[3].rstrip(",")
             finally:
                 server.kill()
 
@@ -70,6 +70,7 @@ def _median_redraw(store: Path) -> float:
 
 
 def first_page(data: Data) -> Iterator[Row]:
+    """The time until a first visit shows its text and its charts."""
     turns = []
     for turn in range(3):
         with _served(
@@ -87,12 +88,17 @@ def first_page(data: Data) -> Iterator[Row]:
 
 
 def drag(data: Data) -> Iterator[Row]:
-    """Each drop overloads the last station further, so the headline is sure to change."""
-    store, instance = data.folder / "drag.duckdb", engine.read(generated_table(data, 50))
+    """The time until a dropped task changes the output.
+
+    Each drop overloads the last station further, so the headline is sure to change.
+    """
+    store = data.folder / "drag.duckdb"
+    instance = engine.read(generated_table(data, 50))
     designs.save(Database(store), engine.design(instance, stations=8))
     with _served(store) as (page, url):
         page.goto(f"{url}/design?design=1")
-        times, last = [], page.locator(".station").last
+        times = []
+        last = page.locator(".station").last
         for _ in range(5):
             page.wait_for_timeout(1500)
             before = page.locator("h3").first.inner_text()
@@ -115,6 +121,7 @@ def _drop(page: Page, station: Locator, before: str) -> None:
 
 
 def redraw(data: Data) -> Iterator[Row]:
+    """The time until the charts follow a change of filter, on the paper's run and on ten times as much."""
     store = data.new_store()
     engine.run_study("paper", store=store)
     seconds = _median_redraw(store)

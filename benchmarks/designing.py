@@ -18,26 +18,27 @@ from engine.reporting.exports import workbook
 
 def _gains(job: tuple[Line, float, int]) -> tuple[float, float, float, float, bool]:
     line, cv, places = job
-    found = engine.design(line.instance, stations=line.stations, cv=cv, buffer_budget=places)
+    design = engine.design(line.instance, stations=line.stations, cv=cv, buffer_budget=places)
     over_arbitrary = []
     for beta in options.BETAS:
         optimum = engine.balance(line.instance, stations=line.stations, beta=beta).cycle_time
         arbitrary = cp_sat.balance(line.instance, line.stations, beta, 600, known=optimum).layout
         assert arbitrary
-        over_arbitrary.append(found.trial.gain(found.recommended.layout, over=arbitrary).value)
-    worse = found.recommended.gain.high < 0 or found.gain_over_bowl.high < 0
+        over_arbitrary.append(design.trial.gain(design.recommended.layout, over=arbitrary).value)
+    worse = design.recommended.gain.high < 0 or design.gain_over_bowl.high < 0
     return (
         over_arbitrary[0],
         min(over_arbitrary[1:]),
-        found.recommended.gain.value,
-        found.gain_over_bowl.value,
+        design.recommended.gain.value,
+        design.gain_over_bowl.value,
         worse,
     )
 
 
 def gains(data: Data) -> Iterator[Row]:
-    """The arbitrary optima are CP-SAT's, and have no buffers."""
-    identical, mixed = data.paper(False), data.paper(True)
+    """What the search gains over balanced lines and bowls. The arbitrary optima are CP-SAT's, unbuffered."""
+    identical = data.paper(mixed=False)
+    mixed = data.paper(mixed=True)
     for name, lines, cv, places in (
         ("SALBP", identical, 0.1, 0),
         ("SALBP", sample(identical, 100), 0.3, 0),
@@ -45,16 +46,16 @@ def gains(data: Data) -> Iterator[Row]:
         ("ALWABP", sample(mixed, 30), 0.3, 0),
         ("SALBP", sample(identical, 30), 0.1, 2),
     ):
-        found = np.array(each(_gains, [(line, cv, places) for line in lines]))
-        arbitrary, arbitrary_bowl, balanced, bowl, _ = found.mean(axis=0)
+        results = np.array(each(_gains, [(line, cv, places) for line in lines]))
+        arbitrary, arbitrary_bowl, balanced, bowl, _ = results.mean(axis=0)
         measured = (
-            f"Over arbitrary optima: balanced {arbitrary:+.2f} % (at most {found[:, 0].max():.1f} %), best "
+            f"Over arbitrary optima: balanced {arbitrary:+.2f} % (at most {results[:, 0].max():.1f} %), best "
             f"bowl {arbitrary_bowl:+.3f} %. Over Bowline's: {balanced:+.2f} % and {bowl:+.3f} %. Worse on "
-            f"{found[:, 4].sum():.0f}"
+            f"{results[:, 4].sum():.0f}"
         )
-        work = f"Design {len(lines)} {name} lines, variability {cv}" + f", {places} buffer places" * bool(
-            places
-        )
+        work = f"Design {len(lines)} {name} lines, variability {cv}"
+        if places:
+            work += f", {places} buffer places"
         if lines is identical:
             yield Row(
                 work,
@@ -67,6 +68,7 @@ def gains(data: Data) -> Iterator[Row]:
 
 
 def generated_table(data: Data, tasks: int) -> Path:
+    """Write a workbook with a generated line of this many tasks, and give its path."""
     instance = generate(
         0, 1, tasks=tasks, structure="MIXED", order_strength=0.5, time_distribution="bimodal"
     ).instance
@@ -80,18 +82,20 @@ def _seconds_to_design(cases: list[tuple[str, int, int]]) -> list[float]:
 
     import engine
 
-    found = []
+    seconds = []
     for path, stations, places in cases:
         instance = engine.read(path)
         engine.design(instance, stations=stations, time_limit=0.01)
         started = time.perf_counter()
         engine.design(instance, stations=stations, buffer_budget=places)
-        found.append(time.perf_counter() - started)
-    return found
+        seconds.append(time.perf_counter() - started)
+    return seconds
 
 
 def first_answer(data: Data) -> Iterator[Row]:
-    chair, fifty = str(resources.DATA / "examples" / "office-chair.csv"), str(generated_table(data, 50))
+    """The time to a design's first answer, against release 1.0."""
+    chair = str(resources.DATA / "examples" / "office-chair.csv")
+    fifty = str(generated_table(data, 50))
     cases = {
         "the office chair": (chair, 6, 0),
         "50 tasks": (fifty, 8, 0),
@@ -109,6 +113,7 @@ def first_answer(data: Data) -> Iterator[Row]:
 
 
 def sizes(data: Data) -> Iterator[Row]:
+    """The time, memory and gain of the design command on long lines."""
     for tasks, stations, limit in ((50, 8, 60), (300, 30, 60), (300, 30, 5)):
         file = generated_table(data, tasks)
         flags = (

@@ -14,6 +14,7 @@ _SECONDS = 10
 
 
 def _bowl(job: tuple[Line, float]) -> tuple[bool, bool, bool, bool]:
+    """Whether Bowline is as good as CP-SAT, whether it is better, and whether each proved its line."""
     line, beta = job
     stations = line.stations or max(3, len(line.instance.tasks) // 7)
     ours = engine.balance(line.instance, stations=stations, beta=beta, time_limit=_SECONDS)
@@ -33,9 +34,10 @@ def _bowl(job: tuple[Line, float]) -> tuple[bool, bool, bool, bool]:
 
 
 def bowls(data: Data) -> Iterator[Row]:
+    """The quality of bowls on lines of 50 tasks and more, against CP-SAT in the same time."""
     lines = [line for name in ("otto-50", "otto-100", "scholl") for line in sample(data.lines(name), 14)]
-    found = each(_bowl, [(line, (0.99, 0.97, 0.94)[n % 3]) for n, line in enumerate(lines)])
-    good, better, ours, theirs = map(sum, zip(*found, strict=True))
+    results = each(_bowl, [(line, (0.99, 0.97, 0.94)[n % 3]) for n, line in enumerate(lines)])
+    good, better, ours, theirs = map(sum, zip(*results, strict=True))
     yield Row(
         "Bowls of 14 each of Otto's 50- and 100-task files and Scholl's graphs, 10 s",
         f"As good as CP-SAT on {good} of {len(lines)}, better on {better}; {ours} proved against {theirs}",
@@ -45,21 +47,23 @@ def bowls(data: Data) -> Iterator[Row]:
 
 
 def _fewest(line: Line) -> tuple[bool, bool, bool]:
-    found = engine.balance(line.instance, time_limit=_SECONDS)
+    """Whether Bowline matches the published stations, whether it needs fewer, and whether it proved that."""
+    balance = engine.balance(line.instance, time_limit=_SECONDS)
     agree(
-        min(found.stations_lower_bound or 0, line.stations),
-        found.stations_lower_bound or 0,
+        min(balance.stations_lower_bound or 0, line.stations),
+        balance.stations_lower_bound or 0,
         0,
         line.instance.name,
     )
     return (
-        len(found.stations) <= line.stations,
-        len(found.stations) < line.stations,
-        found.status == "optimal",
+        len(balance.stations) <= line.stations,
+        len(balance.stations) < line.stations,
+        balance.status == "optimal",
     )
 
 
 def fewest_stations(data: Data) -> Iterator[Row]:
+    """The fewest stations for Otto's instances, against his published bounds."""
     for tasks, size, target in ((20, 525, 1.0), (50, 200, 0.99), (100, 80, 0.95)):
         good, better, proved = map(
             sum, zip(*each(_fewest, sample(data.lines(f"otto-{tasks}"), size)), strict=True)
@@ -74,15 +78,14 @@ def fewest_stations(data: Data) -> Iterator[Row]:
 
 
 def _worker_gap(line: Line) -> float:
-    found, known = (
-        engine.balance(line.instance, time_limit=_SECONDS),
-        line.classes.cycle_time_upper_bound or 0,
-    )
-    agree(min(found.lower_bound, known), found.lower_bound, 1e-9, line.instance.name)
-    return 100 * (found.cycle_time / known - 1)
+    balance = engine.balance(line.instance, time_limit=_SECONDS)
+    known = line.classes.cycle_time_upper_bound or 0
+    agree(min(balance.lower_bound, known), balance.lower_bound, 1e-9, line.instance.name)
+    return 100 * (balance.cycle_time / known - 1)
 
 
 def workers(data: Data) -> Iterator[Row]:
+    """The cycle times of long lines with mixed workers, against Borba and Ritt's bounds."""
     for family in ("tonge", "wee-mag"):
         gap = statistics.mean(each(_worker_gap, sample(data.lines(family), 16)))
         yield Row(
@@ -94,6 +97,7 @@ def workers(data: Data) -> Iterator[Row]:
 
 
 def thousand_tasks(data: Data) -> Iterator[Row]:
+    """The fewest stations for 1,000 tasks, and the memory that the command needs."""
     lines = sample(data.lines("otto-1000"), 21)
     for n, line in enumerate(lines):
         (data.folder / f"{n}.xlsx").write_bytes(workbook({"Tasks": task_rows(line.instance, None, None)}))

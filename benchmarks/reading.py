@@ -65,6 +65,7 @@ _SHAPES: dict[str, Callable[[list[Task]], tuple[bytes, Choices]]] = {
 
 
 def growth(_: Data) -> Iterator[Row]:
+    """How much longer ten times as many tasks take to read, for each shape of table."""
     for name, write in _SHAPES.items():
         best = []
         for size in _SIZES:

@@ -24,17 +24,20 @@ def _solve_cases(folder: str, minimise: str, seconds: float) -> dict[str, Any]:
     matched = proved = 0
     started = time.process_time()
     for case in cases:
-        graph, given = graphs[case["file"]], int(case["given"])
+        graph = graphs[case["file"]]
+        given = int(case["given"])
         if minimise == "stations":
-            found = engine.balance(graph, cycle_time=given, time_limit=seconds)
-            reached, bound = float(len(found.stations)), float(found.stations_lower_bound or 0)
+            balance = engine.balance(graph, cycle_time=given, time_limit=seconds)
+            reached = float(len(balance.stations))
+            bound = float(balance.stations_lower_bound or 0)
         else:
-            found = engine.balance(graph, stations=given, time_limit=seconds)
-            reached, bound = found.cycle_time, found.lower_bound
+            balance = engine.balance(graph, stations=given, time_limit=seconds)
+            reached = balance.cycle_time
+            bound = balance.lower_bound
         if reached < int(case["lower"]) or bound > int(case["upper"]):
             raise SystemExit(f"{case}: Bowline has {bound:g} to {reached:g}, outside the published bounds.")
         matched += reached <= int(case["upper"])
-        proved += found.status == "optimal"
+        proved += balance.status == "optimal"
     return {"cases": len(cases), "matched": matched, "proved": proved, "cpu": time.process_time() - started}
 
 
@@ -45,6 +48,7 @@ def _beside_release(data: Data, minimise: str) -> tuple[dict[str, Any], dict[str
 
 
 def fewest_stations(data: Data) -> Iterator[Row]:
+    """How many cases of the fewest stations are matched and proved, against release 1.0."""
     ours, theirs, measured = _beside_release(data, "stations")
     yield Row(
         f"Fewest stations, Scholl's {ours['cases']} cases, {_SECONDS} s",
@@ -55,6 +59,7 @@ def fewest_stations(data: Data) -> Iterator[Row]:
 
 
 def shortest_cycle(data: Data) -> Iterator[Row]:
+    """How many cases of the shortest cycle are matched and proved, against release 1.0."""
     ours, _, measured = _beside_release(data, "cycle_time")
     yield Row(
         f"Shortest cycle, Scholl's {ours['cases']} cases, {_SECONDS} s",

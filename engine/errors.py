@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 _MOST_LISTED = 200
 _FEW = 5
+_LONGEST_QUOTE = 60
 
 
 class BowlineError(Exception):
@@ -11,7 +12,7 @@ class BowlineError(Exception):
 
 
 class OptionError(BowlineError):
-    """An error that speaks of options. They are given in the order in which its message names them."""
+    """An error about one or more options. `options` has their names, in the order of the message."""
 
     def __init__(self, message: str, *options: str) -> None:
         super().__init__(message)
@@ -19,12 +20,13 @@ class OptionError(BowlineError):
 
     def labelled(self, labels: Mapping[str, str]) -> str:
         """The message for a form, with each option called by the label of its field."""
-        told = ""
+        message = ""
         rest = str(self)
         for option in self.options:
             before, _, rest = rest.partition(option)
-            told += before + (f"“{labels[option]}”" if option in labels else option)
-        return told + rest
+            name = f"“{labels[option]}”" if option in labels else option
+            message += before + name
+        return message + rest
 
 
 class StoreError(BowlineError):
@@ -55,5 +57,8 @@ def first_few(messages: Sequence[str], rest: str = "And {:,} more.") -> list[str
 
 def quoted(text: object) -> str:
     """A user's value as it appears in a message: in quotes, on one line, and not too long."""
-    shown = "".join(c if c.isprintable() else " " for c in str(text)[:61])
-    return f"'{shown[:57]}...'" if len(shown) > 60 else f"'{shown}'"
+    start = str(text)[: _LONGEST_QUOTE + 1]
+    shown = "".join(c if c.isprintable() else " " for c in start)
+    if len(shown) > _LONGEST_QUOTE:
+        shown = shown[: _LONGEST_QUOTE - 3] + "..."
+    return f"'{shown}'"

@@ -1,4 +1,7 @@
-"""Numbers as people type them, with a decimal point or a decimal comma."""
+"""Reads numbers as people type them, with a decimal point or a decimal comma.
+
+Throughout, `name` is the option that the text is for. It gives the allowed range, and appears in messages.
+"""
 
 import logging
 import re
@@ -57,7 +60,9 @@ def _looks_like_decimal_commas(text: str) -> bool:
 
 def _is_sweep(name: str, numbers: tuple[float, ...]) -> bool:
     """Whether somebody could mean these values of an option: each is in range, and none is repeated."""
-    return len(set(numbers)) == len(numbers) > 0 and all(options.is_in_range(name, each) for each in numbers)
+    if not numbers or len(set(numbers)) < len(numbers):
+        return False
+    return all(options.is_in_range(name, number) for number in numbers)
 
 
 def _shown(numbers: tuple[float, ...]) -> str:
@@ -105,13 +110,16 @@ def sweep_in(name: str, text: str) -> tuple[float, ...]:
 
 
 def sweep_in_flag(name: str, words: list[str]) -> tuple[float, ...]:
-    """As `sweep_in`, for a command, which cannot ask. In doubt its commas separate, and it says so."""
+    """The same as `sweep_in`, for a command, which cannot ask what was meant.
+
+    Where commas could be read in two ways, they separate the numbers, and a warning says so.
+    """
     text = " ".join(words)
     try:
         numbers = sweep_in(name, text)
-    except AmbiguousComma as doubt:
+    except AmbiguousComma as error:
         numbers = _split(text)
-        _log.warning("%s It was read as %s.", doubt, _shown(numbers))
+        _log.warning("%s It was read as %s.", error, _shown(numbers))
     if numbers != _split(text):
         _log.warning("%s %s was read as %s.", name, quoted(text), _shown(numbers))
     return numbers

@@ -51,7 +51,7 @@ def start_module(module: str, *arguments: str, **popen: Any) -> subprocess.Popen
 def ends_within(process: subprocess.Popen[bytes], seconds: float = math.inf) -> bool:
     """Wait for a process to end, and say whether it did in time.
 
-    On Windows nothing interrupts `Popen.wait`, so it is called in short turns. Ctrl-C and Cancel are heeded
+    On Windows nothing interrupts `Popen.wait`, so it is called in short turns. Ctrl-C and Cancel take effect
     between them.
     """
     deadline = time.monotonic() + seconds
@@ -64,22 +64,22 @@ def ends_within(process: subprocess.Popen[bytes], seconds: float = math.inf) -> 
 
 @contextlib.contextmanager
 def ctrl_c_held_back() -> Iterator[None]:
-    """Processes that are started meanwhile ignore Ctrl-C for good. This process gets it afterwards.
+    """Start child processes that never get Ctrl-C. This process gets any Ctrl-C when the block ends.
 
     A terminal sends Ctrl-C to every process. A child that is still loading would die with a traceback.
-    Windows cannot hold Ctrl-C back, and drops it, so keep this brief.
+    Windows cannot hold Ctrl-C back, and drops it, so keep the block brief.
     """
     if threading.current_thread() is not threading.main_thread() or signal.getsignal(signal.SIGINT) is None:
         yield  # Here Python cannot change the handler, or could not put it back.
         return
-    heard: list[int] = []
-    usual = signal.signal(signal.SIGINT, lambda number, frame: heard.append(number))
+    held_signals: list[int] = []
+    usual_handler = signal.signal(signal.SIGINT, lambda number, frame: held_signals.append(number))
     try:
         with _ignored_by_children():
             yield
     finally:
-        signal.signal(signal.SIGINT, usual)
-    if heard:
+        signal.signal(signal.SIGINT, usual_handler)
+    if held_signals:
         signal.raise_signal(signal.SIGINT)
 
 
@@ -103,21 +103,23 @@ def _ignored_by_children() -> Iterator[None]:
 def put_behind() -> None:
     """Lower this process's priority, and its children's, so that pages stay quick while it has every core."""
     with contextlib.suppress(psutil.Error):
+        # Windows has classes of priority, and other systems have a number.
         psutil.Process().nice(getattr(psutil, "BELOW_NORMAL_PRIORITY_CLASS", _NICENESS))
 
 
 @contextlib.contextmanager
 def working_folder_hidden() -> Iterator[None]:
-    """Keeps the working folder off the module path of children that a library starts, which take no -P."""
-    already = bool(os.environ.get(_SAFE_PATH))
+    """Keep the working folder off the module path of children that a library starts without Python's -P."""
+    was_set = bool(os.environ.get(_SAFE_PATH))
     os.environ[_SAFE_PATH] = "1"
     try:
         yield
     finally:
-        if not already:
+        if not was_set:
             os.environ.pop(_SAFE_PATH, None)
 
 
 def follow_parent() -> None:
+    """If `start_module` started this process, end it as soon as its parent has ended."""
     if parent := os.environ.pop(_PARENT, None):
         exit_with(int(parent))

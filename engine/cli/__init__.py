@@ -53,20 +53,21 @@ def bowline(
 
 
 class _ToStandardError(logging.Handler):
-    """Looks the stream up each time, since a progress bar replaces it."""
+    """Prints the engine's warnings. It looks the stream up each time, since a progress bar replaces it."""
 
     def emit(self, record: logging.LogRecord) -> None:
         print(record.getMessage(), file=sys.stderr)
 
 
 def _print_any_letter(stream: TextIO) -> None:
-    """Redirected output is UTF-8. Windows would use its ANSI code page, which lacks most letters."""
+    """Make redirected output UTF-8. Windows would use its ANSI code page, which lacks most letters."""
     if isinstance(stream, io.TextIOWrapper):
         keeps_encoding = stream.isatty() or "PYTHONIOENCODING" in os.environ
         stream.reconfigure(encoding=None if keeps_encoding else "utf-8", errors="replace")
 
 
 def main() -> None:
+    """Run the command line. A BowlineError is printed without a traceback, and gives the exit code 2."""
     # The engine uses no linear algebra, and starting its thread pool would only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _print_any_letter(sys.stdout)

@@ -13,18 +13,25 @@ def check(
     from engine.instances import reading as files
     from engine.reporting import table_answer
 
-    choices, table = files.choices_of(**reading), None
-    found = files.open_file(files.file_bytes(file), str(file), choices)
-    if isinstance(found, files.Opened):
-        table = files.table_in(found, choices)
+    choices = files.choices_of(**reading)
+    opened = files.open_file(files.file_bytes(file), str(file), choices)
+    if isinstance(opened, files.Opened):
+        table = files.table_in(opened, choices)
         if not as_json:
             print_table(table_answer.column_rows(table))
-        for finding in table.notes * (not table.instance):
-            say(str(finding))
-        found = files.reading_of(table, str(file), choices)
-    for note in found.notes:
-        (say if as_json else print)(note)
+        if not table.instance:  # The next call raises the problems, so the notes must be shown first.
+            for finding in table.notes:
+                say(str(finding))
+        instance, notes = files.reading_of(table, str(file), choices)
+    else:  # A benchmark file has no table.
+        table = None
+        instance, notes = opened
+
     if as_json:
-        print_json(table_answer.document(found.instance, table) | {"notes": found.notes})
+        for note in notes:
+            say(note)
+        print_json(table_answer.document(instance, table) | {"notes": notes})
     else:
-        print(table_answer.summary(found.instance))
+        for note in notes:
+            print(note)
+        print(table_answer.summary(instance))

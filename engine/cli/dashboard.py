@@ -24,6 +24,13 @@ def _local(host: str) -> str:
     return {"0.0.0.0": _LOOPBACK, "::": "::1"}.get(host, host)
 
 
+def _url(host: str, port: int) -> str:
+    address = _local(host)
+    if ":" in address:  # An IPv6 address needs brackets.
+        address = f"[{address}]"
+    return f"http://{address}:{port}"
+
+
 def _answers(host: str, port: int) -> bool:
     """Whether a server listens there. Windows takes seconds to refuse, so this does not wait for that."""
     with contextlib.suppress(OSError), socket.create_connection((_local(host), port), timeout=0.3):
@@ -32,9 +39,13 @@ def _answers(host: str, port: int) -> bool:
 
 
 def _free_port(host: str, port: int | None) -> int:
-    """To bind is not enough: Windows and macOS allow it beside a server that listens on all addresses."""
+    """A port that the server can use: the given one, or else the first free one of the usual ports.
+
+    Binding does not prove it free. Windows and macOS allow that beside a server on all addresses.
+    """
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    for candidate in _PORTS if port is None else [options.count("port", port)]:
+    candidates = _PORTS if port is None else [options.count("port", port)]
+    for candidate in candidates:
         try:
             with socket.create_server((host, candidate), family=family) as probe:
                 bound = probe.getsockname()[1]
@@ -69,15 +80,15 @@ def dashboard(
     with contextlib.suppress(StoreBusy):
         runs.all_runs(database)  # A store that cannot be opened is refused here, not in the browser.
     port = _free_port(host, port)
-    local = _local(host)
-    server = processes.start_module(
-        "dashboard", host, str(port), f"--store={database.path}", *["--read-only"] * read_only
-    )
+    arguments = [host, str(port), f"--store={database.path}"]
+    if read_only:
+        arguments.append("--read-only")
+    server = processes.start_module("dashboard", *arguments)
     try:
         while server.poll() is None and not _answers(host, port):
             time.sleep(0.1)
         if server.poll() is None:
-            url = f"http://{f'[{local}]' if ':' in local else local}:{port}"
+            url = _url(host, port)
             print(f"Bowline is at {url}, showing {database.path}. Press Ctrl-C to stop.", flush=True)
             if browser:
                 webbrowser.open(url)

@@ -20,7 +20,10 @@ app = typer.Typer(
 
 
 def _report(collections: list["Collection"], added: int, as_json: bool) -> None:
-    sets = Counter(entry.set_name for found in collections for entry in found.entries)
+    """Print how many instances each set has, and how many of them all were new to the store."""
+    sets: Counter[str] = Counter()
+    for collection in collections:
+        sets.update(entry.set_name for entry in collection.entries)
     if as_json:
         print_json({"added": added, "sets": dict(sorted(sets.items()))})
     else:
@@ -46,14 +49,15 @@ def import_(
     from engine.store import instances
     from engine.store.database import Database
 
-    found = collect_path(path, set_name, choices_of(**reading))
-    for note in found.notes:
+    collection = collect_path(path, set_name, choices_of(**reading))
+    for note in collection.notes:
         say(note)
-    for note in found.notes_on_passed_over():
+    for note in collection.notes_on_passed_over():
         say(note)
-    _report([found], instances.add(Database(store), found.entries, found.catalog), as_json)
-    if found.problems:
-        raise all_at_once("The rest was imported, but the import", found.problems)
+    added = instances.add(Database(store), collection.entries, collection.catalog)
+    _report([collection], added, as_json)
+    if collection.problems:
+        raise all_at_once("The rest was imported, but the import", collection.problems)
 
 
 @app.command()
@@ -63,12 +67,15 @@ def download(store: StorePath = None, as_json: Json = False) -> None:
     from engine.store import instances
     from engine.store.database import Database
 
-    database, collections, added = Database(store), [], 0
+    database = Database(store)
     database.check_writable()
+    collections = []
+    added = 0
     for repository in REPOSITORIES:
         say(f"Downloading {repository.name}")
-        collections.append(download(repository))
-        added += instances.add(database, collections[-1].entries, collections[-1].catalog)
+        collection = download(repository)
+        collections.append(collection)
+        added += instances.add(database, collection.entries, collection.catalog)
     _report(collections, added, as_json)
 
 

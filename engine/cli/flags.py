@@ -29,6 +29,7 @@ Mtbf = Annotated[
 Mttr = Annotated[str | None, Option(help="The mean length of such a stoppage, such as 10min.")]
 MaxMachines = Annotated[int | None, Option(help="The most kinds of machine at a station.")]
 UnusedStore = Annotated[Path | None, Option("--store", hidden=True)]
+"""For a command that uses no store, so that a script can give --store to every command."""
 Items = Annotated[int | None, Option(help="Items in a replication, the warm-up included. Default: chosen.")]
 Warmup = Annotated[int | None, Option(help="Items at the start that are not measured. Default: chosen.")]
 
@@ -41,7 +42,8 @@ def spread_lists(arguments: list[str]) -> list[str]:
         return arguments
     spread: list[str] = []
     for word in arguments:
-        if len(spread) > 1 and spread[-2] in _TAKE_LISTS and not word.startswith("-"):
-            spread.append(spread[-2])
+        last_flag = spread[-2] if len(spread) > 1 else ""
+        if last_flag in _TAKE_LISTS and not word.startswith("-"):
+            spread.append(last_flag)
         spread.append(word)
     return spread

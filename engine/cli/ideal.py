@@ -24,21 +24,19 @@ def ideal(
     as_json: flags.Json = False,
 ) -> None:
     """Find the best loads for a line whose work can be divided freely."""
-    found = engine.ideal(
+    bowl = engine.ideal(
         stations, cv=cv, distribution=distribution, buffers=buffers, deviation=deviation, seed=seed
     )
-    if found.warning:
-        say(found.warning)
+    if bowl.warning:
+        say(bowl.warning)
     if as_json:
-        print_json(found.to_dict())
+        print_json(bowl.to_dict())
         return
     from engine.reporting.words import ideal_sentence
 
-    print_table([{"Station": s, "Load": f"{load:.3f}"} for s, load in enumerate(found.loads, 1)])
-    print(ideal_sentence(found.gain_percent, *found.gain_ci))
-    print(f"Throughput {found.throughput:.4f}, against {found.balanced_throughput:.4f} with equal loads.")
+    print_table([{"Station": station, "Load": f"{load:.3f}"} for station, load in enumerate(bowl.loads, 1)])
+    print(ideal_sentence(bowl.gain_percent, *bowl.gain_ci))
+    print(f"Throughput {bowl.throughput:.4f}, against {bowl.balanced_throughput:.4f} with equal loads.")
     if distribution == "exponential" or cv:
-        print(
-            "A station's deviation follows its load "
-            f"{'as its root' if deviation == 'root' else 'in proportion'}."
-        )
+        how = "as its root" if deviation == "root" else "in proportion"
+        print(f"A station's deviation follows its load {how}.")

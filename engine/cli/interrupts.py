@@ -1,4 +1,7 @@
-"""Makes sure that Ctrl-C is heeded. Python raises it wherever it is, and a library may swallow it there."""
+"""Makes sure that Ctrl-C stops a command.
+
+Python raises KeyboardInterrupt in whatever code is running, and a library may catch and drop it there.
+"""
 
 import contextlib
 import signal
@@ -43,6 +46,6 @@ def noted() -> Iterator[None]:
 
 
 def raise_if_pressed() -> None:
-    """For long work to call now and then."""
+    """Raise KeyboardInterrupt again if Ctrl-C was pressed. Long work should call this now and then."""
     if _pressed.is_set():
         raise KeyboardInterrupt

@@ -10,49 +10,49 @@ from pathlib import Path
 from engine.cli import interrupts
 from engine.errors import BowlineError
 
+ShowProgress = Callable[[float, str], None]
+"""Takes the share of the work that is done, and a few words on the present step."""
+
 _SECONDS_BETWEEN_LINES = 5.0
+_WIDTH_WITHOUT_TERMINAL = 160
 
 
 def say(message: str) -> None:
-    """Progress and warnings go to standard error, to keep standard output for the answer."""
+    """Print progress or a warning on standard error, so that standard output has only the answer."""
     print(message, file=sys.stderr)
 
 
 def print_json(document: object) -> None:
+    """Print a document as one line of strict JSON. A value such as a path becomes its text."""
     print(json.dumps(document, allow_nan=False, default=str))
 
 
 def print_table(rows: Sequence[Mapping[str, object]], title: str | None = None) -> None:
+    """Print rows under the first row's keys as headings. Without rows, not even the title is printed."""
     from rich import box
     from rich.console import Console
     from rich.table import Column, Table
 
-    if rows:
-        table = Table(
-            *(Column(name, overflow="fold") for name in rows[0]), box=box.SIMPLE_HEAD, pad_edge=False
-        )
-        for row in rows:
-            table.add_row(*map(str, row.values()))
-        if title:
-            print(title)
-        Console(markup=False, emoji=False, highlight=False, width=None if sys.stdout.isatty() else 160).print(
-            table
-        )
+    if not rows:
+        return
+    columns = [Column(name, overflow="fold") for name in rows[0]]
+    table = Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False)
+    for row in rows:
+        table.add_row(*map(str, row.values()))
+    if title:
+        print(title)
+    width = None if sys.stdout.isatty() else _WIDTH_WITHOUT_TERMINAL
+    Console(markup=False, emoji=False, highlight=False, width=width).print(table)
 
 
 @contextlib.contextmanager
-def progress_bar() -> Iterator[Callable[[float, str], None]]:
-    """A function of the share done and a few words. Without a terminal it prints a line now and then."""
+def progress_bar() -> Iterator[ShowProgress]:
+    """Show a bar on standard error, and give the function that moves it.
+
+    Without a terminal, that function prints a line now and then.
+    """
     if not sys.stderr.isatty():
-        said = [-_SECONDS_BETWEEN_LINES]
-
-        def line(share: float, doing: str) -> None:
-            interrupts.raise_if_pressed()
-            if share >= 1 or time.monotonic() - said[0] >= _SECONDS_BETWEEN_LINES:
-                said[0] = time.monotonic()
-                say(f"{share:4.0%} {doing}")
-
-        yield line
+        yield _progress_lines()
         return
     from rich.console import Console
     from rich.progress import Progress
@@ -67,12 +67,27 @@ def progress_bar() -> Iterator[Callable[[float, str], None]]:
         yield move
 
 
+def _progress_lines() -> ShowProgress:
+    last_printed = -_SECONDS_BETWEEN_LINES
+
+    def print_line(share: float, doing: str) -> None:
+        nonlocal last_printed
+        interrupts.raise_if_pressed()
+        if share >= 1 or time.monotonic() - last_printed >= _SECONDS_BETWEEN_LINES:
+            last_printed = time.monotonic()
+            say(f"{share:4.0%} {doing}")
+
+    return print_line
+
+
 def kind_of(path: Path, kinds: Sequence[str], store: Path | None) -> str:
     """An output file's format. It also checks, before any work is done, that the file may be written."""
     from engine.store.database import Database, is_database
 
-    if (kind := path.suffix.lower().removeprefix(".")) not in kinds:
-        raise BowlineError(f"{path} must end in {' or '.join(f'.{kind}' for kind in kinds)}.")
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in kinds:
+        endings = " or ".join(f".{allowed}" for allowed in kinds)
+        raise BowlineError(f"{path} must end in {endings}.")
     if not path.parent.is_dir():
         raise BowlineError(f"{path} cannot be written: the folder does not exist.")
     if path.resolve() == Database(store).path or is_database(path):
@@ -81,7 +96,7 @@ def kind_of(path: Path, kinds: Sequence[str], store: Path | None) -> str:
 
 
 def write(path: Path, content: bytes) -> None:
-    """All or nothing, so that a failed write leaves an earlier file as it was."""
+    """Write a file whole or not at all, so that a failed write leaves an earlier file as it was."""
     draft = path.with_name(f".{path.name}.part")
     try:
         draft.write_bytes(content)

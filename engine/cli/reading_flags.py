@@ -44,18 +44,20 @@ _FLAGS = {
 
 
 def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:
-    """Gives a command the flags. It receives them together, as its keyword `reading`."""
+    """A decorator that adds these flags to a command, which gets their values in its keyword `reading`."""
 
     @functools.wraps(command)
     def with_flags(**arguments: Any) -> None:
         reading = {name: arguments.pop(name) for name in _FLAGS}
         command(reading=reading, **arguments)
 
-    kept = [each for name, each in inspect.signature(command).parameters.items() if name != "reading"]
+    # Typer finds a command's flags in its signature.
+    own = inspect.signature(command).parameters.values()
+    kept = [parameter for parameter in own if parameter.name != "reading"]
     added = [
         inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=flag)
         for name, flag in _FLAGS.items()
     ]
     with_flags.__signature__ = inspect.Signature([*kept, *added])  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {each.name: each.annotation for each in (*kept, *added)}
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in (*kept, *added)}
     return with_flags

@@ -11,6 +11,7 @@ from engine.cli.output import kind_of, print_json, print_table, write
 from engine.errors import BowlineError
 
 if TYPE_CHECKING:
+    from engine.reporting.study.replication import Replication
     from engine.store.database import Database
     from engine.store.findings import View
     from engine.store.runs import Run
@@ -28,6 +29,7 @@ Times = Annotated[
 
 
 def _open(store: Path | None, run_id: int | None, condition: int | None) -> tuple["Database", "Run"]:
+    """The store and the chosen run. A condition that the run does not have is refused."""
     from engine.store import runs
     from engine.store.database import Database
 
@@ -41,25 +43,46 @@ def _open(store: Path | None, run_id: int | None, condition: int | None) -> tupl
 def _view(
     run: "Run",
     condition: int | None,
+    *,
     problem: str | None,
     experiment: str | None,
     stations: str | None,
     structures: list[str] | None,
     times: list[str] | None,
 ) -> "View":
+    """The part of a run's results that the filter flags select. It checks their values."""
     from engine.instances.published.catalog import STRUCTURES, TIME_DISTRIBUTIONS
     from engine.reporting import words
     from engine.store.findings import View
 
+    if problem:
+        options.choice("problem", problem, words.PROBLEMS)
+    if experiment:
+        options.choice("experiment", experiment, words.EXPERIMENTS)
+    for structure in structures or ():
+        options.choice("structure", structure, STRUCTURES)
+    for distribution in times or ():
+        options.choice("time distribution", distribution, TIME_DISTRIBUTIONS)
     return View(
-        run.run_id,
-        condition,
-        problem and options.choice("problem", problem, words.PROBLEMS),
-        experiment and options.choice("experiment", experiment, words.EXPERIMENTS),
-        tuple(options.choice("structure", value, STRUCTURES) for value in structures or ()),
-        tuple(options.choice("time distribution", value, TIME_DISTRIBUTIONS) for value in times or ()),
-        options.stations_in(stations) if stations else (),
+        run_id=run.run_id,
+        condition_id=condition,
+        problem=problem,
+        experiment=experiment,
+        graph_structure=tuple(structures or ()),
+        time_distribution=tuple(times or ()),
+        stations=options.stations_in(stations) if stations else (),
     )
+
+
+def _tables_document(comparison: "Replication") -> dict[str, object]:
+    """The run's own tables, with those of the other tie rule if the store has them."""
+    from engine.reporting.study import replication
+
+    others = [side for side in comparison.sides.values() if side is not comparison.own]
+    return replication.document(comparison.own) | {
+        "differences": comparison.differences,
+        "other_ties": replication.document(others[0]) if others else None,
+    }
 
 
 def tables(
@@ -70,29 +93,27 @@ def tables(
     from engine.runs.selection import Selection, command
 
     database, run = _open(store, run_id, condition)
-    found = replication.gather(database, run.run_id, condition or run.default_condition)
+    comparison = replication.gather(database, run.run_id, condition or run.default_condition)
     if as_json:
-        other = next(
-            (replication.document(side) for side in found.sides.values() if side is not found.own), None
-        )
-        print_json(replication.document(found.own) | {"differences": found.differences, "other_ties": other})
+        print_json(_tables_document(comparison))
         return
-    print(f"Run {run.run_id}: {run.name}", *found.differences, sep="\n", end="\n\n")
-    for problem in found.own.counts:
-        print(replication.finding(found, problem), *replication.sentences(found, problem), end="\n\n")
-    for table, title in paper_tables.TITLES.items():
-        print_table(replication.rows(found, table), f"Table {table}. {title}")
-    print(
-        replication.key_to_rows(found)
-        if found.own.cells
-        else "The run has no result that belongs in the paper's tables."
-    )
-    if found.missing:
-        wanted = command(Selection.from_dict(run.selection), run.settings.with_other_ties, store)
+    print(f"Run {run.run_id}: {run.name}", *comparison.differences, sep="\n", end="\n\n")
+    for problem in comparison.own.counts:
         print(
-            f"For the other tie rule{' and the placebo' * (found.missing == 'any')} beside these, run: "
-            f"{wanted}"
+            replication.finding(comparison, problem), *replication.sentences(comparison, problem), end="\n\n"
         )
+    for table, title in paper_tables.TITLES.items():
+        print_table(replication.rows(comparison, table), f"Table {table}. {title}")
+    if comparison.own.cells:
+        print(replication.key_to_rows(comparison))
+    else:
+        print("The run has no result that belongs in the paper's tables.")
+    if comparison.missing:
+        wanted = command(Selection.from_dict(run.selection), run.settings.with_other_ties, store)
+        missing = (
+            "the other tie rule and the placebo" if comparison.missing == "any" else "the other tie rule"
+        )
+        print(f"For {missing} beside these, run: {wanted}")
 
 
 def runs(store: StorePath = None, as_json: Json = False) -> None:
@@ -100,11 +121,11 @@ def runs(store: StorePath = None, as_json: Json = False) -> None:
     from engine.store.database import Database
     from engine.store.runs import all_runs
 
-    found = [run.brief() for run in all_runs(Database(store))]
+    briefs = [run.brief() for run in all_runs(Database(store))]
     if as_json:
-        print_json({"runs": found})
-    elif found:
-        print_table(found)
+        print_json({"runs": briefs})
+    elif briefs:
+        print_table(briefs)
     else:
         print("The store holds no run yet.")
 
@@ -128,16 +149,25 @@ def report(
 
     kind = kind_of(output, ["html", "htm", "pptx"], store)
     database, run = _open(store, run_id, condition)
-    view = _view(run, condition or run.default_condition, problem, experiment, stations, structures, times)
+    view = _view(
+        run,
+        condition or run.default_condition,
+        problem=problem,
+        experiment=experiment,
+        stations=stations,
+        structures=structures,
+        times=times,
+    )
     sections = story.sections(database, run, view)
     if not sections:
         raise BowlineError(
             f"Run {run.run_id} has no finished line that matches, so there is nothing to report."
         )
-    told = (database, sections, command_of(run))
-    write(
-        output, reports.findings_slides(*told) if kind == "pptx" else reports.findings_report(*told).encode()
-    )
+    if kind == "pptx":
+        content = reports.findings_slides(database, sections, command_of(run))
+    else:
+        content = reports.findings_report(database, sections, command_of(run)).encode()
+    write(output, content)
     if as_json:
         print_json({"run": run.run_id, "file": output})
 
@@ -160,11 +190,20 @@ def export(
 
     kind = kind_of(output, exports.FORMATS, store)
     database, run = _open(store, run_id, condition)
-    found = results(database, _view(run, condition, problem, experiment, stations, structures, times))
-    if found.empty:
+    view = _view(
+        run,
+        condition,
+        problem=problem,
+        experiment=experiment,
+        stations=stations,
+        structures=structures,
+        times=times,
+    )
+    rows = results(database, view)
+    if rows.empty:
         raise BowlineError(
             f"Run {run.run_id} has no finished line that matches, so there is nothing to export."
         )
-    write(output, exports.results_file(found, kind))
+    write(output, exports.results_file(rows, kind))
     if as_json:
-        print_json({"run": run.run_id, "file": output, "rows": len(found)})
+        print_json({"run": run.run_id, "file": output, "rows": len(rows)})

@@ -1,4 +1,4 @@
-"""`bowline study`."""
+"""`bowline study`: runs a study into the store, or resumes one."""
 
 from typing import Annotated
 
@@ -12,6 +12,11 @@ from engine.errors import BowlineError
 
 _FAILURES_SHOWN = 10
 _SWEEP = " Several values sweep them all."
+
+
+def _names_in(values: list[str]) -> tuple[str, ...]:
+    """The names in a flag's values, where commas or spaces may separate several in one value."""
+    return tuple(" ".join(values).replace(",", " ").split())
 
 
 def study(
@@ -68,8 +73,8 @@ def study(
     settings = Settings(
         betas=number_lists.sweep_in_flag("beta", betas) if betas else options.BETAS,
         cvs=number_lists.sweep_in_flag("cv", cv) if cv else (options.CV,),
-        distributions=tuple(" ".join(distribution or ["normal"]).replace(",", " ").split()),
-        buffers=number_lists.counts_in("buffers", " ".join(buffers or ["0"])),
+        distributions=_names_in(distribution) if distribution else ("normal",),
+        buffers=number_lists.counts_in("buffers", " ".join(buffers)) if buffers else (0,),
         replications=replications,
         items=items,
         warmup=warmup,
@@ -78,9 +83,10 @@ def study(
         seed=seed,
         ties=ties,
     )
-    if generate is None and (
-        tasks != Series.tasks or workers or structure or order_strength or time_distribution
-    ):
+    has_generator_flags = tasks != Series.tasks or any(
+        [workers, structure, order_strength, time_distribution]
+    )
+    if has_generator_flags and generate is None:
         raise BowlineError("tasks, workers, structure, order strength and time distribution need --generate.")
     if resume is not None and (sets or generate or stations or limit or settings != Settings()):
         raise BowlineError("resume carries on with a run's own sets and settings. Leave the others out.")
@@ -92,26 +98,41 @@ def study(
         watcher = execution.Watcher(progress=progress)
         try:
             if resume is not None:
-                run = execution.resume(database, resume, jobs, scheduler, watcher)
+                run = execution.resume(database, resume, jobs=jobs, scheduler=scheduler, watcher=watcher)
             else:
-                series = (
-                    None
-                    if generate is None
-                    else Series(generate, tasks, workers, structure, order_strength, time_distribution)
-                )
+                series = None
+                if generate is not None:
+                    series = Series(
+                        count=generate,
+                        tasks=tasks,
+                        workers=workers,
+                        structure=structure,
+                        order_strength=order_strength,
+                        time_distribution=time_distribution,
+                    )
                 selection = Selection(
-                    tuple(sets or ()),
-                    () if stations is None else options.stations_in(stations),
-                    limit,
-                    series,
+                    sets=tuple(sets or ()),
+                    stations=() if stations is None else options.stations_in(stations),
+                    limit=limit,
+                    series=series,
                 )
-                run = execution.start(database, selection, settings, name, jobs, scheduler, watcher, aside)
+                run = execution.start(
+                    database,
+                    selection,
+                    settings,
+                    name=name,
+                    jobs=jobs,
+                    scheduler=scheduler,
+                    watcher=watcher,
+                    aside=aside,
+                )
         except KeyboardInterrupt:
             say("Interrupted. What has finished is saved; repeat the command to resume.")
             raise typer.Exit(130) from None
 
     for case in runs.cases_in_state(database, run.run_id, "failed")[:_FAILURES_SHOWN]:
-        say(f"Failed: {case['name']}: {case['message'].removeprefix(case['name'] + ': ')}")
+        reason = case["message"].removeprefix(f"{case['name']}: ")
+        say(f"Failed: {case['name']}: {reason}")
     if run.warning:
         say(run.warning)
     if as_json:
