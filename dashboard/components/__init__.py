@@ -9,9 +9,13 @@ from engine.reporting.film import SCRIPTS
 
 
 def component(name: str, folder: Path = Path(__file__).parent) -> Any:
-    """Call it once for each name. Users' text reaches a script only as data, which it must show as text."""
-    js, css = ((folder / f"{name}.{kind}").read_text(encoding="utf-8") for kind in ("js", "css"))
-    return st.components.v2.component(name, js=js, css=css)
+    """Register the widget in NAME.js and NAME.css, and return the function that draws it.
+
+    Call this once for each name. Users' text reaches a script only as data, which it must show as text.
+    """
+    script = (folder / f"{name}.js").read_text(encoding="utf-8")
+    style_sheet = (folder / f"{name}.css").read_text(encoding="utf-8")
+    return st.components.v2.component(name, js=script, css=style_sheet)
 
 
 film = component("film", SCRIPTS)

@@ -1,5 +1,13 @@
 // A Yamazumi chart to work on. A task is picked up by dragging, a click or the keyboard, and then put down.
 // Every change reports the whole line, so that none is lost if two arrive together.
+//
+// `view` holds the board's elements and its state:
+//   data     what the server sent last, from views/design/board.py
+//   line     the stations, buffers and pins in view, which may be ahead of the server's
+//   held     the task that has been picked up, its target station, and while it is dragged its ghost
+//   press    a mouse button or finger that is down on a task, and may become a click or a drag
+//   message  what the status line says while nothing is held
+// A station is `s`, and counts from 0.
 
 const HEADROOM = 1.1; // The plot's height, in tallest stacks.
 const DRAG_PIXELS = 4;
@@ -18,6 +26,7 @@ const tasksAt = (view, s) => view.data.tasks.filter((task) => stationOf(view, ta
 const isPinned = (view, task) => view.line.pinned.includes(task.index);
 const reasonAt = (view, task, s) => view.data.reasons[view.data.obstacles[task.group][s]];
 
+// The work for each workplace of a station.
 function loadOf(view, s, tasks = tasksAt(view, s)) {
   return tasks.reduce((sum, task) => sum + task.time, 0) / view.data.stations[s].workplaces;
 }
@@ -44,9 +53,9 @@ function drawBuffer(view, foot, s) {
   const group = element("div", foot, { className: places ? "buffer" : "buffer empty", role: "group" });
   group.title = group.ariaLabel = `Buffer places after station ${s + 1}`;
   const button = (textContent, by, verb) => {
-    const made = element("button", group, { type: "button", textContent, id: `${verb}${s}` });
-    made.ariaLabel = `${verb} a buffer place after station ${s + 1}`;
-    made.onclick = () => {
+    const control = element("button", group, { type: "button", textContent, id: `${verb}${s}` });
+    control.ariaLabel = `${verb} a buffer place after station ${s + 1}`;
+    control.onclick = () => {
       if (places + by < 0 || places + by > view.data.mostPlaces) return;
       view.line.buffers[s] += by;
       send(view);
@@ -57,6 +66,7 @@ function drawBuffer(view, foot, s) {
   button("+", 1, "Add");
 }
 
+// Draws every station afresh, and gives the keyboard's focus back to what had it.
 function draw(view) {
   const { data, plot } = view;
   const focused = plot.getRootNode().activeElement;
@@ -84,8 +94,24 @@ function draw(view) {
   });
   const current = view.blocks.get(view.current) ?? view.blocks.get(data.tasks[0].index);
   current.tabIndex = 0;
-  if (hadFocus) (focused.id ? plot.querySelector(`#${focused.id}`) : current).focus({ preventScroll: true });
+  if (hadFocus) {
+    const successor = focused.id ? plot.querySelector(`#${focused.id}`) : current; // Only buffer buttons have ids.
+    successor.focus({ preventScroll: true });
+  }
   mark(view);
+}
+
+// Says what is held, and what putting it down at its target would do.
+function holdingText(view) {
+  const { task, target } = view.held;
+  const group = groupOf(view, task);
+  const along = group.length > 1 ? `, with ${group.length - 1} that must go along` : "";
+  const holding = `Holding ${titleOf(task)}${along}`;
+  if (target === stationOf(view, task)) return `${holding}: choose a station.`;
+  const reason = reasonAt(view, task, target);
+  if (reason) return `${holding}: station ${target + 1}. ${reason}.`;
+  const load = loadOf(view, target, [...tasksAt(view, target), ...group]);
+  return `${holding}: station ${target + 1}. Its load would be ${number(load)}${view.data.unit}.`;
 }
 
 // Shows what is held, where it may go, and where it would land.
@@ -100,15 +126,15 @@ function mark(view) {
   });
   for (const block of view.blocks.values()) block.classList.toggle("held", group.includes(block.task));
   view.pin.hidden = !held || !view.data.pins || view.held.ghost !== undefined;
-  if (!held) return (view.status.textContent = view.said ?? HINT);
-  const s = view.held.target;
-  const after = `Its load would be ${number(loadOf(view, s, [...tasksAt(view, s), ...group]))}${view.data.unit}`;
-  const along = group.length > 1 ? `, with ${group.length - 1} that must go along` : "";
-  const there = s === stationOf(view, held) ? "choose a station" : `station ${s + 1}. ${reasonAt(view, held, s) || after}`;
-  view.status.textContent = `Holding ${titleOf(held)}${along}: ${there}.`;
-  view.pin.textContent = isPinned(view, held) ? "Unpin" : "Pin here";
+  if (held) {
+    view.status.textContent = holdingText(view);
+    view.pin.textContent = isPinned(view, held) ? "Unpin" : "Pin here";
+  } else {
+    view.status.textContent = view.message ?? HINT;
+  }
 }
 
+// Shows a change at once, and reports it to the server.
 function send(view) {
   draw(view);
   view.trigger("line", structuredClone(view.line));
@@ -119,13 +145,16 @@ function pickUp(view, task) {
   mark(view);
 }
 
-function release(view, said) {
+// Lets go of what is held, without moving it.
+function release(view, message) {
   view.held?.ghost?.remove();
-  view.held = view.press = null;
-  view.said = said;
+  view.held = null;
+  view.press = null;
+  view.message = message;
   mark(view);
 }
 
+// Moves the held task and its group to the target, unless a rule forbids that.
 function putDown(view) {
   const { task, target } = view.held;
   const reason = reasonAt(view, task, target);
@@ -149,6 +178,7 @@ function focus(view, task) {
   view.blocks.get(task.index).focus();
 }
 
+// The task that an arrow key leads to, if any. Empty stations are passed over.
 function neighbour(view, task, across, up) {
   let s = stationOf(view, task);
   const place = tasksAt(view, s).indexOf(task);
@@ -163,17 +193,20 @@ function onKey(view, event) {
   const key = event.key.toLowerCase();
   const across = { arrowleft: -1, arrowright: 1 }[key] ?? 0;
   const up = { arrowdown: -1, arrowup: 1 }[key] ?? 0;
+  const isConfirming = key === "enter" || key === " ";
   if (key === "z" && (event.ctrlKey || event.metaKey)) {
     release(view);
     view.trigger("undo", true);
   } else if (key === "escape") release(view);
   else if (!task || event.ctrlKey || event.metaKey || event.altKey) return;
-  else if (key === "enter" || key === " ") view.held ? putDown(view) : pickUp(view, task);
+  else if (isConfirming && view.held) putDown(view);
+  else if (isConfirming) pickUp(view, task);
   else if (key === "p" && view.data.pins) togglePin(view, task);
   else if (!across && !up) return;
   else if (!view.held) focus(view, neighbour(view, task, across, up) ?? task);
   else if (view.columns[view.held.target + across]) {
-    view.columns[(view.held.target += across)].scrollIntoView({ block: "nearest", inline: "nearest" });
+    view.held.target += across;
+    view.columns[view.held.target].scrollIntoView({ block: "nearest", inline: "nearest" });
     mark(view);
   }
   event.preventDefault();
@@ -181,8 +214,8 @@ function onKey(view, event) {
 }
 
 function columnAt(view, x) {
-  const found = view.columns.findIndex((column) => x < column.getBoundingClientRect().right);
-  return found < 0 ? view.columns.length - 1 : found;
+  const s = view.columns.findIndex((column) => x < column.getBoundingClientRect().right);
+  return s < 0 ? view.columns.length - 1 : s;
 }
 
 function onPress(view, event) {
@@ -194,11 +227,11 @@ function onPress(view, event) {
     view.held.target = s;
     return putDown(view);
   }
-  const again = view.held?.task === task;
+  const wasHeld = view.held?.task === task;
   release(view);
   if (!task) return;
   focus(view, task);
-  view.press = { task, again, x: event.clientX, y: event.clientY };
+  view.press = { task, wasHeld, x: event.clientX, y: event.clientY };
   view.frame.setPointerCapture(event.pointerId);
 }
 
@@ -210,7 +243,8 @@ function onMove(view, event) {
     pickUp(view, press.task);
     view.held.ghost = element("div", view.root, { className: "ghost", textContent: titleOf(press.task) });
   }
-  const [board, edges] = [view.root, frame].map((each) => each.getBoundingClientRect());
+  const board = view.root.getBoundingClientRect();
+  const edges = frame.getBoundingClientRect();
   if (event.clientX > edges.right - EDGE_PIXELS) frame.scrollLeft += EDGE_PIXELS / 2;
   if (event.clientX < edges.left + EDGE_PIXELS) frame.scrollLeft -= EDGE_PIXELS / 2;
   const inside = edges.top <= event.clientY && event.clientY <= edges.bottom;
@@ -219,11 +253,12 @@ function onMove(view, event) {
   mark(view);
 }
 
+// The end of a drag puts the task down. A click picks it up, and a second click lets it go.
 function onRelease(view) {
   const press = view.press;
   view.press = null;
   if (press && view.held) putDown(view);
-  else if (press && !press.again) pickUp(view, press.task);
+  else if (press && !press.wasHeld) pickUp(view, press.task);
 }
 
 function drawLegend(view) {
@@ -237,7 +272,9 @@ function drawLegend(view) {
   if (data.tasks[0].today !== null) entry("moved", "Moved from today");
   if (data.takt) entry("takt", data.takt.text);
   const shared = data.stations.some((station) => station.workplaces > 1) ? " for each workplace" : "";
-  entry("", `Loads${data.average ? " of the average product" : ""}${shared}${data.unit && ` in${data.unit}`}`);
+  const average = data.average ? " of the average product" : "";
+  const unit = data.unit ? ` in${data.unit}` : "";
+  entry("", `Loads${average}${shared}${unit}`);
   if (data.stations.length > 1) entry("", "− and + set the buffer places");
   if (data.pins) entry("", "Click a task, or press P, to pin it");
 }
@@ -255,15 +292,17 @@ function build(parent) {
   view.frame.onpointermove = (event) => onMove(view, event);
   view.frame.onpointerup = () => onRelease(view);
   view.frame.onpointercancel = () => release(view);
-  return (root.view = view);
+  root.view = view;
+  return view;
 }
 
+// Streamlit calls this at every redraw. The board is drawn afresh only when the version has changed.
 export default function ({ parentElement, data, setTriggerValue }) {
   const view = parentElement.querySelector(".board")?.view ?? build(parentElement);
   view.trigger = setTriggerValue;
   if (view.data?.version === data.version) return;
-  if (view.data && String(view.line.stations) !== String(data.line.stations)) view.said = undefined;
-  const same = (task) => data.tasks.find((each) => each.index === task.index);
+  if (view.data && String(view.line.stations) !== String(data.line.stations)) view.message = undefined;
+  const same = (task) => data.tasks.find((other) => other.index === task.index);
   for (const grip of [view.held, view.press]) if (grip) grip.task = same(grip.task);
   Object.assign(view, { data, line: structuredClone(data.line) });
   draw(view);

@@ -1,10 +1,14 @@
 // A table's cells, to be edited in place, with a role chooser above each column.
 // It reports all edits and chosen roles so far, so that none is lost if two changes arrive together.
+//
+// `view` holds the table's element, the `data` that views/design/preview.py sent last, and the user's `changes`.
+// A cell is at row `r` and column `c` of the page in view, both from 0.
 
 function element(tag, parent, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
+// Adds a role chooser for each column, starting at position `from`.
 function addHead(view, from) {
   const head = view.table.tHead ?? view.table.createTHead();
   const row = head.rows[0] ?? head.insertRow();
@@ -17,6 +21,7 @@ function addHead(view, from) {
   });
 }
 
+// Adds the fields that are missing. Those that exist stay, so that typing is not disturbed.
 function addCells(view) {
   const body = view.table.tBodies[0] ?? view.table.createTBody();
   view.data.rows.forEach((row, r) => {
@@ -39,12 +44,18 @@ function choose(view, position, role) {
   // What is shown is what is used: the other columns keep their roles, unless this one takes theirs.
   const shared = view.data.shared.includes(role);
   view.table.querySelectorAll("select").forEach((chooser, c) => {
-    if (c !== position && chooser.value === role && !shared) view.changes.roles[c] = chooser.value = "ignore";
-    else if (c === position || (chooser.value === role && role !== "ignore")) view.changes.roles[c] = chooser.value;
+    const hasRole = chooser.value === role;
+    if (c !== position && hasRole && !shared) {
+      chooser.value = "ignore";
+      view.changes.roles[c] = "ignore";
+    } else if (c === position || (hasRole && role !== "ignore")) {
+      view.changes.roles[c] = chooser.value;
+    }
   });
   view.send();
 }
 
+// Writes a block of texts, given as rows, with its top left corner at a cell.
 function edit(view, r, c, block) {
   block.forEach((texts, down) =>
     texts.forEach((text, right) => {
@@ -56,16 +67,22 @@ function edit(view, r, c, block) {
   view.send();
 }
 
+// Enter and the arrow keys go up or down a column. Escape takes back what is being typed.
 function step(view, event, r, c) {
   const down = { Enter: event.shiftKey ? -1 : 1, ArrowDown: 1, ArrowUp: -1 }[event.key];
   if (event.key === "Escape") event.target.value = view.data.rows[r].cells[c];
   if (!down || event.isComposing) return;
   event.preventDefault();
   const next = inputAt(view, r + down, c);
-  next ? next.select() : event.target.blur();
-  next?.focus();
+  if (next) {
+    next.select();
+    next.focus();
+  } else {
+    event.target.blur();
+  }
 }
 
+// Spreads cells that were copied from a spreadsheet over the table. The browser pastes a single cell itself.
 function paste(view, event, r, c) {
   const text = event.clipboardData.getData("text/plain").replace(/\r?\n$/, "");
   if (!/[\t\n]/.test(text)) return;
@@ -117,11 +134,12 @@ function draw(view) {
 
 export default function ({ parentElement, data, setStateValue }) {
   const frame = parentElement.querySelector(".frame") ?? element("div", parentElement, { className: "frame" });
-  const view = (frame.view ??= { table: element("table", frame), changes: structuredClone(data.changes) });
-  const first = !view.data;
+  frame.view ??= { table: element("table", frame), changes: structuredClone(data.changes) };
+  const view = frame.view;
+  const isFirstDrawing = !view.data;
   view.data = data;
   view.send = () => setStateValue("changes", structuredClone(view.changes));
   draw(view);
-  const problem = first && frame.querySelector(".problem");
-  if (problem) frame.scrollTop = problem.offsetTop - frame.clientHeight / 2;
+  const problem = frame.querySelector(".problem");
+  if (isFirstDrawing && problem) frame.scrollTop = problem.offsetTop - frame.clientHeight / 2;
 }
