@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 
 import streamlit as st
 
-from dashboard import navigation, session
+from dashboard import navigation, session, tab
 from dashboard.widgets import literal, refusal
 from engine.errors import BowlineError
 
@@ -28,18 +28,23 @@ _DOUBLE_CLICK_SECONDS = 0.5
 class Outcome:
     """What the page should do after some work."""
 
-    said: str = ""
+    message: str = ""
+    """Shown for a few seconds in a corner of the page."""
     problems: Sequence[str] = ()
+    """Shown under the button, until the next action."""
     address: Mapping[str, Sequence[object]] = field(default_factory=dict)
     """Keys of the address to change. One with no values is taken out."""
 
 
 Work = Callable[[], Outcome | None]
-"""It must not use Streamlit, since any such call can be interrupted. It refuses with a `BowlineError`."""
+"""What a button does. It refuses with a `BowlineError`.
+
+It must not use Streamlit, since any such call can be interrupted.
+"""
 
 
 class Ticket(NamedTuple):
-    """Good for one action. After that the button is drawn with the next number."""
+    """Permission for one action of a button. After that action the button is drawn with the next number."""
 
     key: str
     number: int
@@ -56,20 +61,24 @@ class Clicks:
         self._drawn_before_last_click: set[Ticket] = set()
         self._work_locks: dict[Ticket, threading.Lock] = {}
         self.outcomes: list[Outcome] = []
-        """Those that the page has yet to follow."""
+        """The outcomes that the page has yet to follow."""
         self.news: list[str] = []
-        """What the page has yet to say."""
+        """The messages that the page has yet to show."""
         self.problems: dict[str, Sequence[str]] = {}
-        """Those of the last action, by its button's key."""
+        """The problems of the last action, by its button's key."""
 
     def ticket_for(self, key: str) -> Ticket:
+        """Return the ticket with which to draw a button now, and note that it has been drawn."""
         ticket = Ticket(key, self._used[key])
         self._drawn.add(ticket)
         return ticket
 
     def record(self, ticket: Ticket, label: str, now: float) -> None:
-        """Write a click down, unless it is the second half of a double click on a button that the first
-        half has just brought up."""
+        """Write a click down, to be carried out when its button is next drawn.
+
+        The first half of a double click can bring up a new button under the mouse. The second half, which
+        lands on that button, is ignored.
+        """
         is_new = ticket not in self._drawn_before_last_click
         if is_new and now - self._last_click_at < _DOUBLE_CLICK_SECONDS:
             return
@@ -78,10 +87,14 @@ class Clicks:
         self._clicked[ticket] = label
 
     def is_waiting(self, ticket: Ticket) -> bool:
+        """Whether this ticket has been clicked, and has not been used or given up."""
         return ticket in self._clicked and ticket.number == self._used[ticket.key]
 
     def carry_out(self, ticket: Ticket, work: Work, labels: Mapping[str, str]) -> None:
-        """If another run of the script is doing this work, wait for it instead."""
+        """Do a click's work once, and keep its outcome for the page.
+
+        If another run of the script is already doing this work, wait for it instead.
+        """
         with self._work_locks.setdefault(ticket, threading.Lock()):
             if not self.is_waiting(ticket):
                 return
@@ -108,9 +121,7 @@ class Clicks:
 
 
 def _clicks() -> Clicks:
-    if "clicks" not in st.session_state:
-        st.session_state.clicks = Clicks()
-    return st.session_state.clicks
+    return tab.state("clicks", Clicks)
 
 
 def _record(clicks: Clicks, ticket: Ticket, label: str) -> None:
@@ -127,7 +138,7 @@ def button(
     draw: Callable[..., Any] = st.button,
     **look: Any,
 ) -> None:
-    """A button that does `work`. A read-only dashboard has none.
+    """Draw a button that does `work`. A read-only dashboard draws none.
 
     Do not draw it in a fragment: a click there waits for the page, and is lost if another overtakes it.
 
@@ -144,7 +155,8 @@ def button(
     ticket = clicks.ticket_for(key)
     draw(label, key=f"{key}_{ticket.number}", on_click=_record, args=(clicks, ticket, label), **look)
     if clicks.is_waiting(ticket) and not look.get("disabled"):
-        with st.spinner(meanwhile) if meanwhile else contextlib.nullcontext():
+        spinner = st.spinner(meanwhile) if meanwhile else contextlib.nullcontext()
+        with spinner:
             clicks.carry_out(ticket, work, labels or {})
         st.rerun()
     for problem in clicks.problems.get(key, ()):
@@ -152,29 +164,31 @@ def button(
 
 
 def ask_for_corrections() -> Outcome:
-    """The work of a form's button while a field is wrong. A disabled one would miss the click that follows
-    a correction, since the page hears of both together."""
+    """Tell the user to correct the form. This is the work of its button while a field is wrong.
+
+    A disabled button would miss the click that follows a correction, since the page hears of both together.
+    """
     return Outcome("Nothing was started. Correct what is marked in red first.")
 
 
 def before_page() -> None:
-    """Follow the outcomes of finished work."""
+    """Follow the outcomes of finished work: change the address as they say, and show their messages."""
     clicks = _clicks()
     for outcome in clicks.outcomes.copy():
         for key, values in outcome.address.items():
             navigation.remember(key, *values)
         with contextlib.suppress(ValueError):  # An overlapping run has just removed it.
             clicks.outcomes.remove(outcome)
-            if outcome.said:
-                clicks.news.append(outcome.said)
-    for said in clicks.news.copy():
-        st.toast(literal(said), duration="long")
+            if outcome.message:
+                clicks.news.append(outcome.message)
+    for message in clicks.news.copy():
+        st.toast(literal(message), duration="long")
 
 
 def after_page(why_unanswered: str) -> None:
     """Drop the clicks whose buttons were not drawn, and redraw if there is anything new to show.
 
-    News is forgotten only here, since the browser may never get what an interrupted run has said.
+    News is forgotten only here, since the browser may never get what an interrupted run has shown.
     """
     _clicks().wait_for_work()
     clicks = _clicks()  # This look at the session ends a run that a newer one has replaced meanwhile.

@@ -6,19 +6,23 @@ from urllib.parse import urlsplit
 import streamlit as st
 from starlette.datastructures import Headers
 from starlette.middleware import Middleware
+from starlette.status import WS_1008_POLICY_VIOLATION
 from starlette.types import ASGIApp, Receive, Scope, Send
 
 
 def _is_foreign(headers: Headers) -> bool:
+    """Whether a request comes from a page that is neither the dashboard's own nor listed as allowed."""
     origin = headers.get("origin")
     if origin is None or not st.get_option("server.enableCORS"):
         return False
-    listed = (urlsplit(allowed).netloc for allowed in st.get_option("server.corsAllowedOrigins"))
-    return origin.partition("://")[2] not in (headers.get("host"), *filter(None, listed))
+    listed_hosts = [urlsplit(allowed).netloc for allowed in st.get_option("server.corsAllowedOrigins")]
+    allowed_hosts = [headers.get("host"), *(host for host in listed_hosts if host)]
+    _, _, origin_host = origin.partition("://")
+    return origin_host not in allowed_hosts
 
 
 def own_pages_only(inner: ASGIApp) -> ASGIApp:
-    """Refuses a WebSocket from another site's page before Streamlit sees it.
+    """Refuse a WebSocket from another site's page before Streamlit sees it.
 
     Streamlit would ask an outside service for this machine's address, to compare the origin with it. It
     would also let in any page that is served from another port of this machine.
@@ -26,7 +30,7 @@ def own_pages_only(inner: ASGIApp) -> ASGIApp:
 
     async def guarded(scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "websocket" and _is_foreign(Headers(scope=scope)):
-            await send({"type": "websocket.close", "code": 1008})
+            await send({"type": "websocket.close", "code": WS_1008_POLICY_VIOLATION})
         else:
             await inner(scope, receive, send)
 

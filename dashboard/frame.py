@@ -10,10 +10,11 @@ from engine.errors import BowlineError
 from engine.store.database import StoreBusy
 
 LOGO = str(Path(__file__).with_name("logo.svg"))
+WORDMARK = str(Path(__file__).with_name("wordmark.svg"))
 
 
 @st.fragment(run_every=2)
-def _retry() -> None:
+def _redraw_when_the_store_is_free() -> None:
     try:
         session.runs()
     except BowlineError:
@@ -22,17 +23,17 @@ def _retry() -> None:
 
 
 st.set_page_config(page_title="Bowline", page_icon=LOGO, layout="wide", initial_sidebar_state=340)
-st.logo(str(Path(__file__).with_name("wordmark.svg")), icon_image=LOGO)
+st.logo(WORDMARK, icon_image=LOGO)
 page = navigation.current_page()
 actions.before_page()
 why_unanswered = "what it was meant for has changed or gone"
 try:
-    st.session_state.scope = sidebar.show()
+    sidebar.show()
     page.run()
 except StoreBusy as error:
     why_unanswered = "another program has the store open"
     st.warning(literal(error), icon=":material/hourglass:")
-    _retry()
+    _redraw_when_the_store_is_free()
 except BowlineError as error:
     st.error(literal(error))
 actions.after_page(why_unanswered)

@@ -1,12 +1,18 @@
-"""The pages, and the selection that travels with them in the URL."""
+"""The pages, and the selection that travels with them in the URL.
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+The rules are those of `state.address.Address`. This module connects them to Streamlit. Each function looks
+the address up anew, so that a run of the script which has been replaced ends before it changes anything.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
 from importlib import import_module
 from typing import Any
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
+
+from dashboard import tab
+from dashboard.state.address import KEYS, Choice, Query
 
 _PAGES = {
     "why": "Why a bowl?",
@@ -17,29 +23,22 @@ _PAGES = {
     "design": "Design my line",
     "runs": "Runs",
 }
-KEYS = {
-    "graph_structure": "structure",
-    "time_distribution": "distribution",
-    "stations": "stations",
-    "desired_order_strength": "strength",
-    "worker_variance": "variance",
-}
-"""Each filter's name in the URL."""
-_FILTERS = ("run", "problem", "experiment", "condition", *KEYS.values())
-_AWAITED = ("starting", "search")
-"""These name work that the tab has started and is waiting for."""
-_OF_PAGE = {"instances": ("instance", "verdict", "gain"), "design": ("design", "view")}
+"""Each page's title, by the name of its module in `views`, which is also its path in the URL."""
+_HOME = "findings"
 
 
 def _page(name: str) -> Any:
     def show() -> None:
-        stands_in = name == "findings" and (st.session_state.welcoming or st.session_state.get("touched"))
-        import_module(f"dashboard.views.{'why' if stands_in else name}").show()
+        view = name
+        if name == "findings" and tab.welcome().stands_in:
+            view = "why"
+        import_module(f"dashboard.views.{view}").show()
 
-    return st.Page(show, title=_PAGES[name], url_path=name, default=name == "findings")
+    return st.Page(show, title=_PAGES[name], url_path=name, default=name == _HOME)
 
 
 def _page_asked_for() -> str | None:
+    """Return Streamlit's id of the page that the browser has asked for in this run."""
     context = get_script_run_ctx()
     return context.page_script_hash if context else None
 
@@ -49,91 +48,61 @@ def _went_back_or_forward() -> bool:
     return bool(context and context.is_history_navigation)
 
 
-def current_page() -> Any:
-    """Also settles the address: a link that was followed wins, then a URL that the user has gone to.
+def _url() -> Query:
+    return {key: st.query_params.get_all(key) for key in st.query_params}
 
-    At any other time the URL is ignored, since a browser that lags still sends an older one.
-    """
+
+def current_page() -> Any:
+    """Draw the menu, settle the address for this run of the script, and return the page to run."""
     page = st.navigation([_page(name) for name in _PAGES], position="top")
-    state, name = st.session_state, page.url_path or "findings"
-    state.page, state.page_drawn = name, _page_asked_for()
-    kept = (*_FILTERS, *_AWAITED, *_OF_PAGE.get(name, ()))
-    in_url = {key: st.query_params.get_all(key) for key in kept if key in st.query_params}
-    if "link" in state:
-        state.address = state.pop("link")
-    elif "address" not in state or (in_url and _went_back_or_forward()):
-        state.address = in_url
-    state.address = {key: values for key, values in state.address.items() if key in kept}
-    state.stale = []
+    url = _url()
+    address = tab.address()
+    address.page_drawn = _page_asked_for()
+    address.arrive(page.url_path or _HOME, url, _went_back_or_forward())
     return page
+
+
+def publish() -> None:
+    """Write the address to the browser's URL, if they differ."""
+    url = _url()
+    address = tab.address()
+    if address.differs_from(url):
+        st.query_params.from_dict(address.query)
+
+
+def asked(key: str) -> list[str]:
+    """Return the address's values under a key, whether or not they name anything."""
+    return tab.address().asked(key)
 
 
 def remember(key: str, *values: object) -> None:
     """Put values in the address, or with none take the key out."""
-    st.session_state.address.pop(key, None)
-    if texts := [str(value) for value in values if value is not None]:
-        st.session_state.address[key] = texts
+    tab.address().remember(key, *values)
 
 
-def change_quietly() -> None:
-    """After the user's own change of run or problem, filters that no longer apply go without remark."""
-    st.session_state.quietly = True
-    remember("instance")
+def chosen(key: str, choices: Iterable[Choice], what: str) -> list[Choice]:
+    """Return the choices that the address names. Other values are dropped, and reported as `what`."""
+    return tab.address().chosen(key, choices, what)
 
 
-def awaited(key: str) -> str | None:
-    """The token of the work that this tab waits for. After Back, the URL may name work that has ended."""
-    token = next(iter(asked(key)), None)
-    if token in st.session_state.get("ended_tokens", ()):
-        remember(key)
-        return None
-    return token
-
-
-def stop_awaiting(key: str) -> None:
-    """Take a token out of the address for good, since its work has ended."""
-    st.session_state.setdefault("ended_tokens", set()).update(asked(key))
-    remember(key)
-
-
-def publish() -> None:
-    """Write the address to the URL.
-
-    It is not written just to remove a token, since Back would then return to that token each time.
-    """
-    address = st.session_state.address
-    in_url = {
-        key: st.query_params.get_all(key) for key in st.query_params if key in address or key not in _AWAITED
-    }
-    if in_url != address:
-        st.query_params.from_dict(address)
-
-
-def asked(key: str) -> list[str]:
-    return st.session_state.address.get(key, [])
-
-
-def chosen(key: str, choices: Sequence[Any], what: str) -> list[Any]:
-    """The choices that the address names. Names that match none are dropped, and noted as stale."""
-    by_text = {str(choice): choice for choice in choices}
-    if missing := [text for text in asked(key) if text not in by_text]:
-        st.session_state.stale.append(f"{what} {', '.join(missing)[:80]}")
-    found = [choice for text, choice in by_text.items() if text in asked(key)]
-    remember(key, *found)
-    return found
-
-
-def chosen_one(key: str, choices: Sequence[Any], default: Any = None) -> Any:
+def chosen_one(key: str, choices: Iterable[Any], default: Any = None) -> Any:
     """Return the one choice that the address names under `key`, or else the default."""
     return next(iter(chosen(key, choices, what=key)), default)
 
 
-@dataclass
-class _Binding:
-    """What a widget shows, and how often something other than its user has changed that."""
+def change_quietly() -> None:
+    """Have filters that no longer apply go without remark, after the user's own change of run or problem."""
+    tab.address().change_quietly()
 
-    shown: set[Any]
-    changes: int = 0
+
+def awaited(key: str) -> str | None:
+    """Return the token of the work that this tab waits for, if any."""
+    return tab.address().awaited(key)
+
+
+def stop_awaiting(key: str) -> None:
+    """Take a token out of the address for good, since its work has ended."""
+    tab.address().stop_awaiting(key)
 
 
 def _as_list(value: Any) -> list[Any]:
@@ -141,47 +110,49 @@ def _as_list(value: Any) -> list[Any]:
 
 
 def bound(key: str, value: Any, also: Callable[[], None] | None = None) -> dict[str, Any]:
-    """The arguments that tie a widget to a key of the address. `value` is what it shows now.
+    """Return the arguments that tie a widget to a key of the address.
 
     When the address changes by other means, a new widget takes the old one's place. A browser that lags
-    still sends the old one's value, which would pass for a choice.
+    still sends the old one's value, which would pass for a choice, so that is ignored.
+
+    Args:
+        key: The key in the address.
+        value: What the widget shows now. It is a list if several can be picked.
+        also: Called after the user's pick has been put in the address.
     """
-    shown = set(_as_list(value))
-    binding = st.session_state.setdefault(f"binding_{key}", _Binding(shown))
-    if shown != binding.shown:
-        binding.shown = shown
-        binding.changes += 1
-    changes = binding.changes
-    widget = f"widget_{key}_{changes}"
+    version = tab.address().show_in_widget(key, _as_list(value))
+    widget_key = f"widget_{key}_{version}"
 
     def changed() -> None:
-        if changes != binding.changes:
+        address = tab.address()
+        if not address.heeds_widget(key, version):
             return
-        picked = _as_list(st.session_state[widget])
-        binding.shown = set(picked)
-        remember(key, *picked)
+        address.pick_in_widget(key, _as_list(st.session_state[widget_key]))
         if also:
             also()
 
-    st.session_state[widget] = value
-    return {"key": widget, "on_change": changed}
+    st.session_state[widget_key] = value
+    return {"key": widget_key, "on_change": changed}
 
 
 def go(page: str, **changes: Sequence[object]) -> None:
-    """Open a page with the current selection, changed as given."""
-    link = st.session_state.address | {
-        key: [str(value) for value in values] for key, values in changes.items()
-    }
-    st.session_state.link = {key: values for key, values in link.items() if values}
-    st.switch_page(_page(page), query_params=st.session_state.link)
-
-
-def catch_up() -> None:
-    """For a timed fragment that stands on every page. If it fires before the browser has heard of a `go`,
-    it asks for the old page, and that empties the new one."""
-    if _page_asked_for() != st.session_state.page_drawn:
-        go(st.session_state.page)
+    """Open a page with the current selection, changed as given. This ends the run of the script."""
+    link = tab.address().follow_link(changes)
+    st.switch_page(_page(page), query_params=link)
 
 
 def go_unfiltered(page: str, **changes: Sequence[object]) -> None:
-    go(page, **dict.fromkeys(KEYS.values(), ()) | changes)
+    """Open a page as `go` does, with every filter cleared that is not given."""
+    no_filters: dict[str, Sequence[object]] = dict.fromkeys(KEYS.values(), ())
+    go(page, **(no_filters | changes))
+
+
+def catch_up() -> None:
+    """Go to the page in view again if the browser has asked for another. A timed fragment calls this first.
+
+    Such a fragment can fire before the browser has heard of a `go`. It then asks for the old page, and that
+    would empty the new one.
+    """
+    address = tab.address()
+    if _page_asked_for() != address.page_drawn:
+        go(address.page)

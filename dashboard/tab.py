@@ -1,9 +1,15 @@
-"""The objects that belong to one browser tab. They last until it is reloaded or closed."""
+"""The objects that belong to one browser tab. They last until it is reloaded or closed.
+
+Those that all pages use have a function here. A module with state of its own calls `state`.
+"""
 
 from collections.abc import Callable
 from typing import TypeVar
 
 import streamlit as st
+
+from dashboard.state.address import Address
+from dashboard.state.sidebar import SidebarState, Welcome
 
 State = TypeVar("State")
 
@@ -17,3 +23,18 @@ def state(key: str, create: Callable[[], State]) -> State:
     if key not in st.session_state:
         st.session_state[key] = create()
     return st.session_state[key]
+
+
+def address() -> Address:
+    """Return the page and the selection that this tab is looking at."""
+    return state("address", Address)
+
+
+def sidebar() -> SidebarState:
+    """Return what this tab's sidebar has chosen and started."""
+    return state("sidebar", SidebarState)
+
+
+def welcome() -> Welcome:
+    """Return the state that decides whether Why a bowl? stands in for Findings."""
+    return state("welcome", Welcome)

@@ -1,6 +1,7 @@
 """Small pieces that several pages use."""
 
 import re
+import string
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -14,14 +15,28 @@ from engine.reporting import plotting, style
 from engine.reporting.charts import Chart
 from engine.store.database import StoreBusy
 
+_START_OF_A_SYMBOL = re.compile(
+    r"""
+      :(?=[^\s\d])   # an emoji, a colour, or a link such as http://
+    | @              # an e-mail address
+    | www(?=\.)      # a link
+    | -(?=[->])      # -- and ->
+    | <(?=[-=])      # <- and <=
+    | [>~](?==)      # >= and ~=
+    """,
+    re.VERBOSE,
+)
+_PUNCTUATION = re.compile(f"[{re.escape(string.punctuation)}]")
+
 
 def literal(text: object) -> str:
-    """Text that Streamlit's Markdown shows as it is.
+    """Escape text so that Streamlit's Markdown shows it as it is.
 
     Links, emoji and arrows are recognised after escapes are removed, so a word joiner breaks those up.
     """
-    joined = re.sub(r"(:(?=[^\s\d])|@|www(?=\.)|-(?=[->])|<(?=[-=])|[>~](?==))", "\\1\u2060", str(text))
-    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", joined).replace("\n", "  \n")
+    broken_up = _START_OF_A_SYMBOL.sub("\\g<0>\N{WORD JOINER}", str(text))
+    escaped = _PUNCTUATION.sub(r"\\\g<0>", broken_up)
+    return escaped.replace("\n", "  \n")
 
 
 def capitalised(text: str) -> str:
@@ -30,7 +45,7 @@ def capitalised(text: str) -> str:
 
 
 def refusal(error: BowlineError, labels: Mapping[str, str]) -> str:
-    """Why something was not done. An option is called by the label of its field."""
+    """Say why something was not done. An option is called by the label of its field."""
     if isinstance(error, StoreBusy):
         return "Another program has the store open. Close it there, and try again."
     if isinstance(error, OptionError):
@@ -39,7 +54,7 @@ def refusal(error: BowlineError, labels: Mapping[str, str]) -> str:
 
 
 def decimal_input(label: str, option: str, value: float, **more: Any) -> float | None:
-    """A field for a real-valued option. Returns None after saying what is wrong with it.
+    """Draw a field for a real-valued option. Return its number, or None after saying what is wrong with it.
 
     A browser's number field would drop a decimal comma, and read 0,2 as 2.
     """
@@ -81,6 +96,7 @@ def chart(
 
 
 def text_table(rows: Sequence[Mapping[str, object]]) -> None:
+    """Draw a plain table from rows that map headings to values. No value is taken as Markdown."""
     st.table(
         pd.DataFrame([{name: literal(value) for name, value in row.items()} for row in rows]),
         hide_index=True,
@@ -89,7 +105,7 @@ def text_table(rows: Sequence[Mapping[str, object]]) -> None:
 
 
 def clickable_table(data: Any, key: str, **more: Any) -> int | None:
-    """A sortable table. Returns the position in `data` of the row that was clicked, if any."""
+    """Draw a sortable table. Return the position in `data` of the row that was clicked, if any."""
     event = st.dataframe(
         data, key=key, hide_index=True, on_select="rerun", selection_mode="single-cell", **more
     )

@@ -1,8 +1,11 @@
 """Getting the published benchmarks, and running the paper's study on them."""
 
-from collections.abc import Callable, Iterable
+import functools
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard import actions, launches, session, uploads
 from dashboard.actions import Outcome
@@ -18,66 +21,85 @@ from engine.store.database import Database
 _MEANWHILE = "Getting the instances. This can take a minute."
 
 
-def _import(fetch: Callable[[], Iterable[Collection]]) -> Outcome:
-    """What was imported before a failure stays, and is counted."""
+class _PapersStudy(NamedTuple):
+    """How far the store allows the paper's study."""
+
+    caption: str
+    button_label: str = "Run the paper's study"
+    can_run: bool = True
+
+
+def _import(collections: Iterable[Collection]) -> Outcome:
+    """Add collections to the store. What was added before a failure stays, and is counted.
+
+    Pass a generator, so that a failure to get a collection is caught here too.
+    """
     added = 0
     problems: list[str] = []
     try:
-        for collection in fetch():
+        for collection in collections:
             added += instances.add(session.database(), collection.entries, collection.catalog)
             problems += collection.problems + collection.passed_over
     except BowlineError as error:
         problems.insert(0, refusal(error, {}))
     if problems and not added:
         return Outcome(problems=first_few(problems))
-    return Outcome(f"Imported {counted(added, 'new instance')}.", first_few(problems))
+    return Outcome(f"Imported {counted(added, 'new instance')}.", problems=first_few(problems))
 
 
-def _offer(database: Database) -> tuple[str, str | None]:
-    """What the store has of the paper's instances, and the button's label if they can be studied."""
+def _import_downloads() -> Outcome:
+    return _import(download(repository) for repository in REPOSITORIES)
+
+
+def _import_zips(files: Sequence[UploadedFile]) -> Outcome:
+    def collections() -> Iterator[Collection]:
+        yield uploads.collected(files)
+
+    return _import(collections())
+
+
+def _papers_study(database: Database) -> _PapersStudy:
     try:
         shortfall = paper_shortfall(database)
     except MissingSet:
-        return (
+        return _PapersStudy(
             "The paper's instances are other people's work, so Bowline does not ship them. Get them first.",
-            None,
+            can_run=False,
         )
     if shortfall:
-        return f"{shortfall} Get the rest to repeat its study.", "Run the study on these alone"
-    return "The paper's 506 instances are in the store.", "Run the paper's study"
+        return _PapersStudy(
+            f"{shortfall} Get the rest to repeat its study.", button_label="Run the study on these alone"
+        )
+    return _PapersStudy("The paper's 506 instances are in the store.")
 
 
 def show() -> None:
-    held, label = session.query(_offer)
-    st.caption(held)
+    """Draw the button for the paper's study, and the two ways to get its instances."""
+    study = session.query(_papers_study)
+    st.caption(study.caption)
     actions.button(
-        label or "Run the paper's study",
+        study.button_label,
         "papers_study",
         launches.start_the_papers_study,
         type="primary",
         width="stretch",
-        disabled=label is None,
+        disabled=not study.can_run,
         help="With the smoothest optimum, and then with any optimum and the placebo.",
     )
     actions.button(
         "Download the benchmarks",
         "download_benchmarks",
-        lambda: _import(lambda: map(download, REPOSITORIES)),
+        _import_downloads,
         meanwhile=_MEANWHILE,
         width="stretch",
         icon=":material/download:",
     )
-    otto, workers = (repository.url() for repository in REPOSITORIES)
+    identical_url, mixed_url = (repository.url() for repository in REPOSITORIES)
     st.caption(
-        f"Without a connection here, save the zips for [identical]({otto}) and [mixed]({workers}) workers "
-        "elsewhere, and upload them."
+        f"Without a connection here, save the zips for [identical]({identical_url}) and [mixed]({mixed_url}) "
+        "workers elsewhere, and upload them."
     )
     files = st.file_uploader("Benchmark zips", type="zip", accept_multiple_files=True, key="benchmark_zips")
     if files:
-        actions.button(
-            "Import the zips",
-            "import_zips",
-            lambda: _import(lambda: [uploads.collected(files)]),
-            meanwhile=_MEANWHILE,
-            width="stretch",
-        )
+        import_zips = functools.partial(_import_zips, files)
+        actions.button("Import the zips", "import_zips", import_zips, meanwhile=_MEANWHILE, width="stretch")

@@ -16,6 +16,10 @@ def _remove(name: str) -> Outcome:
 
 
 def show() -> None:
+    """Draw a choice of the store's sets, and a button that removes the chosen one.
+
+    The button's key holds the set's size, so that a set which has grown since it was shown is not removed.
+    """
     sizes = {row["name"]: row["instances"] for row in session.query(instances.sets)}
     with st.expander("Remove a set"):
         name = st.selectbox(

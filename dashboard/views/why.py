@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from dashboard import launches, navigation, session
+from dashboard import launches, navigation, session, tab
 from dashboard.components import film
 from dashboard.widgets import chart
 from engine.reporting import film as filming
@@ -29,7 +29,7 @@ def _onward() -> None:
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.markdown(said, width="stretch")
         if st.button("See the findings", type="primary", disabled=not has_results):
-            st.session_state.welcoming = False
+            tab.welcome().dismiss()
             navigation.go("findings")
 
 
@@ -41,7 +41,7 @@ def _percent(label: str, most: int, first: int, step: int) -> int:
         """A browser that is still redrawing may send the old value again, after the slider has gone."""
         if st.session_state[label] != kept.get(label, first):
             kept[label] = st.session_state[label]
-            st.session_state.touched = True
+            tab.welcome().touch()
 
     return st.slider(label, 0, most, kept.get(label, first), step, "%d%%", key=label, on_change=changed)
 
@@ -49,7 +49,7 @@ def _percent(label: str, most: int, first: int, step: int) -> int:
 def show() -> None:
     """It also stands in for Findings while that is empty. The end of the study must not then take the page
     from a visitor who has touched it."""
-    if st.session_state.pop("touched", False) and st.session_state.page != "why":
+    if tab.welcome().take_touch() and tab.address().page != "why":
         navigation.go("why")
     st.title("Why a bowl?", anchor=False)
     st.markdown(primer.IDEA)

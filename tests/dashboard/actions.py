@@ -31,16 +31,19 @@ def scroll_to(page, element):
 
 
 def press(page, text):
+    """Click the first visible element that has exactly this text."""
     page.get_by_text(text, exact=True).filter(visible=True).first.click()
     settle(page)
 
 
 def visit(page, title):
+    """Open a page from the menu at the top."""
     page.get_by_test_id("stTopNavLink").filter(has_text=title).first.click()
     settle(page)
 
 
 def enter(page, label, value):
+    """Replace the text of a field, and press Enter."""
     field = page.get_by_label(label, exact=True).and_(page.locator("input"))
     field.fill(str(value))
     field.press("Enter")
@@ -66,6 +69,7 @@ def double_click(page, text, pause=40):
 
 
 def choose(page, label, option):
+    """Pick an option of a drop-down list."""
     box = page.get_by_test_id("stSelectbox").filter(has_text=label).get_by_role("combobox")
     wanted = page.get_by_role("option", name=option, exact=True)
 
@@ -94,12 +98,14 @@ def click_mark(page, key, index=0):
 
 
 def click_first_row(page):
+    """Click in the first row of the page's first sortable table."""
     grid = page.get_by_test_id("stDataFrame").first
     scroll_to(page, grid)
     grid.click(position={"x": 40, "y": 50}, delay=50)
 
 
 def download(page, text, folder):
+    """Click a download button, and return the path of the file in `folder`."""
     with page.expect_download() as started:
         page.get_by_text(text, exact=True).filter(visible=True).first.click()
     started.value.save_as(path := folder / started.value.suggested_filename)
@@ -107,6 +113,7 @@ def download(page, text, folder):
 
 
 def shows(page, text):
+    """Wait until the text is visible."""
     page.get_by_text(text).filter(visible=True).first.wait_for()
 
 

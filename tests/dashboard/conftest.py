@@ -43,7 +43,8 @@ def browser(tmp_path_factory):
 @pytest.fixture
 def new_page(browser):
     """Opens pages. None may go blank, show a traceback, run a user's script, or call another host."""
-    pages, trouble = [], []
+    pages = []
+    trouble = []
 
     def open_page(url):
         page = browser.new_page()

@@ -144,7 +144,8 @@ def test_move_and_pin_by_keyboard_then_redesign_the_rest(site, new_page, tmp_pat
 @pytest.mark.soak
 def test_watch_both_lines_run_on_the_page_and_in_the_report(site, new_page, tmp_path):
     def watch(page):
-        counters, film = page.locator(".film .counter"), page.locator(".film")
+        counters = page.locator(".film .counter")
+        film = page.locator(".film")
         expect(counters).to_have_text(["0 made"] * 2)
         film.get_by_label("Speed").select_option("Fast")
         film.get_by_role("button", name="Play").click()
@@ -191,7 +192,8 @@ def test_names_stay_text_on_the_board_in_the_film_and_on_paper(site, new_page, t
 def test_a_read_only_visitor_can_drag_and_watch_but_not_save(studied, serve, new_page, tmp_path, monkeypatch):
     monkeypatch.setenv("BOWLINE_STORE", str(studied))
     saved(LINE, tmp_path, max_moves=0)
-    before, url = studied.read_bytes(), serve(studied, "--read-only")
+    before = studied.read_bytes()
+    url = serve(studied, "--read-only")
     page = new_page(f"{url}/design?design=1&view=run")
     shows(page, "0 made")
     drag(page, "d", 2)

@@ -42,7 +42,8 @@ def study_processes(server):
 
 def test_a_button_that_a_click_has_just_brought_up_ignores_its_second_half():
     clicks = Clicks()
-    resume, other = clicks.ticket_for("resume"), clicks.ticket_for("other")
+    resume = clicks.ticket_for("resume")
+    other = clicks.ticket_for("other")
     clicks.record(resume, "Resume", now=10.0)
     cancel = clicks.ticket_for("cancel")
     clicks.record(cancel, "Cancel", now=10.2)
@@ -113,7 +114,8 @@ def test_a_click_on_what_another_tab_has_deleted_deletes_nothing(site, new_page)
     behind = new_page("about:blank")
     lagging = slow_line(behind)
     behind.goto(f"{site}/runs?run=2")
-    watching, first = new_page(behind.url), new_page(behind.url)
+    watching = new_page(behind.url)
+    first = new_page(behind.url)
     for page in (behind, watching, first):
         press(page, "Delete")
     with lagging():

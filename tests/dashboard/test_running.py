@@ -28,9 +28,10 @@ def upload(page, label, name, content):
 
 @pytest.mark.soak
 def test_the_first_visit_explains_the_idea_and_leads_on_to_the_findings(serve, new_page, tmp_path):
-    """A small sweep follows the built-in study, and stays aside."""
+    """A small sweep runs in the background after the built-in study, and does not become the default run."""
     url = serve(store := tmp_path / "new.duckdb")
-    page, reader = new_page(url), new_page(url)
+    page = new_page(url)
+    reader = new_page(url)
     shows(page, re.compile(r"This bowl makes 0\.\d+% more"))
     shows(page, "How often the paper found a bowl")
     expect(page.get_by_role("progressbar").first).to_be_visible()
@@ -60,7 +61,8 @@ def test_the_first_visit_explains_the_idea_and_leads_on_to_the_findings(serve, n
 
 @pytest.mark.soak
 def test_cancel_a_run_and_resume_it(site, new_page):
-    page, store = new_page(site), engine.Store()
+    page = new_page(site)
+    store = engine.Store()
     press(page, "New run")
     enter(page, "Sample size", 150)
     enter(page, "Buffer places", "0, 2")
@@ -124,8 +126,10 @@ def test_the_papers_study_end_to_end_and_then_from_the_benchmarks_button(site, n
 
 @pytest.mark.soak
 def test_launch_a_run_while_two_commands_and_other_browsers_use_the_store(site, new_page):
-    url, studied = site, engine.Store().path
-    page, others = new_page(url), [new_page(f"{url}/{path}?run=1") for path in ("instances", "")]
+    url = site
+    studied = engine.Store().path
+    page = new_page(url)
+    others = [new_page(f"{url}/{path}?run=1") for path in ("instances", "")]
     press(page, "New run")
     enter(page, "Sample size", 12)
     shows(page, "12 lines, 84 solves")

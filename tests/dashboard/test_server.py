@@ -130,7 +130,8 @@ def test_a_port_that_answers_is_taken_even_if_it_can_be_bound(monkeypatch):
         return contextlib.nullcontext(SimpleNamespace(getsockname=lambda: address))
 
     with socket.create_server(("127.0.0.1", 0)) as other_app:
-        taken, free = other_app.getsockname()[1], free_port()
+        taken = other_app.getsockname()[1]
+        free = free_port()
         monkeypatch.setattr(socket, "create_server", bind)
         monkeypatch.setattr(dashboard, "_PORTS", [taken, free])
         assert dashboard._free_port("127.0.0.1", None) == free

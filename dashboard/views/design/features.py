@@ -84,7 +84,7 @@ def _moves_field() -> int:
         min_value=0,
         max_value=limits.TASKS,
         value=3,
-        help="So many tasks may end at another station than today's.",
+        help="At most this many tasks may move away from today's station.",
         width=_FIELD_WIDTH,
         **remembered("moves"),
     )
