@@ -14,8 +14,11 @@ import engine
 from benchmarks.common import Data, Row, agree, command, each, timed
 from engine.instances.generator import generate
 from engine.instances.writing import task_rows
-from engine.model import Instance, Line, Product, Stoppage, Variant, mean_times
+from engine.model import Instance, Stoppage, Variant, mean_time
+from engine.model.distributions import NORMAL
+from engine.model.sequence import Given
 from engine.reporting import exports
+from engine.simulation.line import Line, Product
 from engine.simulation.replications import replicate
 from engine.simulation.streams import stream
 
@@ -26,9 +29,12 @@ _SHARES = (0.4, 0.3, 0.2, 0.1)
 
 def _replication(line: Line, rng: random.Random) -> float:
     """One process for each workplace. It holds a finished item until the next station asks for one."""
-    clock, finished = simpy.Environment(), list[float]()
+    clock = simpy.Environment()
+    finished: list[float] = []
     free, handed = ([simpy.Store(clock) for _ in line.workplaces] for _ in range(2))
-    launches, enough = itertools.cycle(line.sequence or [0]), clock.event()
+    launches = itertools.cycle(range(len(line.products)))
+    enough = clock.event()
+    stoppage = line.workplace_stoppage
 
     def workplace(s: int) -> Generator[simpy.Event, Any]:
         while True:
@@ -36,8 +42,8 @@ def _replication(line: Line, rng: random.Random) -> float:
                 free[s].put(None)
             variant = (yield handed[s].get()) if s else next(launches)
             work = took = max(0.0, rng.gauss(line.products[variant].means[s], line.products[variant].sds[s]))
-            while line.stoppage and (work := work - rng.expovariate(1 / line.stoppage.mtbf)) > 0:
-                took += rng.expovariate(1 / line.stoppage.mttr)
+            while stoppage and (work := work - rng.expovariate(1 / stoppage.mtbf)) > 0:
+                took += rng.expovariate(1 / stoppage.mttr)
             yield clock.timeout(took)
             if s + 1 < line.length:
                 yield free[s + 1].get()
@@ -54,19 +60,27 @@ def _replication(line: Line, rng: random.Random) -> float:
     return finished[_ITEMS - 1] - finished[_WARMUP - 1]
 
 
-def _six_stations(operators: tuple[int, ...]) -> Line:
+def _six_stations(workplaces: tuple[int, ...]) -> Line:
     """Two variants whose station times lie 15% either side of the mean, and 97% availability."""
-    loads = tuple(60.0 * count for count in operators or (1,) * 6)
+    loads = tuple(60.0 * count for count in workplaces)
     swung = [tuple(load * (1 + sign * (-1) ** s * 0.15) for s, load in enumerate(loads)) for sign in (1, -1)]
-    variants = tuple(Product(0.5, means, tuple(0.1 * mean for mean in means)) for means in swung)
-    stoppage = Stoppage(9_700, 300)
-    return Line(loads, loads, tuple(range(6)), (0,) * 5, "normal", operators, variants, (0, 1), (), stoppage)
+    variants = tuple(Product(means, tuple(0.1 * mean for mean in means), share=0.5) for means in swung)
+    return replace(
+        Line.of_stations(loads, loads, NORMAL),
+        workplaces=workplaces,
+        variants=variants,
+        sequence=Given((0, 1)),
+        workplace_stoppage=Stoppage(mtbf=9_700, mttr=300),
+    )
 
 
 def against_simpy(_: Data) -> Iterator[Row]:
     """Turns alternate, so that both sides meet the same state of the machine."""
-    for name, operators, target in (("serial", (), 500), ("two of them doubled", (1, 2, 1, 1, 2, 1), 100)):
-        line, turns = _six_stations(operators), []
+    for name, workplaces, target in (
+        ("serial", (1,) * 6, 500),
+        ("two of them doubled", (1, 2, 1, 1, 2, 1), 100),
+    ):
+        line, turns = _six_stations(workplaces), []
         reference = replicate(line, stream(0), _REPLICATIONS, _ITEMS, _WARMUP).responses
         for turn in range(5):
             rng = random.Random(turn)
@@ -95,25 +109,33 @@ def _generated(number: int, tasks: int) -> Instance:
 
 def _with_variants(instance: Instance, rng: random.Random) -> Instance:
     """Each of four variants skips a task with chance 0.1, and otherwise takes 0.7 to 1.3 times its time."""
-    variants = tuple(
-        Variant(
-            f"model {n + 1}",
-            share,
-            tuple(round(time * rng.uniform(0.7, 1.3)) * (rng.random() > 0.1) for (time,) in instance.times),
-        )
-        for n, share in enumerate(_SHARES)
-    )
-    return replace(instance, variants=variants, times=mean_times(variants))
+
+    def varied(time: float) -> int:
+        own = round(time * rng.uniform(0.7, 1.3))
+        return own if rng.random() > 0.1 else 0
+
+    variants = tuple(Variant(f"model {n + 1}", share) for n, share in enumerate(_SHARES))
+    by_variant = [[varied(task.time()) for task in instance.task_records] for _ in variants]
+    tasks = [
+        replace(task, times=(mean_time(times, variants),), variant_times=times)
+        for task, times in zip(instance.task_records, zip(*by_variant, strict=True), strict=True)
+    ]
+    return replace(instance, task_records=tuple(tasks), variants=variants)
+
+
+def _average_product(instance: Instance) -> Instance:
+    tasks = tuple(replace(task, variant_times=()) for task in instance.task_records)
+    return replace(instance, task_records=tasks, variants=())
 
 
 def _with_stoppages(instance: Instance, rng: random.Random, cycle: float) -> Instance:
     """One task in ten has equipment that is available 90% of its time, with repairs of five cycles."""
     stopping = rng.sample(range(len(instance.tasks)), len(instance.tasks) // 10)
     stoppage = Stoppage(45 * cycle, 5 * cycle)
-    return replace(
-        instance,
-        stoppages=tuple(stoppage if task in stopping else None for task in range(len(instance.tasks))),
-    )
+    tasks = list(instance.task_records)
+    for task in stopping:
+        tasks[task] = replace(tasks[task], stoppage=stoppage)
+    return replace(instance, task_records=tuple(tasks))
 
 
 def design_time(data: Data) -> Iterator[Row]:
@@ -121,7 +143,7 @@ def design_time(data: Data) -> Iterator[Row]:
     real, cycle = _with_variants(plain, random.Random(0)), plain.total_time / 15
     usage = []
     for name, instance, more in (
-        ("plain", replace(real, variants=()), []),
+        ("plain", _average_product(real), []),
         ("real", real, ["--mtbf", round(160 * cycle), "--mttr", round(5 * cycle)]),
     ):
         (path := data.folder / f"{name}.xlsx").write_bytes(

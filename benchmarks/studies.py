@@ -9,8 +9,10 @@ from benchmarks import release
 from benchmarks.balancing import jobs
 from benchmarks.common import Data, Line, Row, Usage, agree, command, each, sample, timed
 from benchmarks.simulation import simpy_throughput
-from engine import model, options, resources
+from engine import options, resources
 from engine.balancing.loading import load_kernels
+from engine.model.distributions import NORMAL
+from engine.simulation.line import TaskTimes
 from engine.study.settings import Settings
 
 _MIP_SECONDS = 15
@@ -64,7 +66,7 @@ def _by_mip(job: tuple[Line, float, str]) -> tuple[float, float, bool]:
 
 def _by_simpy(line: Line) -> float:
     layout = engine.balance(line.instance, stations=line.stations).layout
-    return timed(simpy_throughput, *model.Line.of(line.instance, layout, options.CV, "normal").moments)[1]
+    return timed(simpy_throughput, *TaskTimes(line.instance, options.CV, NORMAL).on(layout).times)[1]
 
 
 def whole_study(data: Data) -> Iterator[Row]:

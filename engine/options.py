@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Integral, Real
 
 from engine import limits
@@ -54,6 +54,9 @@ COLUMN_ROLES = (
 
 THOUSANDS = re.compile(r"\s*[1-9]\d{0,2},\d{3}(?!\d)")
 """A number whose comma may be a decimal mark, or may mark thousands."""
+_DURATION = re.compile(
+    r"\s*([0-9]*\.?[0-9]+(?:e[+-]?[0-9]+)?)\s*(?:(s)(?:ec\w*)?|(min)\w*|(h)(?:ours?|rs?)?)?\s*"
+)
 
 _NUMBERS = {
     "beta": (0.01, 1.0),
@@ -100,10 +103,10 @@ def is_in_range(name: str, value: float) -> bool:
 
 def number(name: str, value: object) -> float:
     """The value of a real-valued option, or an error that names the option."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not is_in_range(name, float(value)):
-        low, high = _NUMBERS[name]
-        raise OptionError(f"{name} must be a number from {low:g} to {high:g}, not {quoted(value)}.", name)
-    return float(value)
+    low, high = _NUMBERS[name]
+    if isinstance(value, (float, int, Real)) and not isinstance(value, bool) and low <= float(value) <= high:
+        return float(value)
+    raise OptionError(f"{name} must be a number from {low:g} to {high:g}, not {quoted(value)}.", name)
 
 
 def count(name: str, value: object) -> int:
@@ -111,69 +114,85 @@ def count(name: str, value: object) -> int:
     low, high = _COUNTS[name]
     if isinstance(value, float) and math.isfinite(value) and value.is_integer():
         value = int(value)
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise OptionError(
-            f"{name} must be a whole number from {low:,} to {high:,}, not {quoted(value)}.", name
-        )
-    return int(value)
+    if isinstance(value, (int, Integral)) and not isinstance(value, bool) and low <= int(value) <= high:
+        return int(value)
+    raise OptionError(f"{name} must be a whole number from {low:,} to {high:,}, not {quoted(value)}.", name)
 
 
-def choice(name: str, value: str, choices: Collection[str]) -> str:
-    if value not in choices:
-        raise OptionError(f"{name} must be one of {', '.join(choices)}, not {quoted(value)}.", name)
-    return value
+def choice(name: str, value: object, choices: Collection[str]) -> str:
+    """The value of an option that is one of a few words, or an error that lists them."""
+    if isinstance(value, str) and value in choices:
+        return value
+    raise OptionError(f"{name} must be one of {', '.join(choices)}, not {quoted(value)}.", name)
+
+
+def items_of(name: str, value: object, wanted: str) -> list[object]:
+    """The items of an option that is a list, an array or the like, or an error that says what is `wanted`.
+
+    Text, dictionaries and tables can be looped over too, but would give letters, keys and headings.
+    """
+    dimensions = getattr(value, "ndim", 1)
+    if isinstance(value, Iterable) and dimensions == 1 and not isinstance(value, str | bytes | Mapping):
+        return list(value)
+    raise OptionError(f"{name} must be {wanted}, not a value of type {type(value).__name__}.", name)
 
 
 def unit_of(given: str | None, own: str | None) -> str | None:
     """The unit of a table's times, from its user or from itself."""
-    if given and own and given != own:
+    if given is None or (isinstance(given, str) and not given):
+        return own
+    if own and isinstance(given, str) and given != own:
         raise BowlineError(f"unit is {given}, but the table gives its times in {own}.")
-    return choice("unit", given, SECONDS_PER_UNIT) if given else own
+    return choice("unit", given, SECONDS_PER_UNIT)
 
 
 def duration(name: str, value: object, unit: str) -> float:
     """A length of time in `unit`, from a number in it or from text such as '4h' or '10 min'."""
-    if isinstance(value, str):
-        found = re.fullmatch(
-            r"\s*([0-9]*\.?[0-9]+(?:e[+-]?[0-9]+)?)\s*(?:(s)(?:ec\w*)?|(min)\w*|(h)(?:ours?|rs?)?)?\s*",
-            value if THOUSANDS.match(value) else value.lower().replace(",", "."),
-        )
-        if not found:
-            raise OptionError(f"{name} must be a time such as 300, 10min or 4h, not {quoted(value)}.", name)
-        given = next(filter(None, found.groups()[1:]), unit)
-        value = float(found[1]) * SECONDS_PER_UNIT[given] / SECONDS_PER_UNIT[unit]
-    return number(name, value)
+    if not isinstance(value, str):
+        return number(name, value)
+    # A comma that may mark thousands stays, so that the text is refused.
+    text = value if THOUSANDS.match(value) else value.lower().replace(",", ".")
+    match = _DURATION.fullmatch(text)
+    if not match:
+        raise OptionError(f"{name} must be a time such as 300, 10min or 4h, not {quoted(value)}.", name)
+    amount, seconds, minutes, hours = match.groups()
+    typed_unit = seconds or minutes or hours or unit
+    return number(name, float(amount) * SECONDS_PER_UNIT[typed_unit] / SECONDS_PER_UNIT[unit])
 
 
 def run_length(items: int | None, warmup: int | None) -> tuple[int | None, int | None]:
-    """The two as given, with None for what is left to choose. A warm-up by itself also fixes the items."""
-    warmup = None if warmup is None else count("warmup", warmup)
-    if items is None and warmup is not None:
-        items = ITEMS if warmup < ITEMS else 2 * warmup
-    items = None if items is None else count("items", items)
-    if items is not None and items <= (least := WARMUP if warmup is None else warmup):
+    """Check a run's items and warm-up. None is left to be chosen, but a warm-up by itself fixes the items."""
+    if warmup is not None:
+        warmup = count("warmup", warmup)
+        if items is None:
+            items = ITEMS if warmup < ITEMS else 2 * warmup
+    if items is None:
+        return None, None
+    items = count("items", items)
+    unmeasured = WARMUP if warmup is None else warmup
+    if items <= unmeasured:
         raise OptionError(
-            f"warmup ({least}) must be less than items ({items}), or nothing is measured.", "warmup", "items"
+            f"warmup ({unmeasured}) must be less than items ({items}), or nothing is measured.",
+            "warmup",
+            "items",
         )
     return items, warmup
 
 
 def stations_in(text: str) -> tuple[int, ...]:
     """The station numbers in text such as '3', '3-7' or '1,4-5'."""
-    found: set[int] = set()
-    for part in (
-        "-".join(side.strip() for side in text.replace("–", "-").split("-")).replace(";", ",").split(",")
-    ):
-        for span in part.split():
-            ends = [end.removesuffix(".0") for end in span.split("-")]
-            if len(ends) > 2 or not all(end.isdecimal() and len(end) < 10 for end in ends):
-                raise OptionError(f"stations must look like 3, 3-7 or 1,4, not {quoted(text)}.", "stations")
-            first, last = count("stations", int(ends[0])), count("stations", int(ends[-1]))
-            if first > last:
-                raise OptionError(
-                    f"stations must give the lower number first, not {quoted(text)}.", "stations"
-                )
-            found.update(range(first, last + 1))
-    if not found:
-        raise OptionError(f"stations must look like 3, 3-7 or 1,4, not {quoted(text)}.", "stations")
-    return tuple(sorted(found))
+    malformed = OptionError(f"stations must look like 3, 3-7 or 1,4, not {quoted(text)}.", "stations")
+    tight_dashes = "-".join(side.strip() for side in text.replace("–", "-").split("-"))
+    numbers: set[int] = set()
+    for span in tight_dashes.replace(";", " ").replace(",", " ").split():
+        ends = [end.removesuffix(".0") for end in span.split("-")]
+        if len(ends) > 2 or not all(end.isdecimal() and len(end) < 10 for end in ends):
+            raise malformed
+        first = count("stations", int(ends[0]))
+        last = count("stations", int(ends[-1]))
+        if first > last:
+            raise OptionError(f"stations must give the lower number first, not {quoted(text)}.", "stations")
+        numbers.update(range(first, last + 1))
+    if not numbers:
+        raise malformed
+    return tuple(sorted(numbers))

@@ -8,7 +8,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.model import Instance
+from engine.model import Instance, Rules, Task, Worker
+
+
+def with_columns(instance, **columns):
+    """The instance with new values for some fields of its tasks, given as a sequence for each field."""
+    tasks = [
+        replace(task, **{field: values[n] for field, values in columns.items()})
+        for n, task in enumerate(instance.task_records)
+    ]
+    return replace(instance, task_records=tuple(tasks))
+
+
+def column(instance, field):
+    return tuple(getattr(task, field) for task in instance.task_records)
 
 
 def random_instance(rng, tasks, workers=0, stations=0, decimals=False):
@@ -26,21 +39,13 @@ def random_instance(rng, tasks, workers=0, stations=0, decimals=False):
     times[0] = [max(t, 1.0) for t in times[0]]
     order, density = rng.sample(range(tasks), tasks), rng.choice([0.1, 0.3, 0.6])
     arcs = [(a, b) for a, b in itertools.combinations(order, 2) if rng.random() < density]
-    allowed = [
-        tuple(sorted(rng.sample(range(1, stations + 1), rng.randint(1, stations))))
-        if rng.random() < 0.3
-        else ()
-        for _ in range(tasks * bool(stations))
-    ]
-    names = tuple(f"t{n}" for n in range(tasks))
-    return Instance(
-        "random",
-        names,
-        tuple(map(tuple, times)),
-        tuple(arcs),
-        tuple(f"w{n}" for n in range(workers)),
-        allowed=tuple(allowed),
-    )
+    records = []
+    for n, row in enumerate(times):
+        allowed = ()
+        if stations and rng.random() < 0.3:
+            allowed = tuple(sorted(rng.sample(range(stations), rng.randint(1, stations))))
+        records.append(Task(f"t{n}", tuple(row), allowed=allowed))
+    return Instance("random", tuple(records), tuple(arcs), tuple(Worker(f"w{n}") for n in range(workers)))
 
 
 def with_rules(rng, instance):
@@ -49,9 +54,8 @@ def with_rules(rng, instance):
         tuple(tuple(rng.sample(range(size), 2)) for _ in range(rng.randint(0, most))) for most in (1, 3)
     )
     machines = ("p", *(rng.choice(["", "p", "q", "r", "s"]) for _ in range(size - 1)))
-    return replace(
-        instance, together=together, apart=apart, machines=machines, max_machines=rng.choice([None, 1, 2])
-    )
+    rules = Rules(together, apart, max_machines=rng.choice([None, 1, 2]))
+    return replace(with_columns(instance, machine=machines), rules=rules)
 
 
 def alphas(stations, beta):
@@ -64,15 +68,17 @@ def every_line(instance, stations):
     at = np.indices((stations,) * size).reshape(size, -1).T
     for before, after in instance.precedence:
         at = at[at[:, before] <= at[:, after]]
-    for task, listed in enumerate(instance.allowed):
-        at = at[np.isin(at[:, task] + 1, listed)] if listed else at
-    for a, b in instance.together:
+    for task, listed in enumerate(column(instance, "allowed")):
+        at = at[np.isin(at[:, task], listed)] if listed else at
+    for a, b in instance.rules.together:
         at = at[at[:, a] == at[:, b]]
-    for a, b in instance.apart:
+    for a, b in instance.rules.apart:
         at = at[at[:, a] != at[:, b]]
-    for s in range(stations if instance.max_machines else 0):
-        needs = [np.array(instance.machines) == kind for kind in set(instance.machines) - {""}]
-        at = at[sum((at[:, tasks] == s).any(axis=1) for tasks in needs) <= instance.max_machines]
+    for s in range(stations if instance.rules.max_machines else 0):
+        needs = [
+            np.array(column(instance, "machine")) == kind for kind in set(column(instance, "machine")) - {""}
+        ]
+        at = at[sum((at[:, tasks] == s).any(axis=1) for tasks in needs) <= instance.rules.max_machines]
     for workers in itertools.permutations(range(stations)) if instance.workers else [(0,) * stations]:
         loads = np.stack(
             [np.where(at == s, times[:, workers[s]], 0).sum(axis=1) for s in range(stations)], axis=1

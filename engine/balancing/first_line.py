@@ -28,11 +28,15 @@ def _unlimited(prepared: Prepared, stations: int, clock: np.ndarray) -> tuple[in
 
 def _freed(instance: Instance, free: set[int]) -> Instance:
     """The instance with some tasks open to every worker and station, and under no rule."""
-    times = tuple((1.0,) * len(row) if task in free else row for task, row in enumerate(instance.times))
-    allowed = tuple(() if task in free else listed for task, listed in enumerate(instance.allowed))
-    together, apart = (tuple(filter(free.isdisjoint, pairs)) for pairs in (instance.together, instance.apart))
-    machines = tuple("" if task in free else kind for task, kind in enumerate(instance.machines))
-    return replace(instance, times=times, allowed=allowed, together=together, apart=apart, machines=machines)
+    tasks = list(instance.task_records)
+    for task in free:
+        tasks[task] = replace(tasks[task], times=(1.0,) * len(tasks[task].times), allowed=(), machine="")
+    rules = replace(
+        instance.rules,
+        together=tuple(filter(free.isdisjoint, instance.rules.together)),
+        apart=tuple(filter(free.isdisjoint, instance.rules.apart)),
+    )
+    return replace(instance, task_records=tuple(tasks), rules=rules)
 
 
 def _conflict(instance: Instance, stations: int, clock: np.ndarray) -> list[int]:
@@ -57,7 +61,7 @@ def _restrictions(instance: Instance, task: int) -> list[str]:
     for pairs, rule in ((instance.together, "with"), (instance.apart, "apart from")):
         if others := [instance.tasks[sum(pair) - task] for pair in pairs if task in pair]:
             parts.append(f"{rule} {', '.join(map(quoted, others[:20]))}")
-    if instance.max_machines and instance.machines[task]:
+    if instance.max_machines and instance.task_records[task].machine:
         parts.append(f"on the machine {quoted(instance.machines[task])}")
     return parts
 

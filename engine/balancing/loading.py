@@ -19,7 +19,7 @@ _CAPS, _ALPHAS = np.array([9, 9], np.int64), np.ones(2)
 
 
 def _toy() -> tuple[Problem, Problem]:
-    return Prepared(Instance("toy", ("a", "b"), ((2.0, 3.0), (3.0, 1.0)), ((0, 1),), ("v", "w"))).problems(2)
+    return Prepared(Instance.numbered("toy", [(2.0, 3.0), (3.0, 1.0)], ((0, 1),))).problems(2)
 
 
 @functools.cache

@@ -209,7 +209,7 @@ def balance_within(
     else:
         solved = _fewest_stations(prepared, longest, beta, seconds, work)
 
-    solved = solved._replace(layout=replace(solved.layout, operators=operators))
+    solved = solved._replace(layout=replace(solved.layout, workplaces=operators))
     if broken := violations(instance, solved.layout):
         raise RuntimeError(f"The solver {solver} returned an invalid line for {instance.name}: {broken[0]}")
     filled = stations_of(instance, solved.layout)
@@ -228,6 +228,7 @@ def balance_within(
         seconds=time.perf_counter() - started,
         stations=filled,
         layout=solved.layout,
+        instance=instance,
         stations_lower_bound=solved.stations_bound,
     )
 

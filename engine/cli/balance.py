@@ -9,7 +9,7 @@ from engine import options
 from engine.cli import flags
 from engine.cli.output import print_json, print_table
 from engine.cli.reading_flags import Reading, reads_a_table
-from engine.model import evenness
+from engine.model.balance import summary_of
 
 
 @reads_a_table
@@ -32,7 +32,7 @@ def balance(
 ) -> None:
     """Balance one line with fixed task times."""
     instance = engine.read(file, **reading)
-    found = engine.balance(
+    balanced = engine.balance(
         instance,
         stations=stations,
         cycle_time=cycle_time,
@@ -43,24 +43,8 @@ def balance(
         max_machines=max_machines,
     )
     if as_json:
-        print_json(found.to_dict())
+        print_json(balanced.to_dict())
         return
-    print_table(
-        [
-            {"Station": number}
-            | ({"Worker": s.worker} if s.worker else {})
-            | ({"Workplaces": s.operators} if found.layout.operators else {})
-            | {"Load": f"{s.load:.10g}"}
-            | {f"Load: {name}": f"{load:.10g}" for name, load in s.loads.items()}
-            | {"Tasks": ", ".join(s.tasks)}
-            for number, s in enumerate(found.stations, 1)
-        ]
-    )
-    quality = "proved optimal" if found.status == "optimal" else "not proved optimal in the time limit"
-    if found.stations_lower_bound:
-        print(f"{len(found.stations)} stations, {quality}; at least {found.stations_lower_bound} are needed.")
-        print(f"Cycle time {found.cycle_time:.10g}; lower bound {found.lower_bound:.10g}.")
-    else:
-        print(f"Cycle time {found.cycle_time:.10g}, {quality}; lower bound {found.lower_bound:.10g}.")
-    efficiency, delay, smoothness = evenness(found.stations)
-    print(f"Line efficiency {efficiency:.1%}, balance delay {delay:.1%}, smoothness index {smoothness:.4g}.")
+    sentences, rows = summary_of(balanced)
+    print_table(rows)
+    print(*sentences, sep="\n")

@@ -1,7 +1,7 @@
 """`bowline simulate`: what one line really makes."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
 
@@ -11,31 +11,6 @@ from engine.cli import flags
 from engine.cli.output import print_json, print_table, say
 from engine.cli.reading_flags import Reading, reads_a_table
 from engine.errors import BowlineError
-
-
-def _print(found: dict[str, Any]) -> None:
-    stations = found["stations"]
-    states = ["busy", "blocked", "starved", *["down"] * any(s["down"] for s in stations)]
-    parallel = any(s["operators"] > 1 for s in stations)
-    print_table(
-        [
-            {"Station": n}
-            | ({"Workplaces": s["operators"]} if parallel else {})
-            | {f"Load: {name}": f"{load:.6g}" for name, load in s.get("loads", {}).items()}
-            | {state.title(): f"{s[state]:.1%}" for state in states}
-            for n, s in enumerate(stations, 1)
-        ]
-    )
-    low, high = found["throughput_ci"]
-    print(
-        f"Throughput {found['throughput']:.6g} items per unit of time (95% interval {low:.6g} to {high:.6g})."
-    )
-    print(f"Work in progress {found['wip']:.3g} items; lead time {found['lead_time']:.4g}.")
-    if sequence := found["sequence"]:
-        print(
-            f"Variants are launched {'at random' if sequence == 'random' else 'as ' + ', '.join(sequence)}."
-        )
-    print(f"Each replication made {found['items']:,} items, the first {found['warmup']:,} not measured.")
 
 
 @reads_a_table
@@ -67,9 +42,11 @@ def simulate(
     reading: Reading,
 ) -> None:
     """Simulate today's line in a task table, or a line given by its stations' mean times."""
+    from engine.simulation.result import summary_of
+
     if (file is None) == (means is None):
         raise BowlineError("Give either a task table or --means, such as --means 1,1,1.")
-    found = engine.simulate(
+    simulation = engine.simulate(
         engine.read(file, **reading) if file else number_lists.numbers_in("means", means or ""),
         cv=cv,
         distribution=distribution,
@@ -84,6 +61,11 @@ def simulate(
         replications=replications,
         seed=seed,
     )
-    if found.warning:
-        say(found.warning)
-    (print_json if as_json else _print)(found.to_dict())
+    if simulation.warning:
+        say(simulation.warning)
+    if as_json:
+        print_json(simulation.to_dict())
+        return
+    sentences, rows = summary_of(simulation)
+    print_table(rows)
+    print(*sentences, sep="\n")

@@ -4,84 +4,47 @@ import functools
 from collections.abc import Sequence
 from dataclasses import replace
 
-from engine import limits, options
+from engine import options
 from engine.balancing.loading import load_kernels
-from engine.balancing.solve import line_length
-from engine.designing import splits
 from engine.designing.answering import answer
 from engine.designing.budget import Budget, Progress
 from engine.designing.choosing import Choice, Chooser
-from engine.designing.measuring import Trial
-from engine.designing.result import Request
-from engine.designing.search.bench import Bench
+from engine.designing.goal import Goal, People, Stations, Takt, goal_of, with_takt_of
+from engine.designing.request import Request
+from engine.designing.sample import Sample
+from engine.designing.search.evaluator import Evaluator
+from engine.designing.search.params import SearchParams
 from engine.designing.search.rounds import Search
-from engine.designing.staffing import fewest_people
+from engine.designing.search.stopping import never
+from engine.designing.staffing import fewest_people, people_with_fixed_times
 from engine.designing.whole import Design
-from engine.errors import BowlineError, OptionError
-from engine.model import Instance, Layout, Stoppage, conditions
+from engine.model import Instance, Layout, Stoppage, Task, conditions
 from engine.model.conditions import Duration
 from engine.simulation.streams import stream
 
-_HEADROOM = 1.1
-"""Where a task needs parallel workplaces at all, enough are allowed for it to vary by this much."""
-
 
 @functools.cache
-def _load_kernels(distribution: str, plain: bool) -> None:
+def _load_kernels(distribution: str, has_stoppages: bool) -> None:
     """Compile or load the kernels on a toy line, so that this never counts against a time limit."""
-    stoppages = () if plain else (Stoppage(9.0, 1.0), None)
-    toy = Instance("toy", ("a", "b"), ((1.0,), (2.0,)), (), stoppages=stoppages)
-    request = Request(2, None, None, 1.0, "s", options.CV, distribution, 0, 0.001, 0)
-    layout = Layout((0, 1), (0, 0), (0,))
-    Search(toy, Bench(toy, request, layout), [layout], stream(), lambda: False).propose(layout)
-    Trial(toy, request, [layout], "toy").run(layout)
+    stoppage = Stoppage(mtbf=9.0, mttr=1.0) if has_stoppages else None
+    toy = Instance("toy", (Task("a", (1.0,), stoppage=stoppage), Task("b", (2.0,))))
+    request = Request(distribution=distribution, time_limit=0.001, seed=0)
+    layout = Layout.unbuffered(stations=(0, 1), workers=(0, 0))
+    evaluator = Evaluator(toy, request, layout)
+    Search(toy, evaluator, [layout], rng=stream(), stop=never, params=SearchParams()).propose(layout)
+    Sample(toy, request, [layout], "toy").run(layout)
 
 
-def _for_takt(chooser: Chooser, takt: float) -> tuple[int, Choice]:
-    instance, given = chooser.instance, chooser.request.max_parallel
-    longest = splits.longest_work(instance)
-    most = given or splits.workplaces_for(longest * (_HEADROOM if longest > takt else 1), takt)
-    if most > 1 and splits.longest_work(replace(instance, stoppages=(), stoppage=None)) > most * takt * (
-        1 + 1e-12
-    ):
-        problem = (
-            f"{instance.name}: its longest task takes more than {most} workplaces can do in a takt of "
-            f"{takt:g}."
-        )
-        if most < limits.WORKPLACES:
-            raise OptionError(f"{problem} Raise max parallel.", "max parallel")
-        raise BowlineError(problem)
-    return fewest_people(chooser, takt, most)
-
-
-def _choose(chooser: Chooser, length: int | None, takt: float) -> tuple[int | None, Choice]:
-    """The people that fixed times would need, if a takt decides their number, and the line."""
-    instance, request = chooser.instance, chooser.request
-    if not length:
-        return _for_takt(chooser, takt)
-    if request.stations or instance.workers:
-        return None, chooser.for_split((1,) * length)
-    today = instance.today.workplaces if instance.today else (1,) * length
-    if request.max_moves is not None or not (request.operators or request.max_parallel):
-        return None, chooser.for_split(today)
-    people = request.operators or sum(today)
-    needed = splits.workplaces_for(splits.longest_work(instance), instance.total_time / people)
-    return None, chooser.for_people(people, min(people, request.max_parallel or needed))
-
-
-def _refuse_uncountable_moves(instance: Instance, request: Request) -> None:
-    if not (today := instance.today):
-        raise BowlineError(f"{instance.name} has no station column, so max moves has no line to count from.")
-    people, most = sum(today.workplaces), max(today.workplaces)
-    if (request.operators or people) != people or (request.max_parallel or most) < most:
-        raise OptionError(
-            f"max moves keeps today's workplaces, with {people} people and up to {most} at a station. "
-            "Leave out operators and max parallel, or max moves.",
-            "max moves",
-            "operators",
-            "max parallel",
-            "max moves",
-        )
+def _choose(chooser: Chooser, goal: Goal) -> tuple[Choice, int | None]:
+    """The best line for a goal, and for a takt also the people that fixed times would need."""
+    match goal:
+        case Stations(workplaces):
+            return chooser.for_split(workplaces), None
+        case People(count, max_parallel):
+            return chooser.for_people(count, max_parallel), None
+        case Takt():
+            least = people_with_fixed_times(chooser, goal)
+            return fewest_people(chooser, goal, least), least
 
 
 def design(
@@ -141,37 +104,31 @@ def design(
         conditions.with_machine_limit(instance, max_machines), sequence
     )
     if stoppage := conditions.stoppage_of(mtbf, mttr, known or "s"):
-        instance = replace(instance, stoppage=stoppage)
+        instance = replace(instance, workplace_stoppage=stoppage)
     if buffer_budget is None:
         buffer_budget = sum(instance.today.buffers) if instance.today else 0
     request = Request(
-        stations,
-        cycle_time,
-        demand,
-        shift_hours,
-        known or "s",
-        cv,
-        distribution,
-        buffer_budget,
-        time_limit,
-        seed,
+        stations=stations,
+        people=operators,
+        takt_time=cycle_time,
+        demand=demand,
+        shift_hours=shift_hours,
+        unit=known or "s",
         unit_assumed=not known,
-        operators=operators,
+        cv=cv,
+        distribution=distribution,
+        buffer_budget=buffer_budget,
         max_parallel=max_parallel,
-        sequence=sequence if sequence in (None, "level", "random") else "given",
         max_moves=max_moves,
+        sequence=sequence if sequence in (None, "level", "random") else "given",
+        time_limit=time_limit,
+        seed=seed,
     )
-    fixed = request.stations or request.operators
-    crowded = (request.operators or 0) > len(instance.workers)
-    instance.refuse_mixed_in_parallel(crowded or (request.max_parallel or 1) > 1)
-    if max_moves is not None:
-        _refuse_uncountable_moves(instance, request)
-    length, takt = line_length(instance, fixed, None if fixed or max_moves is not None else request.takt)
-    if not length and not request.takt:
-        request = replace(request, cycle_time=takt)
+    goal = goal_of(instance, request)
+    request = with_takt_of(goal, request)
     progress(0.0, "Loading the search, which is compiled on first use")
     load_kernels(bool(instance.workers))
-    _load_kernels(distribution, not (instance.stoppage or instance.stoppages))
-    chooser = Chooser(instance, request, launch, Budget(request.time_limit, progress))
-    least, choice = _choose(chooser, length, takt)
-    return answer(chooser, choice, least, notes)
+    _load_kernels(distribution, bool(instance.workplace_stoppage or instance.task_stoppages))
+    chooser = Chooser(instance, request, launch, Budget(request.time_limit, progress), SearchParams())
+    choice, least = _choose(chooser, goal)
+    return answer(chooser, choice, least, list(notes))

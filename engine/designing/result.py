@@ -3,72 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Self
 
-from engine import limits, options
-from engine.errors import BowlineError
-from engine.model import Instance, Layout
-from engine.model.launch import RANDOM
+from engine.designing.request import Request, meets
+from engine.model import Instance, Layout, codec
+from engine.model.sequence import names_in
 from engine.simulation.estimates import Estimate
 
 TODAY, BALANCED, BOWL, RECOMMENDED = "today", "balanced", "bowl", "recommended"
 CHOSEN = "chosen"
-
-
-@dataclass(frozen=True)
-class Request:
-    stations: int | None
-    cycle_time: float | None
-    demand: int | None
-    shift_hours: float
-    unit: str
-    cv: float
-    distribution: str
-    buffer_budget: int
-    time_limit: float
-    seed: int
-    unit_assumed: bool = False
-    """Whether neither the table nor its user named the unit."""
-    operators: int | None = None
-    max_parallel: int | None = None
-    sequence: str | None = None
-    """One of level, random and given; None if the design chooses it."""
-    max_moves: int | None = None
-
-    def __post_init__(self) -> None:
-        for name in ("stations", "demand", "buffer_budget", "seed", "operators", "max_parallel", "max_moves"):
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, options.count(name.replace("_", " "), value))
-        for name in ("cycle_time", "shift_hours", "cv", "time_limit"):
-            if (value := getattr(self, name)) is not None:
-                object.__setattr__(self, name, options.number(name.replace("_", " "), value))
-        options.choice("unit", self.unit, options.SECONDS_PER_UNIT)
-        options.choice("distribution", self.distribution, options.DISTRIBUTIONS)
-        if self.cycle_time and self.demand:
-            raise BowlineError("Give a cycle time or a demand, not both.")
-        if self.stations and (self.operators or (self.max_parallel or 1) > 1):
-            raise BowlineError(
-                "stations means one person at each. For parallel workplaces, give operators in its place."
-            )
-
-    @property
-    def most_moves(self) -> int:
-        return limits.TASKS if self.max_moves is None else self.max_moves
-
-    @property
-    def hour(self) -> float:
-        """An hour in the unit of the task times."""
-        return 3600 / options.SECONDS_PER_UNIT[self.unit]
-
-    @property
-    def shift(self) -> float:
-        return self.shift_hours * self.hour
-
-    @property
-    def takt(self) -> float | None:
-        return self.shift / self.demand if self.demand else self.cycle_time
-
-    def items_due(self, takt: float) -> int:
-        """The whole items that a takt asks of one shift."""
-        return max(1, int(self.shift / takt + 1e-6))
 
 
 @dataclass(frozen=True)
@@ -102,7 +43,7 @@ class Measured:
     @classmethod
     def from_dict(cls, saved: dict[str, Any]) -> Self:
         return cls(
-            Layout.from_dict(saved["layout"]),
+            codec.decode_layout(saved["layout"]),
             Estimate(*saved["throughput"]),
             Estimate(*saved["gain"]),
             saved["cycle_time"],
@@ -165,11 +106,4 @@ class Answer:
 
     def sequence_of(self, layout: Layout) -> list[str] | str | None:
         """The variants' names in the order of launch, "random", or None for one product."""
-        if layout.sequence == RANDOM:
-            return "random"
-        return [self.instance.variants[v].name for v in layout.sequence] or None
-
-
-def meets(throughput: Estimate, takt: float) -> bool:
-    """A takt is met only if the whole interval keeps it."""
-    return throughput.low * takt >= 1 - 1e-9
+        return names_in(layout.sequence, [variant.name for variant in self.instance.variants])

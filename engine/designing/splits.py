@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,89 +16,125 @@ Split = tuple[int, ...]
 _ORDERS = 4
 _MOST_SCORED = 40
 _MARGINS = (1.0, 0.96, 0.92)
+"""Tasks are also cut into stations for these shares of a takt, which leaves room for variation."""
 
 
-def longest_work(instance: Instance) -> float:
-    """Of a task, or of tasks that must share a station, with its time under repair."""
-    delays = np.array([each.delay if each else 0.0 for each in instance.stoppages] or [0.0])
-    slowed = np.array(instance.times).min(axis=1) * (
-        1 + delays + (instance.stoppage.delay if instance.stoppage else 0)
-    )
-    return float(groups_of(instance).summed(slowed).max())
+def longest_work(instance: Instance, with_repairs: bool = True) -> float:
+    """The longest time of a task, or of tasks that must share a station, with the fastest workers."""
+    slowing = np.ones(len(instance.tasks))
+    if with_repairs:
+        for task, stoppage in instance.task_stoppages:
+            slowing[task] += stoppage.delay
+        if instance.workplace_stoppage:
+            slowing += instance.workplace_stoppage.delay
+    times = np.array(instance.times).min(axis=1) * slowing
+    return float(groups_of(instance).summed(times).max())
 
 
 def workplaces_for(work: float, cycle: float) -> int:
+    """The parallel workplaces that do so much work on each item within a cycle time."""
     return min(limits.WORKPLACES, max(1, math.ceil(work / cycle * (1 - 1e-12))))
 
 
-def _cut(times: np.ndarray, cycle: float, most: int, pooling: bool) -> Split:
-    """The fewest people for tasks in a fixed order, on the fewest stations if `pooling` and else on the most.
+def workplaces_needed(instance: Instance, people: int) -> int:
+    """The parallel workplaces that the longest task needs, if so many people are to be evenly loaded."""
+    return workplaces_for(longest_work(instance), instance.total_time / people)
 
-    A station with k people that ends at a task is best begun as early as k cycles allow. Empty if none fits.
+
+class _Cut(NamedTuple):
+    """The best way to staff the first few tasks. Smaller is better, field by field."""
+
+    people: float
+    tie_break: int
+    last_workplaces: int
+
+
+def _cut(times: np.ndarray, cycle: float, most: int, few_stations: bool) -> Split:
+    """The fewest people for tasks in a fixed order, on the fewest stations or else on the most.
+
+    A station with k people that ends at a task is best begun as early as k cycles allow. So the best cut of
+    the first tasks follows from the best cuts of fewer. The result is empty if no cut fits.
     """
     ends = np.r_[0, times.cumsum()]
-    starts = [np.searchsorted(ends, ends - k * cycle * (1 + 1e-12)).tolist() for k in range(1, most + 1)]
-    best: list[tuple[float, int, int]] = [(0, 0, 0)]  # The people, the tie-break, and the last station's k.
+    earliest_start = {
+        k: np.searchsorted(ends, ends - k * cycle * (1 + 1e-12)).tolist() for k in range(1, most + 1)
+    }
+    tie_step = 1 if few_stations else -1
+    best = [_Cut(0, 0, 0)]
     for end in range(1, len(ends)):
-        fits = ((k, best[first[end]]) for k, first in enumerate(starts, 1) if first[end] < end)
-        best.append(
-            min(
-                ((people + k, tie + (1 if pooling else -1), k) for k, (people, tie, _) in fits),
-                default=(math.inf, 0, 0),
-            )
-        )
-    split, end = list[int](), len(times)
-    while end and best[end][0] < math.inf:
-        split.append(best[end][2])
-        end = starts[split[-1] - 1][end]
-    return tuple(reversed(split))
+        candidates = []
+        for k, starts in earliest_start.items():
+            if starts[end] < end:
+                before = best[starts[end]]
+                candidates.append((before.people + k, before.tie_break + tie_step, k))
+        best.append(_Cut(*min(candidates, default=(math.inf, 0, 0))))
+
+    backwards = []
+    end = len(times)
+    while end and best[end].people < math.inf:
+        backwards.append(best[end].last_workplaces)
+        end = earliest_start[best[end].last_workplaces][end]
+    return tuple(reversed(backwards))
 
 
-def _tightest(times: np.ndarray, people: int, most: int, pooling: bool) -> Split:
-    low, high = times.sum() / people, times.sum()
+def _tightest(times: np.ndarray, people: int, most: int, few_stations: bool) -> Split:
+    """The cut with the shortest cycle time that needs no more than so many people, by bisection."""
+    low = times.sum() / people
+    high = times.sum()
     while high > low * 1.005:
         middle = math.sqrt(low * high)
-        low, high = (low, middle) if 0 < sum(_cut(times, middle, most, pooling)) <= people else (middle, high)
-    return _cut(times, high, most, pooling)
+        if 0 < sum(_cut(times, middle, most, few_stations)) <= people:
+            high = middle
+        else:
+            low = middle
+    return _cut(times, high, most, few_stations)
 
 
 def _orders(instance: Instance, rng: np.random.Generator) -> Iterator[np.ndarray]:
     """The groups' times as they are listed, and in other orders that keep the precedences."""
     groups = groups_of(instance)
+    count = len(groups.times)
     for turn in range(_ORDERS):
-        label = rng.permutation(len(groups.times)) if turn else np.arange(len(groups.times))
-        order = graph.topological_order(len(label), [(label[a], label[b]) for a, b in groups.arcs])
+        label = rng.permutation(count) if turn else np.arange(count)
+        order = graph.topological_order(count, [(label[a], label[b]) for a, b in groups.arcs])
         yield groups.times[np.argsort(label)[order], 0]
 
 
-def _seeds(
+def _first_splits(
     instance: Instance, people: int, most: int, takt: float | None, rng: np.random.Generator
 ) -> list[Split]:
-    found = [(1,) * people]
+    """One person at each station, and the cuts of a few task orders. Spare people get stations of
+    their own."""
+    cuts = [(1,) * people]
     for times in _orders(instance, rng):
-        found += [_tightest(times, people, most, pooling) for pooling in (False, True)]
-        found += [_cut(times, takt * margin, most, False) for margin in _MARGINS] if takt else []
-    filled = (split + (1,) * (people - sum(split)) for split in found if 0 < sum(split) <= people)
+        cuts.append(_tightest(times, people, most, few_stations=False))
+        cuts.append(_tightest(times, people, most, few_stations=True))
+        if takt:
+            cuts += [_cut(times, takt * margin, most, few_stations=False) for margin in _MARGINS]
+    filled = (cut + (1,) * (people - sum(cut)) for cut in cuts if 0 < sum(cut) <= people)
     return list(dict.fromkeys(filled))
 
 
-def _near(split: Split, most: int) -> Iterator[Split]:
-    """Two neighbours join, swap or pass a person on, or a person gets a station of their own."""
-    for s, here in enumerate(split):
-        before, after = split[:s], split[s + 1 :]
-        changes: list[Split] = [(1, here - 1, *after), (here - 1, 1, *after)]
+def _neighbours(split: Split, most: int) -> Iterator[Split]:
+    """The splits in which two neighbours join, swap or pass a person on, or a person gets a new station."""
+    for station, here in enumerate(split):
+        before = split[:station]
+        after = split[station + 1 :]
+        endings: list[Split] = [(1, here - 1, *after), (here - 1, 1, *after)]
         if after:
-            there, rest = after[0], after[1:]
-            changes += [
+            there, *rest = after
+            endings += [
                 (here + there, *rest),
                 (there, here, *rest),
                 (here - 1, there + 1, *rest),
                 (here + 1, there - 1, *rest),
             ]
-        yield from (before + change for change in changes if 1 <= min(change) <= max(change) <= most)
+        for ending in endings:
+            if 1 <= min(ending) <= max(ending) <= most:
+                yield before + ending
 
 
-def scored(
+def promising(
     instance: Instance,
     people: int,
     most: int,
@@ -105,19 +142,20 @@ def scored(
     score: Callable[[Split], float],
     rng: np.random.Generator,
 ) -> dict[Split, float]:
-    """Promising splits, from cuts of a few task orders and then from the neighbours of the best so far.
+    """Good splits with their scores, the lowest first. A `score` is infinite where a split has no line.
 
-    A small line has all of its splits scored. A `score` is infinite where a split has no line.
+    They come from cuts of a few task orders, and then from the neighbours of the best so far. A small line
+    has all of its splits scored.
     """
-    found: dict[Split, float] = {}
-    waiting = [
-        (-math.inf, float(n), split) for n, split in enumerate(_seeds(instance, people, most, takt, rng))
-    ]
-    while waiting and len(found) < _MOST_SCORED:
-        if (split := heapq.heappop(waiting)[2]) not in found:
-            found[split] = score(split)
-            for near in _near(split, most):
-                heapq.heappush(waiting, (found[split], rng.random(), near))
-    return {
-        split: value for split, value in sorted(found.items(), key=lambda each: each[1]) if value < math.inf
-    }
+    scores: dict[Split, float] = {}
+    first_splits = _first_splits(instance, people, most, takt, rng)
+    waiting = [(-math.inf, float(turn), split) for turn, split in enumerate(first_splits)]
+    while waiting and len(scores) < _MOST_SCORED:
+        _, _, split = heapq.heappop(waiting)
+        if split in scores:
+            continue
+        scores[split] = score(split)
+        for neighbour in _neighbours(split, most):
+            heapq.heappush(waiting, (scores[split], rng.random(), neighbour))
+    ranked = sorted(scores, key=scores.__getitem__)
+    return {split: scores[split] for split in ranked if scores[split] < math.inf}

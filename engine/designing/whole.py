@@ -1,20 +1,21 @@
 """A design whole: its first answer, and the costly questions, each worked out when it is first asked."""
 
 from collections.abc import Callable
-from dataclasses import asdict, fields, is_dataclass, replace
+from dataclasses import fields, is_dataclass, replace
 from typing import Any, Self, TypeVar
 
 from engine.balancing.check import violations
 from engine.designing import document
 from engine.designing.budget import Budget, question_seconds
-from engine.designing.measuring import Trial
 from engine.designing.questions.buffer_curve import BufferStep, buffer_curve
 from engine.designing.questions.forecast import Forecast, forecast
 from engine.designing.questions.leverage import Leverage, leverage
 from engine.designing.questions.moves import MoveStep, move_curve
-from engine.designing.result import BALANCED, BOWL, CHOSEN, RECOMMENDED, TODAY, Answer, Measured, Request
+from engine.designing.request import Request
+from engine.designing.result import BALANCED, BOWL, CHOSEN, RECOMMENDED, TODAY, Answer, Measured
+from engine.designing.sample import Sample
 from engine.errors import BowlineError
-from engine.model import Instance, Layout
+from engine.model import Layout, codec
 from engine.simulation.estimates import Estimate
 
 Found = TypeVar("Found")
@@ -25,12 +26,16 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "leverage": Leverage.from_dict,
     "forecast": lambda saved: saved and Forecast.from_dict(saved),
 }
+_STORED_AS = {"people": "operators", "takt_time": "cycle_time"}
+_FIELD_OF = {key: name for name, key in _STORED_AS.items()}
 _OF_THE_KEPT_LINE = ("leverage", "forecast")
 
 
 def _plain(value: Any) -> Any:
+    if isinstance(value, Layout):
+        return {"operators": [], "sequence": []} | codec.encode_layout(value)
     if is_dataclass(value) and not isinstance(value, type):
-        return asdict(value)
+        return {_STORED_AS.get(f.name, f.name): _plain(getattr(value, f.name)) for f in fields(value)}
     if isinstance(value, dict):
         return {key: _plain(each) for key, each in value.items()}
     return list(map(_plain, value)) if isinstance(value, tuple) else value
@@ -43,7 +48,7 @@ class Design(Answer):
             known[name] = work()
         return known[name]
 
-    def _asked(self, question: Callable[[Answer, Trial, Budget], Found]) -> Found:
+    def _asked(self, question: Callable[[Answer, Sample, Budget], Found]) -> Found:
         def work() -> Found:
             budget = Budget(question_seconds(self.request.time_limit, self.seconds))
             found = question(self, self.trial, budget)
@@ -56,12 +61,12 @@ class Design(Answer):
         return self.shared.get(f"{question} cut short", False)
 
     @property
-    def trial(self) -> Trial:
+    def trial(self) -> Sample:
         """The sample on which the design's lines were measured."""
         lines = [
             self.lines[name].layout for name in (RECOMMENDED, TODAY, BALANCED, BOWL) if name in self.lines
         ]
-        return self._once("trial", lambda: Trial(self.instance, self.request, lines, "report"))
+        return self._once("trial", lambda: Sample(self.instance, self.request, lines, "report"))
 
     @property
     def move_curve(self) -> tuple[MoveStep, ...]:
@@ -106,7 +111,7 @@ class Design(Answer):
         """The first answer and the questions answered so far, as the store keeps them."""
         saved = {field.name: getattr(self, field.name) for field in fields(self) if field.repr}
         saved |= {name: found for name, found in (self.shared | self.own).items() if name != "trial"}
-        return _plain(saved | {"instance": self.instance.to_dict()})
+        return _plain(saved | {"instance": codec.encode_instance(self.instance)})
 
     @classmethod
     def from_document(cls, saved: dict[str, Any]) -> Self:
@@ -114,8 +119,8 @@ class Design(Answer):
         answered |= {name: value for name, value in saved.items() if name.endswith(" cut short")}
         today, recommended = (saved.get(f"gain_over_{name}") for name in (TODAY, RECOMMENDED))
         return cls(
-            Instance.from_dict(saved["instance"]),
-            Request(**saved["request"]),
+            codec.decode_instance(saved["instance"]),
+            Request(**{_FIELD_OF.get(key, key): value for key, value in saved["request"].items()}),
             {name: Measured.from_dict(line) for name, line in saved["lines"].items()},
             saved["bowl_beta"],
             Estimate(*saved["gain_over_bowl"]),

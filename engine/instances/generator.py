@@ -182,14 +182,8 @@ def generate(
     if workers:
         options.count("workers", workers)
         times = [_worker_times(rng, base, workers, worker_variance, impossible) for (base,) in times]
-    instance = Instance(
-        name=f"generated-{number}",
-        tasks=tuple(str(task + 1) for task in range(tasks)),
-        times=tuple(times),
-        precedence=tuple(arcs),
-        workers=tuple(str(worker + 1) for worker in range(workers)),
-        cycle_time=None if workers else CYCLE_TIME,
-    )
+    cycle_time = None if workers else CYCLE_TIME
+    instance = Instance.numbered(f"generated-{number}", times, tuple(arcs), cycle_time=cycle_time)
     classes = Classes(
         graph_structure=structure,
         desired_order_strength=order_strength,

@@ -2,9 +2,10 @@
 
 import itertools
 from collections.abc import Sequence
+from dataclasses import astuple
 
 from engine import graph
-from engine.model import CANNOT, Instance, Layout, Stoppage
+from engine.model import CANNOT, Instance, Layout
 
 Row = dict[str, object]
 
@@ -13,10 +14,10 @@ def _time_cells(instance: Instance, task: int, unit: str | None) -> Row:
     suffix = f" ({unit})" if unit else ""
     if instance.variants:
         shares = [f"{100 * each.share:.12f}".rstrip("0").rstrip(".") for each in instance.variants]
-        named = zip(instance.variants, shares, strict=True)
-        return {f"time {each.name} ({share}%){suffix}": each.times[task] for each, share in named}
+        named = zip(instance.variants, shares, instance.task_records[task].variant_times, strict=True)
+        return {f"time {each.name} ({share}%){suffix}": time for each, share, time in named}
     if instance.readings:
-        values, rating, allowance = instance.readings[task]
+        values, rating, allowance = astuple(instance.readings[task])
         titles = [
             f"reading {n + 1}{suffix}" for n in range(max(len(each.values) for each in instance.readings))
         ]
@@ -45,7 +46,7 @@ def _equipment(instance: Instance, unit: str | None) -> list[Row]:
             columns[title] = ["; ".join(instance.tasks[other] for other in listed) for listed in others]
     if instance.machines:
         columns["machine"] = instance.machines
-    for title in Stoppage._fields if instance.stoppages else ():
+    for title in ("mtbf", "mttr") if instance.stoppages else ():
         columns[title + suffix] = [each and getattr(each, title) for each in instance.stoppages]
     return [{title: cells[task] for title, cells in columns.items()} for task in range(len(instance.tasks))]
 

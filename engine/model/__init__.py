@@ -1,27 +1,30 @@
-"""The frozen values that every part of the engine shares. Each is checked when it is made."""
+"""The frozen values that every part of the engine shares. An instance and a layout are checked when made."""
 
+from engine.model.balance import Balance, Evenness, Station, evenness, stations_of
+from engine.model.distributions import Distribution
+from engine.model.instance import Instance, checked_instance, describe_cycle
 from engine.model.layout import Layout, moves_between, profile
-from engine.model.line import Line, Product
-from engine.model.results import Balance, Evenness, Station, evenness, stations_of
-from engine.model.tasks import CANNOT, Instance, describe_cycle, is_time
-from engine.model.times import Readings, Stoppage, Variant, mean_times
+from engine.model.records import CANNOT, Readings, Rules, Stoppage, Task, Variant, Worker, is_time, mean_time
 
 __all__ = [
     "CANNOT",
     "Balance",
+    "Distribution",
     "Evenness",
     "Instance",
     "Layout",
-    "Line",
-    "Product",
     "Readings",
+    "Rules",
     "Station",
     "Stoppage",
+    "Task",
     "Variant",
+    "Worker",
+    "checked_instance",
     "describe_cycle",
     "evenness",
     "is_time",
-    "mean_times",
+    "mean_time",
     "moves_between",
     "profile",
     "stations_of",

@@ -3,7 +3,10 @@
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
+
+from engine.errors import BowlineError
+from engine.model.sequence import LEVEL, LaunchSequence
 
 LEAST_SHARE = 1e-200
 """No task fits in a share this small. Smaller ones would round to 0, and loads are divided by them."""
@@ -11,45 +14,69 @@ LEAST_SHARE = 1e-200
 
 def profile(stations: int, beta: float, alpha: float = 1.0) -> tuple[float, ...]:
     """Each station's share of the cycle time: alpha at the ends, times beta for each step inwards."""
-    steps = (min(station, stations - 1 - station) for station in range(stations))
-    return tuple(alpha * max(beta**step, LEAST_SHARE) for step in steps)
+    steps_inwards = (min(station, stations - 1 - station) for station in range(stations))
+    return tuple(alpha * max(beta**steps, LEAST_SHARE) for steps in steps_inwards)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Layout:
-    """Where everything stands on a line. All numbers count from 0."""
+    """Where everything stands on a line. Tasks, workers and stations count from 0.
+
+    A search copies a layout at each step and uses it as a key, so it holds only tuples of numbers. Whether
+    it keeps an instance's rules is for `balancing.check` to say.
+
+    Raises:
+        BowlineError: The parts do not describe the same stations.
+    """
 
     stations: tuple[int, ...]
     """The station of each task."""
     workers: tuple[int, ...]
-    """The worker at each station, as a column of `Instance.times`: all 0 where workers are identical."""
+    """The worker at each station. All are 0 where workers are identical."""
     buffers: tuple[int, ...]
     """The buffer places after each station but the last."""
-    operators: tuple[int, ...] = ()
-    """The workplaces at each station. Empty where all have one."""
-    sequence: tuple[int, ...] = ()
-    """How variants are launched; see `launch`."""
+    workplaces: tuple[int, ...] = ()
+    """The parallel workplaces at each station. If left out, it becomes one at each."""
+    sequence: LaunchSequence = LEVEL
+    """The order in which variants are launched."""
 
     def __post_init__(self) -> None:
-        if self.operators and max(self.operators) == 1:
-            object.__setattr__(self, "operators", ())
-
-    @property
-    def workplaces(self) -> tuple[int, ...]:
-        return self.operators or (1,) * len(self.workers)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {key: value for key, value in vars(self).items() if value or key == "buffers"}
+        length = self.length
+        if not self.workplaces:
+            object.__setattr__(self, "workplaces", (1,) * length)
+        if not self.stations or min(self.stations) < 0 or max(self.stations) >= length:
+            raise BowlineError(f"Every task needs one of the {length} stations.")
+        if len(self.buffers) != length - 1 or min(self.buffers, default=0) < 0:
+            raise BowlineError("Every station but the last needs a number of buffer places, of 0 or more.")
+        if len(self.workplaces) != length or min(self.workplaces) < 1:
+            raise BowlineError("Every station needs at least one workplace.")
 
     @classmethod
     def unbuffered(cls, stations: Sequence[int], workers: Sequence[int]) -> Self:
-        return cls(tuple(stations), tuple(workers), (0,) * (len(workers) - 1))
+        """A layout with no buffer places, and one workplace at each station."""
+        return cls(tuple(stations), tuple(workers), buffers=(0,) * (len(workers) - 1))
 
-    @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> Self:
-        return cls(**{key: tuple(value) for key, value in saved.items()})
+    @property
+    def length(self) -> int:
+        """The number of stations."""
+        return len(self.workers)
+
+    @property
+    def people(self) -> int:
+        """The number of people, which is one for each workplace."""
+        return sum(self.workplaces)
+
+    @property
+    def is_parallel(self) -> bool:
+        """Whether any station has several workplaces."""
+        return self.people > self.length
+
+    @property
+    def operators(self) -> tuple[int, ...]:
+        """For callers that do not use `workplaces` yet."""
+        return self.workplaces if self.is_parallel else ()
 
 
 def moves_between(first: Layout, second: Layout) -> int:
-    """The tasks that stand at different stations."""
+    """The number of tasks that stand at different stations in two layouts."""
     return sum(map(operator.ne, first.stations, second.stations))

@@ -117,10 +117,9 @@ def _workplace_bars(instance: Instance, layout: Layout, top: float, letters: int
 
 def _variant_bars(instance: Instance, layout: Layout, variant: int, top: float, letters: int) -> Bars:
     variants = instance.variants
+    times = [task.time(variant=variant) for task in instance.task_records]
     stacks = [
-        _Stack(
-            station, number=variant, siblings=len(variants), variant=variant, times=variants[variant].times
-        )
+        _Stack(station, number=variant, siblings=len(variants), variant=variant, times=times)
         for station in range(len(layout.workers))
     ]
     marks = _task_marks(instance, layout, stacks, top, letters)

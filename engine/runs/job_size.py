@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from engine.instances.published.catalog import Entry
-from engine.model import Instance, Line
+from engine.model import Instance, distributions
 from engine.runs.lengths import Lengths
 from engine.runs.selection import Selection, check_series, members, sampled
 from engine.store import instances, runs
@@ -52,10 +52,12 @@ def _typical_items(settings: Settings, condition: Condition, stations: int) -> i
     """A chosen run length is guessed from a level line with four equal tasks at each station."""
     if settings.items or not condition.buffer:
         return settings.fixed_length["items"]
+    from engine.simulation.line import Line
     from engine.study.experiment import length_for  # Loading the kernels takes a moment.
 
-    buffers = (condition.buffer,) * (stations - 1)
-    level = Line((1.0,) * stations, (condition.cv / 2,) * stations, tuple(range(stations)), buffers, "normal")
+    level = Line.of_stations(
+        [1.0] * stations, [condition.cv / 2] * stations, distributions.NORMAL, condition.buffer
+    )
     return length_for([level], settings).items
 
 

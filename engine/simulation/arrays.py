@@ -12,4 +12,5 @@ def aligned(shape: tuple[int, ...], kind: type = np.float64, zeroed: bool = Fals
     """An array that starts on a cache line. NumPy's own may not, and then every vector straddles two."""
     size = math.prod(shape) * np.dtype(kind).itemsize + _CACHE_LINE
     room = np.zeros(size, np.uint8) if zeroed else np.empty(size, np.uint8)
-    return np.ndarray(shape, kind, room, -room.ctypes.data % _CACHE_LINE)
+    bytes_to_skip = -room.ctypes.data % _CACHE_LINE
+    return np.ndarray(shape, kind, room, bytes_to_skip)

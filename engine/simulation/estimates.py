@@ -7,10 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import stdtr, stdtrit
 
+NORMAL_QUANTILE = 1.959964
+"""So many standard deviations, to each side, hold 95 % of a normal distribution."""
 _ROUNDING = 1e-11
 
 
 class Estimate(NamedTuple):
+    """A figure, with the ends of its 95 % interval."""
+
     value: float
     low: float
     high: float
@@ -21,23 +25,29 @@ def _quantile(freedom: int) -> float:
     return float(stdtrit(freedom, 0.975))
 
 
-def _margin(values: np.ndarray) -> float:
-    centred, count = values - values.sum() / len(values), len(values)
+def _margin(values: np.ndarray, mean: float) -> float:
+    """Half the width of Student's interval for the mean."""
+    count = len(values)
+    centred = values - mean
     return _quantile(count - 1) * math.sqrt(float((centred * centred).sum()) / (count - 1) / count)
 
 
 def _two_sided(difference: float, error: float, freedom: int, scale: float) -> float:
-    """A difference that is only rounding error is no evidence, even where nothing varies."""
+    """Student's p value. A difference that is only rounding error is no evidence, even where
+    nothing varies."""
     if abs(difference) <= _ROUNDING * scale:
         return 1.0
-    return float(2 * stdtr(freedom, -abs(difference) / error)) if error else 0.0
+    if not error:
+        return 0.0
+    return float(2 * stdtr(freedom, -abs(difference) / error))
 
 
 def throughput(responses: np.ndarray, items: int) -> Estimate:
     """Items per unit of time: `items` over the mean response, with the delta method's interval."""
-    mean = float(responses.mean())
-    value, share = items / mean, _margin(responses) / mean
-    return Estimate(value, max(0.0, value * (1 - share)), value * (1 + share))
+    mean = float(responses.sum()) / len(responses)
+    value = items / mean
+    relative_margin = _margin(responses, mean) / mean
+    return Estimate(value, max(0.0, value * (1 - relative_margin)), value * (1 + relative_margin))
 
 
 def independent_p(first: np.ndarray, second: np.ndarray) -> float:
@@ -52,16 +62,19 @@ def paired_gain(baseline: np.ndarray, other: np.ndarray) -> tuple[Estimate, floa
     The gain is mean(baseline - other) / mean(other). Its interval is the paired interval of the
     numerator on the same scale, so it excludes 0 exactly when p < 0.05.
     """
-    saved, scale = baseline - other, float(other.mean())
-    p = _two_sided(saved.mean(), saved.std(ddof=1) / math.sqrt(len(saved)), len(saved) - 1, scale)
-    gain = 0.0 if p == 1 else float(saved.mean())
-    margin = _margin(saved) if saved.std() > _ROUNDING * scale else 0.0
-    return Estimate(*(100 * value / scale for value in (gain, gain - margin, gain + margin))), p
+    saved = baseline - other
+    mean_saved = float(saved.mean())
+    scale = float(other.mean())
+    p = _two_sided(mean_saved, saved.std(ddof=1) / math.sqrt(len(saved)), len(saved) - 1, scale)
+    gain = 0.0 if p == 1 else mean_saved
+    margin = _margin(saved, mean_saved) if saved.std() > _ROUNDING * scale else 0.0
+    return Estimate(100 * gain / scale, 100 * (gain - margin) / scale, 100 * (gain + margin) / scale), p
 
 
 def share(cases: int, total: int) -> Estimate:
     """A proportion with Wilson's interval."""
-    z, p = 1.959964, cases / total
+    z = NORMAL_QUANTILE
+    p = cases / total
     centre = (p + z * z / (2 * total)) / (1 + z * z / total)
     margin = z * math.sqrt(p * (1 - p) / total + z * z / (4 * total**2)) / (1 + z * z / total)
     return Estimate(p, max(0.0, min(p, centre - margin)), min(1.0, max(p, centre + margin)))
@@ -69,7 +82,9 @@ def share(cases: int, total: int) -> Estimate:
 
 def paired_shares(first: int, second: int, both: int, total: int) -> Estimate:
     """The difference of two proportions of the same cases, with Agresti and Min's interval."""
-    only_first, only_second, count = first - both + 0.5, second - both + 0.5, total + 2
+    only_first = first - both + 0.5
+    only_second = second - both + 0.5
+    count = total + 2
     centre = (only_first - only_second) / count
-    margin = 1.959964 * math.sqrt(only_first + only_second - count * centre**2) / count
+    margin = NORMAL_QUANTILE * math.sqrt(only_first + only_second - count * centre**2) / count
     return Estimate((first - second) / total, max(-1.0, centre - margin), min(1.0, centre + margin))

@@ -5,23 +5,25 @@ gives its whole gradient. A line makes as much backwards as forwards, so only sy
 """
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from engine import limits, options
 from engine.errors import BowlineError
-from engine.model import Line
+from engine.model import Distribution, distributions
 from engine.simulation import estimates, run_length
 from engine.simulation.flow import critical_path
-from engine.simulation.replications import replicate
+from engine.simulation.line import Line
+from engine.simulation.replications import joined_warnings, replicate
 from engine.simulation.streams import stream
 from engine.simulation.times.sampling import Block, Sampler, clipping_warning
 
 _SEARCH_TIMES = 12_000_000
 _MEASURED_FOR_EACH_SEARCHED = 6
 _LANES = 64
+_BLOCK_ITEMS = 128
 _MOST_STEPS = 40
 _FLAT_ENOUGH = 5e-4
 """The search ends when no station's share of the critical path differs from the others' by more."""
@@ -31,6 +33,8 @@ _FEWEST_REPLICATIONS = 32
 
 @dataclass(frozen=True)
 class Ideal:
+    """The best loads for a line whose work can be divided freely, and what they gain over equal ones."""
+
     loads: tuple[float, ...]
     throughput: float
     balanced_throughput: float
@@ -39,91 +43,110 @@ class Ideal:
     warning: str | None
 
     def to_dict(self) -> dict[str, Any]:
-        found = asdict(self) | {"loads": list(self.loads), "gain_ci": list(self.gain_ci)}
-        return {key: value for key, value in found.items() if key != "warning"}
+        """The document that `bowline ideal --json` prints."""
+        return {
+            "loads": list(self.loads),
+            "throughput": self.throughput,
+            "balanced_throughput": self.balanced_throughput,
+            "gain_percent": self.gain_percent,
+            "gain_ci": list(self.gain_ci),
+        }
 
 
 @dataclass(frozen=True)
-class Shape:
-    """A line whose loads are open. A station's deviation is `cv * load ** power`."""
+class DivisibleLine:
+    """A line whose loads are still to be chosen. A station's deviation is `cv * load ** power`."""
 
     stations: int
     cv: float
-    distribution: str
+    distribution: Distribution
     places: int
+    """The buffer places between each two stations."""
     power: float
 
-    def line(self, loads: np.ndarray) -> Line:
-        sds, buffers = self.cv * loads**self.power, (self.places,) * (self.stations - 1)
-        return Line(
-            tuple(loads.tolist()),
-            tuple(sds.tolist()),
-            tuple(range(self.stations)),
-            buffers,
-            self.distribution,
-        )
+    def sds(self, loads: np.ndarray) -> np.ndarray:
+        """The stations' standard deviations at these loads."""
+        return self.cv * loads**self.power
+
+    def with_loads(self, loads: np.ndarray) -> Line:
+        """The line that these loads make."""
+        return Line.of_stations(loads.tolist(), self.sds(loads).tolist(), self.distribution, self.places)
 
 
-def _standard_draws(shape: Shape, times: int, rng: np.random.Generator) -> np.ndarray:
-    """By [item, station], with the mean 0 and the deviation 1 exactly, so that no station is lucky."""
-    level, rows = shape.line(np.ones(shape.stations)), times // (shape.stations * _LANES)
-    draws: np.ndarray = np.empty((rows, _LANES, shape.stations), np.float32)
-    sampler, block = Sampler(level, rng), Block(level, 128, _LANES)
-    for first in range(0, rows, 128):
-        drawn, launched = block.draw(sampler, first, rows)
-        draws[first : first + len(launched)] = (drawn[0, : len(launched)].transpose(0, 2, 1) - 1) / shape.cv
-    draws = draws.reshape(-1, shape.stations)
+def _standard_draws(line: DivisibleLine, count: int, rng: np.random.Generator) -> np.ndarray:
+    """About `count` draws by [item, station]. Each station's have exactly the mean 0 and the deviation 1, so
+    that no station is lucky."""
+    level = line.with_loads(np.ones(line.stations))
+    rows = count // (line.stations * _LANES)
+    draws: np.ndarray = np.empty((rows, _LANES, line.stations), np.float32)
+    sampler = Sampler(level, rng)
+    block = Block(level, _BLOCK_ITEMS, _LANES)
+    for first in range(0, rows, _BLOCK_ITEMS):
+        times, variants = block.draw(sampler, first, rows)
+        drawn = len(variants)
+        draws[first : first + drawn] = (times[0, :drawn].transpose(0, 2, 1) - 1) / line.cv
+    draws = draws.reshape(-1, line.stations)
     draws -= draws.mean(axis=0, dtype=float).astype(np.float32)
     draws /= np.sqrt(np.einsum("is,is->s", draws, draws, dtype=float) / len(draws)).astype(np.float32)
     return draws
 
 
-def _best_loads(shape: Shape, times: int, rng: np.random.Generator) -> np.ndarray:
+def _best_loads(line: DivisibleLine, sample_size: int, rng: np.random.Generator) -> np.ndarray:
+    """Minimise the cycle time on one sample. The variables are an offset for each step inwards."""
     from scipy.optimize import minimize
 
-    stations = shape.stations
-    if stations < 3 or shape.cv < 1e-6:
+    stations = line.stations
+    if stations < 3 or line.cv < 1e-6:
         return np.ones(stations)
-    draws, steps_in = _standard_draws(shape, times, rng), np.minimum(range(stations), range(stations)[::-1])
+    draws = _standard_draws(line, sample_size, rng)
+    steps_inwards = np.minimum(range(stations), range(stations)[::-1])
     waited = np.empty(draws.shape, np.uint8)
     # About the depth of the best bowl, so that the search's first step has a fitting size.
-    scale = min(shape.cv, 1.0) ** (1 + bool(shape.places)) / (4 + 2 * shape.places)
+    scale = min(line.cv, 1.0) ** (2 if line.places else 1) / (4 + 2 * line.places)
 
     def loads_at(offsets: np.ndarray) -> np.ndarray:
-        loads = np.maximum(1 + scale * (offsets[steps_in] - offsets[steps_in].mean()), _LEAST_LOAD)
+        by_station = offsets[steps_inwards]
+        loads = np.maximum(1 + scale * (by_station - by_station.mean()), _LEAST_LOAD)
         return loads / loads.mean()
 
     def cycle_and_gradient(offsets: np.ndarray) -> tuple[float, np.ndarray]:
-        loads, (on_path, draws_on_path) = loads_at(offsets), np.zeros((2, stations))
-        sds, left = shape.cv * loads**shape.power, np.zeros((shape.places + 2, stations + 2))
-        took = critical_path.trace(loads, sds, shape.places, draws, left, waited, on_path, draws_on_path)
-        slopes = (on_path + draws_on_path * shape.power * sds / loads) / len(draws)
-        return took / len(draws) / scale, np.bincount(steps_in, slopes - slopes.mean())
+        loads = loads_at(offsets)
+        sds = line.sds(loads)
+        on_path = np.zeros(stations)
+        draws_on_path = np.zeros(stations)
+        left = np.zeros((line.places + 2, stations + 2))
+        elapsed = critical_path.trace(loads, sds, line.places, draws, left, waited, on_path, draws_on_path)
+        slopes = (on_path + draws_on_path * line.power * sds / loads) / len(draws)
+        return elapsed / len(draws) / scale, np.bincount(steps_inwards, slopes - slopes.mean())
 
     stop = {"maxfun": _MOST_STEPS, "gtol": _FLAT_ENOUGH, "ftol": 0.0}
-    start = np.zeros(steps_in.max() + 1)
+    start = np.zeros(steps_inwards.max() + 1)
     return loads_at(minimize(cycle_and_gradient, start, jac=True, method="L-BFGS-B", options=stop).x)
 
 
-def ideal_of(shape: Shape, seed: int, times: int = _SEARCH_TIMES) -> Ideal:
-    """The search draws so many station `times`. The gain is measured afresh, on common random numbers."""
-    loads = _best_loads(shape, times, stream(seed, "ideal", "search"))
-    lines = [shape.line(each) for each in (np.ones(shape.stations), loads)]
-    items = _MEASURED_FOR_EACH_SEARCHED * times // shape.stations
-    usual = items // options.REPLICATIONS
+def ideal_of(line: DivisibleLine, seed: int, sample_size: int = _SEARCH_TIMES) -> Ideal:
+    """Search for the best loads on a sample of so many station times, and measure their gain on a
+    fresh one."""
+    level = line.with_loads(np.ones(line.stations))
+    bowl = line.with_loads(_best_loads(line, sample_size, stream(seed, "ideal", "search")))
+    items = _MEASURED_FOR_EACH_SEARCHED * sample_size // line.stations
     length = run_length.choose(
-        lines, options.REPLICATIONS, items // _FEWEST_REPLICATIONS, least_measured=usual
+        [level, bowl],
+        options.REPLICATIONS,
+        most_items=items // _FEWEST_REPLICATIONS,
+        least_measured=items // options.REPLICATIONS,
     )
     replications = max(_FEWEST_REPLICATIONS, math.ceil(items / length.items))
-    level, best = (
-        replicate(line, stream(seed, "ideal", "measure"), replications, length.items, length.warmup)
-        for line in lines
-    )
-    gain, _ = estimates.paired_gain(level.responses, best.responses)
-    warnings = (clipping_warning(lines[1]), length.warning("A longer run was not affordable."))
-    warning = " ".join(filter(None, warnings)) or None
+    level_run = replicate(level, stream(seed, "ideal", "measure"), replications, length.items, length.warmup)
+    bowl_run = replicate(bowl, stream(seed, "ideal", "measure"), replications, length.items, length.warmup)
+    gain, _ = estimates.paired_gain(level_run.responses, bowl_run.responses)
     return Ideal(
-        lines[1].means, best.throughput, level.throughput, gain.value, (gain.low, gain.high), warning
+        loads=bowl.average.means,
+        throughput=bowl_run.throughput,
+        balanced_throughput=level_run.throughput,
+        gain_percent=gain.value,
+        gain_ci=(gain.low, gain.high),
+        warning=joined_warnings(clipping_warning(bowl), length.warning("A longer run was not affordable.")),
     )
 
 
@@ -154,9 +177,14 @@ def ideal(
         raise BowlineError(
             f"stations must be at most {limits.IDEAL_STATIONS} for the ideal bowl, not {stations}."
         )
-    power = 0.5 if options.choice("deviation", deviation, options.DEVIATIONS) == "root" else 1.0
+    has_many_tasks = options.choice("deviation", deviation, options.DEVIATIONS) == "root"
     cv = options.number("cv", cv)
-    if options.choice("distribution", distribution, options.DISTRIBUTIONS) == "exponential":
-        cv, distribution = 1.0, "exponential" if power == 1 else "gamma"
-    shape = Shape(int(stations), cv, distribution, options.count("buffers", buffers), power)
-    return ideal_of(shape, options.count("seed", seed))
+    family = distributions.named(distribution)
+    line = DivisibleLine(
+        stations=int(stations),
+        cv=family.cv(cv),
+        distribution=family.of_a_sum if has_many_tasks else family,
+        places=options.count("buffers", buffers),
+        power=0.5 if has_many_tasks else 1.0,
+    )
+    return ideal_of(line, options.count("seed", seed))

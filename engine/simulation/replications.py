@@ -1,155 +1,140 @@
 """Many replications of one line, in blocks, so that memory does not grow with the run."""
 
-from dataclasses import dataclass
-from typing import Any, NamedTuple
-
 import numpy as np
 
 from engine.errors import BowlineError
-from engine.model import Line
 from engine.simulation import estimates
 from engine.simulation.arrays import DOUBLES_IN_A_LINE, aligned
 from engine.simulation.flow.serial import TALLIES
 from engine.simulation.flow.state import NO_TALLY, Flow
-from engine.simulation.times.sampling import Block, Sampler, clipping_warning, versions
+from engine.simulation.line import Line
+from engine.simulation.result import Shares, Simulation
+from engine.simulation.times.sampling import Block, Sampler, clipping_warning, times_per_visit
 
-_BLOCK_TIMES = 40_000
-_MOST_LANES, _ROW_TIMES = 320, 2048
-"""Replications run side by side, as many as keep one item's times in the fastest cache."""
+_TIMES_IN_A_BLOCK = 40_000
+_MOST_LANES = 320
+_TIMES_IN_A_ROW = 2048
+"""Replications run side by side in lanes, as many as keep one item's times in the fastest cache."""
 _FEW_STOPPAGES = 100
-_HARMLESS = 1e-3
-_DIGITS = 11  # Beyond these, a difference of long sums is only rounding.
+_HARMLESS_DOWNTIME = 1e-3
+"""As a share of the cycle time."""
+_DIGITS = 11
+"""Beyond these, a difference of long sums is only rounding."""
 
 
-class Shares(NamedTuple):
-    """How a station's time divides after the warm-up. With its time under repair, these add up to 1."""
-
-    busy: float
-    blocked: float
-    starved: float
-
-
-@dataclass(frozen=True, eq=False)
-class Simulation:
-    line: Line
-    throughput: float
-    throughput_ci: tuple[float, float]
-    stations: tuple[Shares, ...]
-    down: tuple[float, ...]
-    """Each station's share of time under repair."""
-    wip: float
-    """The mean number of items that have started at the first station and not left the last."""
-    responses: np.ndarray
-    """For each replication, the time that the items after the warm-up took."""
-    warning: str | None
-    items: int
-    warmup: int
-    variants: tuple[str, ...] = ()
-    """Their names, where those are known."""
-
-    @property
-    def lead_time(self) -> float:
-        """By Little's law."""
-        return self.wip / self.throughput
-
-    def _station(self, s: int, loads: list[tuple[float, ...]]) -> dict[str, Any]:
-        by_variant = {name: each[s] for name, each in zip(self.variants, loads, strict=True)}
-        known = {"down": self.down[s], "operators": self.line.workplaces[s], "load": self.line.moments[0][s]}
-        return self.stations[s]._asdict() | known | ({"loads": by_variant} if by_variant else {})
-
-    def to_dict(self) -> dict[str, Any]:
-        loads = [self.line.moments_of(each)[0] for each in self.line.variants[: len(self.variants)]]
-        return {
-            "throughput": self.throughput,
-            "throughput_ci": list(self.throughput_ci),
-            "wip": self.wip,
-            "lead_time": self.lead_time,
-            "sequence": ([self.variants[v] for v in self.line.sequence] or "random")
-            if self.variants
-            else None,
-            "stations": [self._station(s, loads) for s in range(self.line.length)],
-            "items": self.items,
-            "warmup": self.warmup,
-        }
+def joined_warnings(*warnings: str | None) -> str | None:
+    """Those of the warnings that are given, as one text. None if there are none."""
+    return " ".join(filter(None, warnings)) or None
 
 
 def _rarity_warning(line: Line, items: int) -> str | None:
-    """An interval knows nothing of a stoppage that the run has hardly met."""
-    expected = [(items * work / each.mtbf, work * each.delay) for work, each in line.stopping]
-    rare = [(count, lost) for count, lost in expected if count < _FEW_STOPPAGES]
-    harmless = not rare or sum(lost for _, lost in rare) < _HARMLESS * line.cycle_time
-    if harmless or sum(count for count, _ in rare) >= _FEW_STOPPAGES:
+    """A sentence if the run has hardly met a stoppage that matters, since the interval knows
+    nothing of it."""
+    rare_stops = 0.0
+    rare_downtime = 0.0
+    for equipment in line.equipment:
+        stops = items * equipment.stops_per_item
+        if stops < _FEW_STOPPAGES:
+            rare_stops += stops
+            rare_downtime += equipment.downtime
+    if (
+        not rare_downtime
+        or rare_stops >= _FEW_STOPPAGES
+        or rare_downtime < _HARMLESS_DOWNTIME * line.cycle_time
+    ):
         return None
     return "Some stoppages are so rare that the run met few of them, so its interval may be too narrow."
 
 
-def _divided(
+def _station_shares(
     span: float, occupied: float, starved: float, load: float, downtime: float
 ) -> tuple[Shares, float]:
-    """A station's shares, and its share under repair. In the long run, repairs are to work as their means."""
-    span, down = span or 1.0, occupied * downtime / (load + downtime) if downtime else 0.0
+    """A station's shares of its time, and its share under repair.
+
+    The time for which it was `occupied` divides into work and repairs as their means do, `load`
+    and `downtime`.
+    """
+    span = span or 1.0
+    down = occupied * downtime / (load + downtime) if downtime else 0.0
     blocked = round(max(0.0, 1 - (occupied + starved) / span), _DIGITS)
     return Shares((occupied - down) / span, blocked, starved / span), down / span
 
 
 def _whole_vectors(lanes: int) -> int:
-    """A few replications more cost less than a row that ends within a vector. They are thrown away."""
+    """Round up, since a few replications that are thrown away cost less than a row that ends
+    within a vector."""
     return -(-lanes // DOUBLES_IN_A_LINE) * DOUBLES_IN_A_LINE
 
 
+def _advance(flow: Flow, block: Block, sampler: Sampler, until: int, tally: np.ndarray) -> None:
+    while flow.items < until:
+        times, variants = block.draw(sampler, flow.items, until)
+        flow.advance(times, variants, tally)
+
+
 def _run(line: Line, sampler: Sampler, items: int, warmup: int, responses: np.ndarray) -> np.ndarray:
-    """Fill in responses by [turn, lane]. Returns the tallies by station."""
+    """Fill in `responses`, which is by [turn, lane], and return the tallies by station."""
     wanted = responses.shape[1]
     lanes = _whole_vectors(wanted)
-    block = Block(line, max(1, _BLOCK_TIMES // (line.length * lanes * versions(line))), lanes)
-    spent = aligned((TALLIES, line.length, lanes), zeroed=True)
-    for turn in responses:
-        flow, took = Flow(line.buffers, line.operators, lanes), np.zeros(lanes)
-        for stop, tally, sign in ((warmup, NO_TALLY, -1.0), (items, spent, 1.0)):
-            while flow.items < stop:
-                flow.advance(*block.draw(sampler, flow.items, stop), tally)
-            flow.read_clocks(sign, took, spent)
-        turn[:] = took[:wanted]
-    return spent[:, :, :wanted].sum(axis=2)
+    block_items = max(1, _TIMES_IN_A_BLOCK // (line.length * lanes * times_per_visit(line)))
+    block = Block(line, block_items, lanes)
+    tally = aligned((TALLIES, line.length, lanes), zeroed=True)
+    for turn in range(len(responses)):
+        flow = Flow(line.buffers, line.workplaces, lanes)
+        elapsed = np.zeros(lanes)
+        _advance(flow, block, sampler, warmup, NO_TALLY)
+        flow.start_clocks(elapsed, tally)
+        _advance(flow, block, sampler, items, tally)
+        flow.stop_clocks(elapsed, tally)
+        responses[turn] = elapsed[:wanted]
+    return tally[:, :, :wanted].sum(axis=2)
 
 
 def replicate(line: Line, rng: np.random.Generator, replications: int, items: int, warmup: int) -> Simulation:
+    """Simulate a line from empty several times, and measure the items after each warm-up."""
     sampler = Sampler(line, rng)
-    lanes = max(DOUBLES_IN_A_LINE, min(_MOST_LANES, _ROW_TIMES // line.length // 32 * 32))
-    responses, totals = np.zeros(replications), np.zeros((TALLIES, line.length))
-    whole = replications // lanes * lanes
-    for part in (responses[:whole].reshape(-1, lanes), responses[None, whole:]):
-        if part.size:
-            totals += _run(line, sampler, items, warmup, part)
-    if not responses.any():
+    lanes = max(DOUBLES_IN_A_LINE, min(_MOST_LANES, _TIMES_IN_A_ROW // line.length // 32 * 32))
+    responses = np.zeros(replications)
+    in_full_turns = replications // lanes * lanes
+    tallies = np.zeros((TALLIES, line.length))
+    if in_full_turns:
+        tallies += _run(line, sampler, items, warmup, responses[:in_full_turns].reshape(-1, lanes))
+    if in_full_turns < replications:
+        tallies += _run(line, sampler, items, warmup, responses[None, in_full_turns:])
+    total_time = float(responses.sum())
+    if not total_time:
         raise BowlineError("The measured items took no time at all. Simulate more items.")
-    value, low, high = estimates.throughput(responses, items - warmup)
-    busy, starved, stay, spans = totals.tolist()
-    stations, down = zip(
-        *map(_divided, spans, busy, starved, line.moments[0], line.downtimes),
-        strict=True,
-    )
-    warnings = (clipping_warning(line), _rarity_warning(line, replications * (items - warmup)))
+
+    throughput = estimates.throughput(responses, items - warmup)
+    occupied, starved, stays, spans = tallies.tolist()
+    by_station = map(_station_shares, spans, occupied, starved, line.times.loads, line.downtimes)
+    shares, down = zip(*by_station, strict=True)
     return Simulation(
-        line,
-        value,
-        (low, high),
-        stations,
-        down,
-        stay[0] / float(responses.sum()) + sum(line.workplaces) - line.length,
-        responses,
-        " ".join(filter(None, warnings)) or None,
-        items,
-        warmup,
+        line=line,
+        throughput=throughput.value,
+        throughput_ci=(throughput.low, throughput.high),
+        stations=shares,
+        down=down,
+        # The recursion follows one item at each station. Each further workplace holds one more.
+        wip=stays[0] / total_time + sum(line.workplaces) - line.length,
+        responses=responses,
+        warning=joined_warnings(
+            clipping_warning(line), _rarity_warning(line, replications * (items - warmup))
+        ),
+        items=items,
+        warmup=warmup,
     )
 
 
 def trace(
     line: Line, rng: np.random.Generator, replications: int, items: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Every station time and departure time of a short run of a serial line, by [item, station,
-    replication]."""
+    """All station times and all departure times of a short run, each by [item, station, replication].
+
+    The line must have one workplace at each station.
+    """
     lanes = _whole_vectors(replications)
-    block, flow = Block(line, items, lanes), Flow(line.buffers, line.operators, lanes, items)
-    flow.advance(*block.draw(Sampler(line, rng), 0, items))
+    block = Block(line, items, lanes)
+    flow = Flow(line.buffers, line.workplaces, lanes, history=items)
+    _advance(flow, block, Sampler(line, rng), items, NO_TALLY)
     return block.times[0, :, :, :replications], flow.departures[:, :, :replications]

@@ -12,47 +12,58 @@ from engine.model import profile
 from engine.simulation.flow.events import Reel, reel
 from engine.simulation.streams import stream
 
-STATIONS, DEPTHS = 5, range(21)
+STATIONS = 5
+DEPTHS = range(21)
 """A depth is in percent less work for each step inwards."""
-_REPLICATIONS, _WARMUP, _MEASURED = 400, 40, 200
-_FILMED = 100
+_REPLICATIONS = 400
+_WARMUP = 40
+_MEASURED = 200
+_ANIMATED = 100
 
 
 class Sketch(NamedTuple):
+    """What the small line makes at each depth, and how its stations spend their time."""
+
     gains: np.ndarray  # [depth]: in percent, over the level line
     shares: np.ndarray  # [depth, station, (busy, blocked, starved)]
 
 
 def loads_at(depth: float) -> np.ndarray:
-    """With the mean 1."""
+    """The stations' loads in a bowl of this depth. Their mean is 1."""
     alphas = np.array(profile(STATIONS, 1 - depth / 100))
     return alphas / alphas.mean()
 
 
 def _draws(cv: float, shape: tuple[int, ...], purpose: str) -> np.ndarray:
-    return stream("sketch", purpose).gamma(cv**-2, cv**2, shape) if cv else np.ones(shape)
+    if not cv:
+        return np.ones(shape)
+    return stream("sketch", purpose).gamma(cv**-2, cv**2, shape)
 
 
 @functools.lru_cache(maxsize=32)
 def sketch(cv: float) -> Sketch:
-    """The recursion of `serial.advance` without buffers, on arrays by [depth, replication]."""
+    """Simulate every depth at once: the recursion of `serial.advance`, on arrays by [depth, replication]."""
     draws = _draws(cv, (_WARMUP + _MEASURED, STATIONS, _REPLICATIONS), "shares")
     draws /= draws[_WARMUP:].mean(axis=(0, 2), keepdims=True)  # No station is lucky in its mean.
     loads = np.array([loads_at(depth) for depth in DEPTHS]).T
-    left, starved = np.zeros((STATIONS + 2, len(DEPTHS), _REPLICATIONS)), np.zeros_like(loads)
+    left = np.zeros((STATIONS + 2, len(DEPTHS), _REPLICATIONS))
+    starved_time = np.zeros_like(loads)
     for item, times in enumerate(draws):
         if item == _WARMUP:
-            began, starved[:] = left[1:-1].mean(axis=2), 0.0
+            began = left[1:-1].mean(axis=2)
+            starved_time[:] = 0.0
         for s in range(STATIONS):
             start = np.maximum(left[s], left[s + 1])
-            starved[s] += (start - left[s + 1]).mean(axis=1)
+            starved_time[s] += (start - left[s + 1]).mean(axis=1)
             left[s + 1] = np.maximum(start + np.outer(loads[s], times[s]), left[s + 2])
     spans = left[1:-1].mean(axis=2) - began
-    busy, starved = _MEASURED * loads / spans, starved / spans
-    shares = np.array([busy, np.maximum(1 - busy - starved, 0.0), starved])
-    return Sketch(100 * (spans[-1, 0] / spans[-1] - 1), shares.T)
+    busy = _MEASURED * loads / spans
+    starved = starved_time / spans
+    blocked = np.maximum(1 - busy - starved, 0.0)
+    return Sketch(gains=100 * (spans[-1, 0] / spans[-1] - 1), shares=np.array([busy, blocked, starved]).T)
 
 
 def filmed(cv: float, depth: float) -> Reel:
-    times = _draws(cv, (_WARMUP + _FILMED, STATIONS), "film") * loads_at(depth)
+    """A short run of the line at one depth, for the animation."""
+    times = _draws(cv, (_WARMUP + _ANIMATED, STATIONS), "film") * loads_at(depth)
     return reel(times.tolist(), (0,) * (STATIONS - 1), (1,) * STATIONS, _WARMUP)

@@ -8,7 +8,7 @@ from typing import Any
 
 from engine.errors import BowlineError, quoted
 from engine.instances.published.catalog import Catalog, Entry
-from engine.model import Instance
+from engine.model import Instance, codec
 from engine.store.database import Database, insert, stage
 
 _BATCH = 200
@@ -16,7 +16,7 @@ _BATCH = 200
 
 def _record(entry: Entry) -> dict[str, Any]:
     instance = entry.instance
-    definition = json.dumps(instance.to_dict(), separators=(",", ":"))
+    definition = json.dumps(codec.encode_instance(instance), separators=(",", ":"))
     return {
         "instance_id": hashlib.sha256(f"{entry.set_name}\n{definition}".encode()).hexdigest()[:20],
         "set_name": entry.set_name,
@@ -124,7 +124,7 @@ def load(database: Database, instance_ids: Sequence[str]) -> dict[str, Instance]
         "SELECT instance_id, definition FROM instances WHERE instance_id IN (SELECT unnest(?))",
         [list(instance_ids)],
     )
-    return {row["instance_id"]: Instance.from_dict(json.loads(row["definition"])) for row in found}
+    return {row["instance_id"]: codec.decode_instance(json.loads(row["definition"])) for row in found}
 
 
 def with_rules(database: Database, set_names: Sequence[str]) -> dict[str, Instance]:

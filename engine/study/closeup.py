@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.model import Line
-from engine.simulation.replications import Shares, replicate, trace
+from engine.simulation.line import Line
+from engine.simulation.replications import replicate, trace
+from engine.simulation.result import Shares
 from engine.simulation.run_length import RunLength
 from engine.simulation.streams import stream
 from engine.simulation.times.sampling import draws_per_item
@@ -20,6 +21,8 @@ _FEWEST_REPLICATIONS = 16
 
 
 class Closeup(NamedTuple):
+    """How a line's stations spend their time, its first few items, and how it warms up."""
+
     shares: tuple[Shares, ...]
     starts: np.ndarray
     """When the first few items start at each station, by [item, station]; then finish, then leave."""
@@ -38,7 +41,8 @@ def welch(values: np.ndarray, window: int) -> np.ndarray:
 
 
 def closeup(line: Line, settings: Settings, length: RunLength) -> Closeup:
-    """The run's own length where that is affordable, on fewer replications."""
+    """Simulate a line again in detail: for the run's own length where that is affordable, on fewer
+    replications."""
     affordable = _MOST_TIMES // draws_per_item(line)
     items = max(_TIMELINE_ITEMS, min(length.items, max(_MOST_POINTS, affordable // _FEWEST_REPLICATIONS)))
     replications = max(2, min(settings.replications, affordable // items))
@@ -47,7 +51,9 @@ def closeup(line: Line, settings: Settings, length: RunLength) -> Closeup:
     times, left = trace(line, stream(settings.seed, "trace"), replications, items)
     stride = math.ceil(items / _MOST_POINTS)
     gaps = np.diff(left[::stride, -1].mean(axis=1)) / stride
-    first = left[:_TIMELINE_ITEMS, :, 0]
-    starts = np.maximum(np.pad(first, ((0, 0), (1, 0)))[:, :-1], np.pad(first, ((1, 0), (0, 0)))[:-1])
+    departures = left[:_TIMELINE_ITEMS, :, 0]
+    left_upstream = np.pad(departures, ((0, 0), (1, 0)))[:, :-1]
+    station_freed = np.pad(departures, ((1, 0), (0, 0)))[:-1]
+    starts = np.maximum(left_upstream, station_freed)
     finishes = starts + times[:_TIMELINE_ITEMS, :, 0]
-    return Closeup(shares, starts, finishes, first, gaps, welch(gaps, _WELCH_WINDOW), stride)
+    return Closeup(shares, starts, finishes, departures, gaps, welch(gaps, _WELCH_WINDOW), stride)

@@ -7,9 +7,11 @@ from engine import options
 from engine.balancing import loading
 from engine.balancing.solve import balance_within
 from engine.balancing.ties import any_like
-from engine.model import Balance, Instance, Layout, Line
+from engine.model import Balance, Instance, Layout, distributions
 from engine.simulation import estimates, run_length
-from engine.simulation.replications import Simulation, replicate
+from engine.simulation.line import Line, TaskTimes
+from engine.simulation.replications import joined_warnings, replicate
+from engine.simulation.result import Simulation
 from engine.simulation.run_length import RunLength
 from engine.simulation.streams import stream
 from engine.study.records import Case, Judged, Outcome, Placebo, Simulated, Verdict
@@ -17,17 +19,29 @@ from engine.study.settings import Condition, Settings
 
 SIGNIFICANCE = 0.05
 _MOST_CHOSEN_DRAWS = 2e8  # About a second for each of a case's many simulations.
+_LEVEL = 1.0
+"""The beta or theta of the line that has no bowl."""
+_UNSETTLED_ADVICE = "This concerns one line or more. Give more items and a longer warmup."
+
+Scenario = tuple[object, ...]
+"""What a simulation is of. Its parts seed the random stream through `str`, so they are released."""
 
 
 def loaders(settings: Settings, mixed: bool) -> list[Callable[[], None]]:
-    """Each compiles or loads some of the kernels that a case needs."""
+    """Functions that each compile or load some of the kernels that a case needs."""
 
     def load_simulation() -> None:
-        for distribution in settings.distributions:
-            replicate(Line((1.0,), (0.1,), (0,), (), distribution), stream(), 2, 2, 1)
+        for name in settings.distributions:
+            toy = Line.of_stations([1.0], [0.1], distributions.named(name))
+            replicate(toy, stream(), replications=2, items=2, warmup=1)
 
     slowest, *others = loading.loaders(mixed)
     return [slowest, load_simulation, *others]
+
+
+def _line(instance: Instance, layout: Layout, condition: Condition, theta: float = _LEVEL) -> Line:
+    buffered = replace(layout, buffers=(condition.buffer,) * (layout.length - 1))
+    return TaskTimes(instance, condition.cv, distributions.named(condition.distribution)).on(buffered, theta)
 
 
 def line_at(
@@ -37,38 +51,48 @@ def line_at(
     experiment: str,
     parameter: float,
 ) -> Line:
-    """The mean experiment rebalances at each beta. The deviation experiment keeps the level balance."""
-    beta, theta = (parameter, 1.0) if experiment == "mean" else (1.0, parameter)
-    layout = replace(layouts[beta], buffers=(condition.buffer,) * len(layouts[beta].buffers))
-    return Line.of(instance, layout, condition.cv, condition.distribution, theta)
+    """An experiment's line at one depth, given the balanced layouts by beta.
+
+    The mean experiment rebalances at each beta. The deviation experiment keeps the level balance.
+    """
+    if experiment == "mean":
+        return _line(instance, layouts[parameter], condition)
+    return _line(instance, layouts[_LEVEL], condition, theta=parameter)
 
 
 def length_for(lines: Collection[Line], settings: Settings) -> RunLength:
-    """For the lines of one experiment. Without buffers the length is the paper's protocol, never chosen."""
+    """The run length for the lines of one experiment. A plain line without buffers has the
+    paper's protocol."""
     fixed = RunLength(settings.fixed_length["items"], settings.fixed_length["warmup"])
     if all(map(run_length.is_like_the_papers, lines)) and fixed.warmup >= options.WARMUP:
         return fixed
-    buffered = any(any(line.buffers) or not line.is_plain for line in lines)
-    items, warmup = (settings.items, settings.warmup) if buffered else (fixed.items, fixed.warmup)
     most_items = run_length.affordable_items(next(iter(lines)), settings.replications, _MOST_CHOSEN_DRAWS)
-    return run_length.choose(lines, settings.replications, most_items, items, warmup)
+    if all(line.is_plain and not any(line.buffers) for line in lines):
+        return run_length.choose(lines, settings.replications, most_items, fixed.items, fixed.warmup)
+    return run_length.choose(lines, settings.replications, most_items, settings.items, settings.warmup)
 
 
-def _same(first: Line, second: Line) -> bool:
-    """Lines are the same if their stations hold the same times, whichever tasks those belong to."""
-    held = [sorted(zip(line.stations, line.means, line.sds, strict=True)) for line in (first, second)]
-    return held[0] == held[1] and (first.is_plain or first == second)
+def _are_same(first: Line, second: Line) -> bool:
+    """Plain lines are the same if their stations hold the same times, whichever tasks those belong to."""
+
+    def placed_times(line: Line) -> list[tuple[int, float, float]]:
+        return sorted(zip(line.stations, line.average.means, line.average.sds, strict=True))
+
+    if first.is_plain:
+        return placed_times(first) == placed_times(second)
+    return first == second
 
 
-def _published(level: Simulation, best: Simulation) -> tuple[float, bool]:
+def _published_test(level: Simulation, best: Simulation) -> tuple[float, bool]:
+    """The p value of the paper's test, and whether the other line wins by it."""
     p = estimates.independent_p(level.responses, best.responses)
     return p, best.throughput > level.throughput and p < SIGNIFICANCE
 
 
 def judge(
-    lines: Mapping[float, Line], settings: Settings, length: RunLength, scenario: tuple[object, ...]
+    lines: Mapping[float, Line], settings: Settings, length: RunLength, scenario: Scenario
 ) -> tuple[dict[tuple[str, float], Simulation], Verdict]:
-    """The simulations by stage and parameter, and the verdict.
+    """Simulate an experiment's lines, and return the simulations by stage and parameter, and the verdict.
 
     Screening follows the paper: independent streams, the best bowl by sample mean, a two-sample test.
     That picks and tests on one sample, so the chosen bowl and the level line are then run again on
@@ -80,85 +104,116 @@ def judge(
         return replicate(lines[parameter], rng, settings.replications, length.items, length.warmup)
 
     screened = {parameter: run(parameter, "screen", parameter) for parameter in lines}
-    best = max((parameter for parameter in lines if parameter < 1), key=lambda p: screened[p].throughput)
-    published_p, wins = _published(screened[1.0], screened[best])
-    same = _same(lines[1.0], lines[best])
-    level = run(1.0, "confirm")
-    bowl = level if same else run(best, "confirm")
+    bowls = [parameter for parameter in lines if parameter < _LEVEL]
+    best = max(bowls, key=lambda parameter: screened[parameter].throughput)
+    published_p, published_bowl = _published_test(screened[_LEVEL], screened[best])
+
+    same_line = _are_same(lines[_LEVEL], lines[best])
+    level = run(_LEVEL, "confirm")
+    bowl = level if same_line else run(best, "confirm")
     gain, paired_p = estimates.paired_gain(level.responses, bowl.responses)
+
     simulations = {("screen", parameter): simulation for parameter, simulation in screened.items()}
-    simulations |= {("confirm", 1.0): level, ("confirm", best): bowl}
-    return simulations, Verdict(best, published_p, wins, same, *gain, paired_p)
+    simulations["confirm", _LEVEL] = level
+    simulations["confirm", best] = bowl
+    verdict = Verdict(
+        best_parameter=best,
+        published_p=published_p,
+        published_bowl=published_bowl,
+        same_line=same_line,
+        gain_percent=gain.value,
+        gain_low=gain.low,
+        gain_high=gain.high,
+        paired_p=paired_p,
+    )
+    return simulations, verdict
 
 
 def placebo(
-    lines: list[Line], level: Simulation, settings: Settings, scenario: tuple[object, ...]
+    lines: list[Line], level: Simulation, settings: Settings, scenario: Scenario
 ) -> tuple[float, bool]:
-    """The lines are screened as the bowls were, against the same simulation of the level line."""
-    runs = (
-        replicate(
-            line,
-            stream(settings.seed, *scenario, "placebo", n),
-            settings.replications,
-            level.items,
-            level.warmup,
-        )
-        for n, line in enumerate(lines)
-    )
-    return _published(level, max(runs, key=lambda run: run.throughput))
+    """The paper's test with other level lines in the place of the bowls, against the same `level`
+    simulation."""
+    runs = []
+    for number, line in enumerate(lines):
+        rng = stream(settings.seed, *scenario, "placebo", number)
+        runs.append(replicate(line, rng, settings.replications, level.items, level.warmup))
+    return _published_test(level, max(runs, key=lambda run: run.throughput))
 
 
-def _drawn(case: Case, settings: Settings, solved: Balance, beta: float, *label: object) -> Balance:
+def _any_optimum(case: Case, settings: Settings, solved: Balance, beta: float, *label: object) -> Balance:
+    """A line drawn at random among those that are as good as a solved one."""
     rng = stream(settings.seed, case.instance.fingerprint, case.stations, "ties", beta, *label)
     return any_like(case.instance, solved, beta, rng, settings.time_limit)
 
 
 def _balances(case: Case, settings: Settings) -> dict[float, Balance]:
-    found: dict[float, Balance] = {}
+    balances: dict[float, Balance] = {}
     for beta in settings.betas:
-        if beta < 1 and case.stations < 3:
-            found[beta] = found[1.0]  # Two stations have no middle.
+        if beta < _LEVEL and case.stations < 3:
+            balances[beta] = balances[_LEVEL]  # Two stations have no middle.
             continue
-        solved = balance_within(
+        balances[beta] = balance_within(
             case.instance, case.stations, beta=beta, solver=settings.solver, seconds=settings.time_limit
         )
-        found[beta] = _drawn(case, settings, solved, beta) if settings.ties == "any" else solved
-    return found
+        if settings.ties == "any":
+            balances[beta] = _any_optimum(case, settings, balances[beta], beta)
+    return balances
+
+
+def _record(condition_id: int, experiment: str, stage: str, parameter: float, run: Simulation) -> Simulated:
+    low, high = run.throughput_ci
+    return Simulated(
+        condition_id=condition_id,
+        experiment=experiment,
+        stage=stage,
+        parameter=parameter,
+        throughput=run.throughput,
+        throughput_low=low,
+        throughput_high=high,
+        responses=run.responses,
+    )
 
 
 def run_experiments(case: Case, settings: Settings) -> Outcome:
-    instance, outcome = case.instance, Outcome(case.case_id, _balances(case, settings))
-    others = [_drawn(case, settings, outcome.balances[1.0], 1.0, n).layout for n in range(settings.placebos)]
-    layouts = {beta: balance.layout for beta, balance in outcome.balances.items()}
-    clipping = unsettled = None
+    """Do all of a study's work on one case: both experiments in every condition, and the placebo."""
+    instance = case.instance
+    balances = _balances(case, settings)
+    layouts = {beta: balance.layout for beta, balance in balances.items()}
+    placebo_layouts = [
+        _any_optimum(case, settings, balances[_LEVEL], _LEVEL, number).layout
+        for number in range(settings.placebos)
+    ]
+    outcome = Outcome(case.case_id, balances)
+    first_warning = None
+    unsettled_warning = None
     for condition_id, condition in enumerate(settings.conditions, 1):
         for experiment in condition.experiments:
-            lines = {p: line_at(instance, layouts, condition, experiment, p) for p in settings.betas}
+            lines = {
+                depth: line_at(instance, layouts, condition, experiment, depth) for depth in settings.betas
+            }
             length = length_for(lines.values(), settings)
-            unsettled = unsettled or length.warning(
-                "This concerns one line or more. Give more items and a longer warmup."
+            unsettled_warning = unsettled_warning or length.warning(_UNSETTLED_ADVICE)
+            scenario = (
+                instance.fingerprint,
+                case.stations,
+                condition.cv,
+                condition.distribution,
+                condition.buffer,
+                experiment,
             )
-            scenario = (instance.fingerprint, case.stations, *condition, experiment)
             simulations, verdict = judge(lines, settings, length, scenario)
-            if others and experiment == "mean":
-                stand_ins = [line_at(instance, {1.0: other}, condition, experiment, 1.0) for other in others]
-                judged = placebo(stand_ins, simulations["screen", 1.0], settings, scenario)
-                outcome.placebos.append(Placebo(condition_id, *judged))
             for (stage, parameter), run in simulations.items():
-                clipping = clipping or run.warning
-                outcome.simulations.append(
-                    Simulated(
-                        condition_id,
-                        experiment,
-                        stage,
-                        parameter,
-                        run.throughput,
-                        *run.throughput_ci,
-                        run.responses,
-                    )
-                )
-            used = settings.betas if experiment == "mean" else (1.0,)
-            proved = all(outcome.balances[beta].status == "optimal" for beta in used)
+                first_warning = first_warning or run.warning
+                outcome.simulations.append(_record(condition_id, experiment, stage, parameter, run))
+
+            if placebo_layouts and experiment == "mean":
+                others = [_line(instance, layout, condition) for layout in placebo_layouts]
+                p, wins = placebo(others, simulations["screen", _LEVEL], settings, scenario)
+                outcome.placebos.append(Placebo(condition_id, published_p=p, published_bowl=wins))
+
+            betas_used = settings.betas if experiment == "mean" else (_LEVEL,)
+            proved = all(balances[beta].status == "optimal" for beta in betas_used)
             outcome.verdicts.append(Judged(condition_id, experiment, proved, verdict))
-    outcome.warning = " ".join(filter(None, (clipping, unsettled))) or None
+    outcome.warning = joined_warnings(first_warning, unsettled_warning)
     return outcome

@@ -4,7 +4,8 @@ import functools
 import math
 
 from engine import options
-from engine.model import Instance
+from engine.model import Distribution, Instance, distributions
+from engine.simulation.line import TaskTimes
 from engine.study.settings import Condition
 
 _LADDER = 2.0
@@ -13,32 +14,40 @@ _SEARCH_TIMES = 600_000
 
 
 def applies_to(instance: Instance) -> bool:
-    """With mixed workers the work depends on the line, and the ideal knows no variants or repairs."""
-    return not (instance.workers or instance.variants or instance.stoppages)
+    """Whether an instance has an ideal bowl. That knows no variants or repairs, and with mixed workers the
+    work depends on the line."""
+    return not (instance.workers or instance.variants or instance.task_stoppages)
 
 
 def station_cv(instance: Instance, stations: int, condition: Condition) -> float:
     """The variability of a station that has an equal share of every task."""
-    means = [row[0] for row in instance.times]
-    exponential = condition.distribution == "exponential"
-    sds = means if exponential else [instance.deviation(task, 0, condition.cv) for task in range(len(means))]
+    times = TaskTimes(instance, condition.cv, distributions.named(condition.distribution))
+    means, sds = zip(*map(times.mean_and_sd, range(len(instance.tasks))), strict=True)
     return math.hypot(*sds) * math.sqrt(stations) / sum(means)
 
 
 @functools.lru_cache(maxsize=1024)
-def _gain(stations: int, rung: int, distribution: str, places: int) -> float:
-    from engine.simulation.ideal import Shape, ideal_of  # Loading the kernels takes a moment.
+def _gain(stations: int, rung: int, distribution: Distribution, places: int) -> float:
+    from engine.simulation.ideal import DivisibleLine, ideal_of  # Loading the kernels takes a moment.
 
-    shape = Shape(
-        stations, _LADDER**rung, "gamma" if distribution == "exponential" else distribution, places, 0.5
-    )
-    return max(ideal_of(shape, options.SEED, _SEARCH_TIMES * (1 + 2 * bool(places))).gain_percent, 0.0)
+    line = DivisibleLine(stations, cv=_LADDER**rung, distribution=distribution, places=places, power=0.5)
+    # Buffers make the gain smaller, and so harder to find.
+    sample_size = 3 * _SEARCH_TIMES if places else _SEARCH_TIMES
+    return max(ideal_of(line, options.SEED, sample_size).gain_percent, 0.0)
 
 
 def ideal_gain(instance: Instance, stations: int, condition: Condition) -> float:
-    """In percent. A station's variance is its tasks', so its deviation follows the root of its load."""
-    if stations < 3 or not (cv := station_cv(instance, stations, condition)):
+    """What the ideal bowl would gain on this line, in percent.
+
+    A station's variance is the sum of its tasks', so its deviation follows the root of its load.
+    """
+    cv = station_cv(instance, stations, condition)
+    if stations < 3 or not cv:
         return 0.0
     rung, part = divmod(math.log(cv, _LADDER), 1)
-    low, high = (_gain(stations, int(rung) + n, condition.distribution, condition.buffer) for n in (0, 1))
-    return low * (high / low) ** part if low and high else low + part * (high - low)
+    distribution = distributions.named(condition.distribution).of_a_sum
+    low = _gain(stations, int(rung), distribution, condition.buffer)
+    high = _gain(stations, int(rung) + 1, distribution, condition.buffer)
+    if low and high:
+        return low * (high / low) ** part
+    return low + part * (high - low)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from engine import limits, options
 from engine.errors import BowlineError, OptionError
+from engine.model import distributions
 
 
 class Condition(NamedTuple):
@@ -18,7 +19,9 @@ class Condition(NamedTuple):
     @property
     def experiments(self) -> tuple[str, ...]:
         """An exponential time's deviation is its mean, so it cannot be lowered by itself."""
-        return ("mean",) if self.distribution == "exponential" else ("mean", "deviation")
+        if distributions.named(self.distribution).fixed_cv is not None:
+            return ("mean",)
+        return ("mean", "deviation")
 
 
 PAPER_CONDITION = Condition(options.CV, "normal", 0)
@@ -55,10 +58,10 @@ class Settings:
             "distributions": tuple(
                 sorted(
                     {
-                        options.choice("distribution", name, options.DISTRIBUTIONS)
+                        options.choice("distribution", name, distributions.NAMES)
                         for name in self.distributions
                     },
-                    key=options.DISTRIBUTIONS.index,
+                    key=distributions.NAMES.index,
                 )
             ),
             "buffers": tuple(sorted({options.count("buffers", places) for places in self.buffers})),
@@ -97,9 +100,7 @@ class Settings:
     @property
     def conditions(self) -> list[Condition]:
         combined = itertools.product(self.distributions, self.cvs, self.buffers)
-        return list(
-            dict.fromkeys(Condition(1.0 if d == "exponential" else cv, d, b) for d, cv, b in combined)
-        )
+        return list(dict.fromkeys(Condition(distributions.named(d).cv(cv), d, b) for d, cv, b in combined))
 
     @property
     def simulated_cvs(self) -> list[float]:

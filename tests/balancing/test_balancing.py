@@ -1,11 +1,10 @@
 import math
 import random
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from helpers import table
-from oracles import alphas, best_balance, random_instance
+from oracles import alphas, best_balance, random_instance, with_columns
 
 import engine
 from engine import BowlineError
@@ -103,7 +102,7 @@ def test_decimal_times_fit_exactly_and_alpha_only_rescales():
 def test_times_with_endless_decimals_are_solved():
     instance = random_instance(random.Random(1), 8)
     check_against_brute_force(
-        replace(instance, times=tuple((t / 3 + math.pi,) for (t,) in instance.times)), 3, 0.9
+        with_columns(instance, times=tuple((t / 3 + math.pi,) for (t,) in instance.times)), 3, 0.9
     )
 
 

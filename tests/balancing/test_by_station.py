@@ -16,15 +16,13 @@ from engine.balancing.by_station.bounds import SLACK, measures_for
 from engine.balancing.by_station.search import StationSearch
 from engine.balancing.check import violations
 from engine.balancing.problem import FOUND, IMPOSSIBLE, UNKNOWN, Prepared, loads_of
-from engine.model import Instance
+from engine.model import Instance, Task
 
 AMPLE_EFFORT = 12
 
 
 def plain(times, arcs=()):
-    return Instance(
-        "line", tuple(f"t{n}" for n in range(len(times))), tuple((float(t),) for t in times), arcs
-    )
+    return Instance("line", tuple(Task(f"t{n}", (float(time),)) for n, time in enumerate(times)), arcs)
 
 
 def tight_questions(seeds):

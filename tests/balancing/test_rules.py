@@ -1,18 +1,18 @@
 """Same station, different station and a limit on machines, against brute force on every solver."""
 
 import random
-from dataclasses import replace
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
 from helpers import table
-from oracles import alphas, best_balance, every_line, random_instance, with_rules
+from oracles import alphas, best_balance, column, every_line, random_instance, with_rules
 
 import engine
 from engine import BowlineError
 from engine.balancing.check import violations
 from engine.balancing.solve import balance_within, count_stations
-from engine.model import Layout
+from engine.model import Layout, Rules
 
 HEAD = "task,time,predecessors,same station as,different station from,machine,allowed stations\n"
 
@@ -74,7 +74,7 @@ def test_counting_stations_alone_equals_brute_force():
 def test_stations_with_several_workplaces_equal_brute_force():
     for seed in range(200):
         instance, stations, _ = draw(seed, False, 7)
-        instance = instance if seed % 2 else replace(instance, together=(), apart=(), max_machines=None)
+        instance = instance if seed % 2 else replace(instance, rules=Rules())
         operators = tuple(random.Random(seed).choices([1, 1, 2, 3], k=stations))
         ((_, _, loads),) = every_line(instance, stations)
         if len(loads):
@@ -129,7 +129,8 @@ def test_rules_that_cannot_all_hold_name_the_tasks_in_conflict(rows, machines, n
 def test_rules_on_a_line_beyond_brute_force_agree_with_highs():
     for seed in range(3):
         rng = random.Random(seed)
-        instance = replace(with_rules(rng, random_instance(rng, 14)), together=(), max_machines=2)
+        instance = with_rules(rng, random_instance(rng, 14))
+        instance = replace(instance, rules=Rules(apart=instance.rules.apart, max_machines=2))
         found = [
             engine.balance(instance, stations=6, solver=solver).cycle_time for solver in ("auto", "highs")
         ]
@@ -142,12 +143,12 @@ def test_the_table_gives_rules_machines_stoppages_and_workplaces():
         "(h),mttr,availability,station,operators\n"
         "a,1,,b,,Press,2,30 s,,1,2\nb,1,a,,c,press,,5,80%,1,\nc,1,,,,-,1,,0.75,2,\nd,1,,,,saw,,3,100%,2,\n"
     )
-    assert (found.together, found.apart, found.machines) == (
+    assert (found.rules.together, found.rules.apart, column(found, "machine")) == (
         ((0, 1),),
         ((1, 2),),
         ("Press", "Press", "", "saw"),
     )
-    assert (found.stoppages, found.today.operators) == (
+    assert (tuple(each and astuple(each) for each in column(found, "stoppage")), found.today.workplaces) == (
         ((120, 0.5), pytest.approx((20, 5)), (60, 20), None),
         (2, 1),
     )

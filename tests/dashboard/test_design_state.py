@@ -350,9 +350,9 @@ def test_a_form_with_a_wrong_field_is_not_valid(field):
     ("aim", "amount", "name"),
     [
         (Aim.STATIONS, 2, "stations"),
-        (Aim.TAKT, 13.0, "cycle_time"),
+        (Aim.TAKT, 13.0, "takt_time"),
         (Aim.DEMAND, 2000, "demand"),
-        (Aim.PEOPLE, 2, "operators"),
+        (Aim.PEOPLE, 2, "people"),
     ],
 )
 def test_the_search_gets_what_the_form_says(aim, amount, name):

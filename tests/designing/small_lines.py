@@ -4,10 +4,13 @@ import itertools
 import random
 from dataclasses import replace
 
-from oracles import every_line, random_instance, with_rules
+from oracles import every_line, random_instance, with_columns, with_rules
 
-from engine.model import Layout, Line, Stoppage, Variant, launch, mean_times
+from engine.model import Layout, Stoppage, Variant, mean_time
+from engine.model.distributions import NORMAL
+from engine.model.sequence import LEVEL, Given, level_order
 from engine.simulation.estimates import paired_gain
+from engine.simulation.line import TaskTimes
 from engine.simulation.replications import replicate
 from engine.simulation.streams import stream
 
@@ -19,17 +22,21 @@ def small_line(seed):
     instance = random_instance(rng, 6, workers=3 * (seed % 16 == 6), decimals=True)
     if variants:
         shares = rng.choice([(0.5, 0.5), (2 / 3, 1 / 3), (0.5, 0.25, 0.25)])
-        made = [
-            Variant(f"v{n}", share, tuple(rng.choice([0, 0.4, 1, 1, 1.8]) * t for (t,) in instance.times))
-            for n, share in enumerate(shares)
-        ]
-        instance = replace(instance, variants=tuple(made), times=mean_times(made))
+        variants = tuple(Variant(f"v{n}", share) for n, share in enumerate(shares))
+        times = [[rng.choice([0, 0.4, 1, 1, 1.8]) * t for (t,) in instance.times] for _ in shares]
+        tasks = tuple(
+            replace(task, times=(mean_time(own, variants),), variant_times=own)
+            for task, own in zip(instance.task_records, zip(*times, strict=True), strict=True)
+        )
+        instance = replace(instance, task_records=tasks, variants=variants)
     if stoppages:
         own = tuple(
             Stoppage(rng.uniform(40, 200), rng.uniform(5, 30)) if rng.random() < 0.4 else None
             for _ in range(6)
         )
-        instance = replace(instance, stoppages=own, stoppage=rng.choice([None, Stoppage(400, 20)]))
+        instance = replace(
+            with_columns(instance, stoppage=own), workplace_stoppage=rng.choice([None, Stoppage(400, 20)])
+        )
     if rules:
         tries = (with_rules(rng, instance) for _ in itertools.count())
         instance = next(each for each in tries if any(len(at) for _, at, _ in every_line(each, 3)))
@@ -42,8 +49,10 @@ def small_line(seed):
 
 def every_layout(instance, asked, longest):
     splits = [s for m in (2, 3, 4) for s in itertools.product((1, 2), repeat=m) if sum(s) == 4]
-    level = launch.level([each.share for each in instance.variants]) if instance.variants else ()
-    sequences = {launch.shortest(order) for order in itertools.permutations(level)} if level else [()]
+    sequences = [LEVEL]
+    if instance.variants:
+        level = level_order([each.share for each in instance.variants])
+        sequences = {Given(order).simplest() for order in itertools.permutations(level.variants)}
     for split in splits if "operators" in asked else [(1, 1, 1)]:
         budget = asked["buffer_budget"]
         placements = [
@@ -57,7 +66,7 @@ def every_layout(instance, asked, longest):
 
 def responses(instance, cv, layout, replications, purpose="judge"):
     return replicate(
-        Line.of(instance, layout, cv, "normal"), stream(purpose), replications, 1400, 200
+        TaskTimes(instance, cv, NORMAL).on(layout), stream(purpose), replications, 1400, 200
     ).responses
 
 

@@ -45,7 +45,7 @@ def test_the_films_events_are_those_of_the_recursion(seed):
         tuple(rng.integers(0, 3, 4).tolist()),
         rng.exponential(1, (60, 5)) * (rng.random((60, 5)) < 0.9),
     )
-    flow = Flow(buffers, (), 1, 60)
+    flow = Flow(buffers, (1,) * 5, 1, 60)
     flow.advance(times[None, :, :, None].copy(), np.zeros((60, 1), np.uint8))
     left = np.zeros((60, 5))
     for visit in visits(lambda item, s: times[item, s], 60, buffers, (1,) * 5):

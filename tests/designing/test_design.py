@@ -14,10 +14,11 @@ from engine.balancing.check import violations
 from engine.designing.search.buffers import spread_evenly
 from engine.instances.generator import generate
 from engine.instances.reading import parse
-from engine.model import Layout, Line
+from engine.model import Layout, distributions
 from engine.reporting import exports
 from engine.reporting.design import answer
 from engine.simulation.estimates import paired_gain
+from engine.simulation.line import TaskTimes
 from engine.simulation.replications import replicate
 from engine.simulation.streams import stream
 from engine.store import designs
@@ -46,7 +47,11 @@ def test_the_recommendation_is_as_good_as_the_best_of_all_lines(seed):
 
     def responses(layout, replications, purpose):
         return replicate(
-            Line.of(instance, layout, cv, distribution), stream(purpose), replications, 700, 200
+            TaskTimes(instance, cv, distributions.named(distribution)).on(layout),
+            stream(purpose),
+            replications,
+            700,
+            200,
         ).responses
 
     # No line is faster than its heaviest station, which rules most of them out.
@@ -135,10 +140,10 @@ def test_the_workbook_reads_back_as_todays_line(name, stations):
     found = engine.design(engine.read(EXAMPLES / f"{name}.csv"), stations=stations, buffer_budget=2)
     back = parse(exports.design_workbook(found), "design.xlsx").instance
     lines = [
-        Line.of(i, layout, 0.1, "normal")
+        TaskTimes(i, 0.1, distributions.NORMAL).on(layout)
         for i, layout in ((back, back.today), (found.instance, found.recommended.layout))
     ]
-    assert np.array(lines[0].moments) == pytest.approx(np.array(lines[1].moments))
+    assert np.array(lines[0].times) == pytest.approx(np.array(lines[1].times))
     assert (back.today.buffers, back.today.workers, back.unit) == (
         lines[1].buffers,
         found.recommended.layout.workers,

@@ -7,21 +7,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from helpers import table
+from oracles import with_columns
 from scipy import stats
 from small_lines import responses
 
 import engine
-from engine.designing.measuring import Trial
 from engine.designing.result import BALANCED, RECOMMENDED, TODAY
-from engine.model import Instance, Layout, Readings
+from engine.designing.sample import Sample
+from engine.model import Instance, Layout, Readings, Task
 from engine.reporting.design import answer, questions
 
 
 def timed(readings, **more):
     studies = tuple(Readings(tuple(values)) for values in readings)
-    names = tuple(f"t{n}" for n in range(len(studies)))
-    times, sds = tuple((each.time,) for each in studies), tuple(each.deviation for each in studies)
-    return Instance("study", names, times, (), unit="s", readings=studies, sds=sds, **more)
+    tasks = (Task(f"t{n}", (each.time,), sd=each.deviation, readings=each) for n, each in enumerate(studies))
+    return Instance("study", tuple(tasks), unit="s", **more)
 
 
 def made_up_study(seed, like):
@@ -32,13 +32,13 @@ def made_up_study(seed, like):
     today = Layout.unbuffered([0, 1, 2, 3] * 3, [0] * 4)
     study = timed(rng.normal(means, sds, (8, 12)).T.tolist(), today=today)
     best = engine.balance(study, stations=4).layout
-    trial = Trial(study, like.request, [best, today], "report")
+    trial = Sample(study, like.request, [best, today], "report")
     lines = {
         name: trial.measured(line, best)
         for name, line in ((TODAY, today), (BALANCED, best), (RECOMMENDED, best))
     }
     found = replace(like, instance=study, lines=lines, own={}, shared={}).forecast
-    truth = replace(study, times=tuple((mean,) for mean in means), sds=tuple(sds), readings=())
+    truth = with_columns(study, times=[(mean,) for mean in means], sd=sds)
     now, then = (1200 / responses(truth, 0, line, 32).mean() for line in (today, best))
     return found.throughput[0] <= then <= found.throughput[1], found.gain[0] <= 100 * (
         then / now - 1

@@ -10,17 +10,19 @@ from oracles import exponential_line
 from small_lines import responses
 
 import engine
-from engine.model import mean_times
 from engine.reporting.design import questions
 
 
 def shortened(instance, task):
-    def less(values):
-        return tuple(value * 0.9 if n == task and value else value for n, value in enumerate(values))
-
-    variants = tuple(each._replace(times=less(each.times)) for each in instance.variants)
-    times = mean_times(variants) or tuple(zip(*map(less, zip(*instance.times, strict=True)), strict=True))
-    return replace(instance, times=times, variants=variants, sds=less(instance.sds))
+    tasks = list(instance.task_records)
+    old = tasks[task]
+    tasks[task] = replace(
+        old,
+        times=tuple(0.9 * time for time in old.times),
+        variant_times=tuple(0.9 * time for time in old.variant_times),
+        sd=old.sd and 0.9 * old.sd,
+    )
+    return replace(instance, task_records=tuple(tasks))
 
 
 @pytest.mark.parametrize("name", ["office-chair", "bicycle-mixed-crew", "polo-shirt", "coffee-machines"])

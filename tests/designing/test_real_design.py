@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 from helpers import EXAMPLES, bowline_json, seeds, table
+from oracles import column
 from small_lines import behind_the_best, every_layout, small_line
 
 import engine
@@ -33,7 +34,7 @@ def test_the_design_is_within_three_in_a_thousand_of_an_exhaustive_search(seed):
 
 def test_a_task_longer_than_the_takt_doubles_its_station_and_no_other():
     found = engine.design(table(LONG), cycle_time=10, cv=0.05)
-    assert (found.recommended.layout.operators, found.meets_takt, found.fixed_time_stations) == (
+    assert (found.recommended.layout.workplaces, found.meets_takt, found.fixed_time_stations) == (
         (1, 2, 1, 1),
         True,
         5,
@@ -75,16 +76,16 @@ def test_an_example_is_saved_reported_and_read_back_whole(name, asked):
     def meaning(instance, layout):
         rules = [
             {frozenset(instance.tasks[t] for t in pair) for pair in pairs}
-            for pairs in (instance.together, instance.apart)
+            for pairs in (instance.rules.together, instance.rules.apart)
         ]
         parts = (
             layout.stations,
-            instance.machines,
-            instance.stoppages,
-            *(each.times for each in instance.variants),
+            column(instance, "machine"),
+            column(instance, "stoppage"),
+            column(instance, "variant_times"),
         )
         tasks = {task: [part[n] for part in parts if part] for n, task in enumerate(instance.tasks)}
-        return tasks, rules, layout.operators, layout.buffers, [each[:2] for each in instance.variants]
+        return tasks, rules, layout.workplaces, layout.buffers, instance.variants
 
     assert meaning(back, back.today) == meaning(found.instance, found.recommended.layout)
 

@@ -9,14 +9,14 @@ import pytest
 from helpers import EXAMPLES, alb, workbook, zipped
 from hypothesis import given
 from hypothesis import strategies as st
-from oracles import random_instance
+from oracles import column, random_instance, with_columns
 
 from engine import BowlineError
 from engine.instances.published.archives import Walk
 from engine.instances.published.collecting import collect
 from engine.instances.reading import parse
 from engine.instances.writing import task_rows
-from engine.model import Instance
+from engine.model import codec
 from engine.reporting import exports
 
 SAMPLES = [
@@ -69,7 +69,7 @@ def valid_or_refused(data):
         assert "fuzzed" in str(error)
         return False
     assert all(0 <= min(row) < math.inf for row in instance.times)
-    assert Instance.from_dict(instance.to_dict()) == instance
+    assert codec.decode_instance(codec.encode_instance(instance)) == instance
     return True
 
 
@@ -119,9 +119,7 @@ NAMES = st.text(
 )
 def test_any_instance_written_as_a_table_reads_back(seed, ids, form):
     made = random_instance(random.Random(seed), 6, workers=seed % 2 * 3, stations=3, decimals=True)
-    rows = task_rows(
-        Instance("x", tuple(ids), made.times, made.precedence, made.workers, allowed=made.allowed), None, None
-    )
+    rows = task_rows(with_columns(made, id=ids), None, None)
     if form == "xlsx":
         data = exports.workbook({"Tasks": rows})
     else:
@@ -135,4 +133,4 @@ def test_any_instance_written_as_a_table_reads_back(seed, ids, form):
         data = text.getvalue().encode()
     found = parse(data, "x").instance
     assert (found.tasks, found.times, set(found.precedence)) == (tuple(ids), made.times, set(made.precedence))
-    assert found.allowed == (made.allowed if any(made.allowed) else ())
+    assert column(found, "allowed") == column(made, "allowed")

@@ -2,6 +2,7 @@
 
 import csv
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,9 +12,11 @@ from scipy import stats
 
 import engine
 from engine import BowlineError
-from engine.model import Line, Product, Stoppage, launch
+from engine.model import Stoppage, distributions
+from engine.model.sequence import LEVEL, Given, Random, level_order
 from engine.simulation import replications
 from engine.simulation.flow.state import Flow
+from engine.simulation.line import Line, Product
 from engine.simulation.streams import stream
 from engine.simulation.times.sampling import Block, Sampler
 
@@ -25,19 +28,22 @@ def random_line(seed):
     length, count = rng.randint(1, 5), rng.choice([1, 1, 2, 3])
     at = (*range(length), *(rng.randrange(length) for _ in range(3)))
     means = [tuple(rng.uniform(0.2, 2) for _ in at) for _ in range(count)]
-    products = [Product(1 / count, each, tuple(0.2 * mean for mean in each)) for each in means]
-    operators = tuple(rng.choice([1, 1, 2, 4]) for _ in range(length))
+    products = [Product(each, tuple(0.2 * mean for mean in each), 1 / count) for each in means]
+    workplaces = tuple(rng.choice([1, 1, 2, 4]) for _ in range(length))
+    buffers = tuple(rng.choice([0, 0, 1, 3]) for _ in range(length - 1))
+    distribution = rng.choice(["normal", "lognormal", "gamma", "exponential"])
+    sequence = rng.choice([Random(), Given(tuple(range(count)))])
+    stoppages = rng.choice([(), tuple(rng.choice([None, Stoppage(9, 3)]) for _ in at)])
     return Line(
-        tuple(np.mean(means, axis=0)),
-        products[0].sds,
-        at,
-        tuple(rng.choice([0, 0, 1, 3]) for _ in range(length - 1)),
-        rng.choice(["normal", "lognormal", "gamma", "exponential"]),
-        operators * (max(operators) > 1),
-        tuple(products) * (count > 1),
-        rng.choice([(), tuple(range(count))]) * (count > 1),
-        rng.choice([(), tuple(rng.choice([None, Stoppage(9, 3)]) for _ in at)]),
-        rng.choice([None, Stoppage(20, 4)]),
+        average=Product(tuple(np.mean(means, axis=0)), products[0].sds),
+        distribution=distributions.named(distribution),
+        stations=at,
+        buffers=buffers,
+        workplaces=workplaces,
+        sequence=sequence if count > 1 else LEVEL,
+        variants=tuple(products) if count > 1 else (),
+        task_stoppages=tuple((task, stoppage) for task, stoppage in enumerate(stoppages) if stoppage),
+        workplace_stoppage=rng.choice([None, Stoppage(20, 4)]),
     )
 
 
@@ -45,7 +51,7 @@ def random_line(seed):
 def test_every_combination_equals_an_event_loop_item_for_item(seed):
     line, items = random_line(seed), 80
     times, launched = Block(line, 2 * items, 2).draw(Sampler(line, stream(seed)), 0, 2 * items)
-    flow = Flow(line.buffers, line.operators, 2, items)
+    flow = Flow(line.buffers, line.workplaces, 2, items)
     for part in (slice(0, 30), slice(30, items)):
         flow.advance(times[:, part].copy(), launched[part])
     for lane in range(2):
@@ -68,16 +74,20 @@ def test_output_and_work_in_progress_equal_those_of_a_loop_with_its_own_draws(se
         means = line.products[variant].means
         tasks = [task for task, at in enumerate(line.stations) if at == s]
         work = [
-            rng.gamma(25, means[t] / 25) if line.distribution != "exponential" else rng.exponential(means[t])
+            rng.gamma(25, means[t] / 25)
+            if line.distribution.name != "exponential"
+            else rng.exponential(means[t])
             for t in tasks
         ]
         own = sum(
-            repairs(each, line.stoppages and line.stoppages[t]) for t, each in zip(tasks, work, strict=True)
+            repairs(each, dict(line.task_stoppages).get(t)) for t, each in zip(tasks, work, strict=True)
         )
-        return sum(work) + own + repairs(sum(work), line.stoppage)
+        return sum(work) + own + repairs(sum(work), line.workplace_stoppage)
 
     launches = (
-        np.resize(line.sequence, 7000) if line.sequence else rng.integers(len(line.products), size=7000)
+        np.resize(line.sequence.variants, 7000)
+        if isinstance(line.sequence, Given)
+        else rng.integers(len(line.products), size=7000)
     )
     left, wip = workplace_loop(time_of, launches, line.workplaces, line.buffers, 6000)
     found = replications.replicate(line, stream(seed), 64, 6000, 0)
@@ -110,12 +120,11 @@ def test_one_station_has_exact_figures():
     assert (*found.stations[0], *found.down) == pytest.approx((0.9, 0, 0, 0.1))
 
 
-@pytest.mark.parametrize("whose", ["stoppage", "stoppages"])
+@pytest.mark.parametrize(
+    "whose", [{"workplace_stoppage": Stoppage(2, 5)}, {"task_stoppages": ((0, Stoppage(2, 5)),)}]
+)
 def test_repairs_are_a_poisson_sum_of_exponentials(whose):
-    stoppage = Stoppage(2, 5)
-    line = Line(
-        (3.0,), (0.0,), (0,), (), "normal", **{whose: stoppage if whose == "stoppage" else (stoppage,)}
-    )
+    line = replace(Line.of_stations([3.0], [0.0], distributions.NORMAL), **whose)
     lost = replications.trace(line, stream(1), 50, 1000)[0].ravel() - 3
     assert stats.binomtest(int((lost == 0).sum()), len(lost), np.exp(-1.5)).pvalue > 0.01
     weights = stats.poisson.pmf(range(1, 30), 1.5) / (1 - np.exp(-1.5))
@@ -155,7 +164,7 @@ def test_fixed_times_follow_the_sequence(sequence, shown):
     ],
 )
 def test_the_level_sequence_is_short_and_even(shares, counts):
-    sequence = launch.level(shares)
+    sequence = level_order(shares).variants
     assert tuple(map(sequence.count, range(len(shares)))) == counts
     for v in np.flatnonzero(counts):
         gaps = np.diff(np.flatnonzero(np.array(sequence * 2) == v))

@@ -1,5 +1,6 @@
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,8 +9,9 @@ from oracles import event_loop
 from scipy import stats
 
 import engine
-from engine.model import Layout, Line
+from engine.model import Layout, distributions
 from engine.simulation import estimates, replications
+from engine.simulation.line import Line, TaskTimes
 from engine.simulation.streams import stream
 from engine.study.closeup import welch
 
@@ -19,9 +21,8 @@ def random_line(seed):
     length = rng.randint(1, 6)
     means = tuple(rng.choice([0.5, 1, 1, 2]) for _ in range(length))
     buffers = tuple(rng.choice([0, 0, 1, 3]) for _ in range(length - 1))
-    return Line(
-        means, tuple(rng.choice([0, 0.2, 1]) * m for m in means), tuple(range(length)), buffers, "normal"
-    )
+    sds = [rng.choice([0, 0.2, 1]) * mean for mean in means]
+    return replace(Line.of_stations(means, sds, distributions.NORMAL), buffers=buffers)
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -35,7 +36,7 @@ def test_the_recursion_equals_the_papers_event_loop(seed):
 @pytest.mark.parametrize("warmup", [0, 7])
 @pytest.mark.parametrize("seed", range(6))
 def test_responses_and_shares_equal_the_event_loops_across_blocks(seed, warmup, monkeypatch):
-    monkeypatch.setattr(replications, "_BLOCK_TIMES", 50)
+    monkeypatch.setattr(replications, "_TIMES_IN_A_BLOCK", 50)
     line = random_line(seed)
     times, _ = replications.trace(line, stream(seed), 3, 40)
     left, blocked = (
@@ -85,7 +86,7 @@ def test_two_normal_stations_match_the_expected_maximum():
 )
 def test_a_stations_time_is_the_sum_of_its_tasks(distribution, means, cv, expected):
     instance = table("task,time,predecessors\n" + "".join(f"t{n},{mean},\n" for n, mean in enumerate(means)))
-    line = Line.of(instance, Layout((0,) * len(means), (0,), ()), cv, distribution)
+    line = TaskTimes(instance, cv, distributions.named(distribution)).on(Layout((0,) * len(means), (0,), ()))
     assert stats.kstest(replications.trace(line, stream(0), 100, 500)[0].ravel(), expected.cdf).pvalue > 0.01
 
 
@@ -99,8 +100,10 @@ def test_common_random_numbers_stay_in_step_when_variability_changes(distributio
 
 def test_a_tasks_own_variability_overrides_the_overall_one():
     instance = table("task,time,predecessors,sd,cv\na,10,,3,\nb,10,,,0.4\nc,10,,,\nd,10,,,\n")
-    line = Line.of(instance, Layout((0, 0, 1, 2), (0, 0, 0), (0, 0)), 0.1, "normal", theta=0.5)
-    assert line.moments == ((20, 10, 10), (5, 0.5, 1))
+    line = TaskTimes(instance, 0.1, distributions.NORMAL).on(
+        Layout((0, 0, 1, 2), (0, 0, 0), (0, 0)), theta=0.5
+    )
+    assert line.times == ((20, 10, 10), (5, 0.5, 1))
 
 
 def test_noticeable_clipping_is_reported():

@@ -6,11 +6,12 @@ from dataclasses import replace
 
 import pytest
 from helpers import bowline, bowline_json
-from oracles import random_instance
+from oracles import column, random_instance, with_columns
 
 import engine
 from engine import BowlineError
 from engine.balancing.filling import leaves_a_station_empty
+from engine.model import Rules
 from engine.runs.job_size import job_size
 from engine.runs.selection import Selection
 from engine.store import runs
@@ -26,12 +27,14 @@ def imported(tmp_path, text):
 
 
 def valid_lines(instance, stations):
-    for at in itertools.product(range(1, stations + 1), repeat=len(instance.tasks)):
+    for at in itertools.product(range(stations), repeat=len(instance.tasks)):
         if (
             all(at[a] <= at[b] for a, b in instance.precedence)
-            and all(at[a] == at[b] for a, b in instance.together)
+            and all(at[a] == at[b] for a, b in instance.rules.together)
             and all(
-                station in allowed for station, allowed in zip(at, instance.allowed, strict=True) if allowed
+                station in allowed
+                for station, allowed in zip(at, column(instance, "allowed"), strict=True)
+                if allowed
             )
         ):
             yield at
@@ -43,11 +46,11 @@ def test_an_empty_station_is_foreseen_just_where_brute_force_finds_no_full_line(
         rng = random.Random(seed)
         tasks, stations = rng.randint(2, 5), rng.randint(2, 4)
         spans = [sorted((rng.randint(1, 4), rng.randint(1, 4))) for _ in range(tasks)]
-        instance = replace(
+        instance = with_columns(
             random_instance(rng, tasks, 0, 0, False),
-            allowed=tuple(tuple(range(a, b + 1)) if rng.random() < 0.3 else () for a, b in spans),
-            together=((0, 1),) if seed % 4 == 0 else (),
+            allowed=[tuple(range(a - 1, b)) if rng.random() < 0.3 else () for a, b in spans],
         )
+        instance = replace(instance, rules=Rules(together=((0, 1),) if seed % 4 == 0 else ()))
         if lines := list(valid_lines(instance, stations)):
             expected = all(len(set(at)) < stations for at in lines)
             assert leaves_a_station_empty(instance, stations) == expected, seed

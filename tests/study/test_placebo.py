@@ -9,8 +9,9 @@ from helpers import QUICK, bowline, bowline_json, contents, table
 from scipy import stats
 
 import engine
-from engine.model import Line
+from engine.model.distributions import NORMAL
 from engine.simulation import estimates
+from engine.simulation.line import Line
 from engine.simulation.replications import replicate
 from engine.simulation.streams import stream
 from engine.store import runs
@@ -90,7 +91,7 @@ def test_a_run_made_aside_is_not_the_default(store):
 
 
 def test_among_identical_lines_the_placebo_wins_as_often_as_the_best_of_six_normals():
-    line, settings = Line((1.0,) * 3, (0.1,) * 3, (0, 1, 2), (0, 0), "normal"), Settings(replications=100)
+    line, settings = Line.of_stations([1.0] * 3, [0.1] * 3, NORMAL), Settings(replications=100)
     wins = sum(
         placebo([line] * 6, replicate(line, stream(n), 100, 150, 50), settings, (n,))[1] for n in range(400)
     )

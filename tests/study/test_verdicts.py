@@ -3,7 +3,8 @@ import pytest
 from scipy import stats
 
 import engine
-from engine.model import Line
+from engine.model import distributions
+from engine.simulation.line import Line, Product
 from engine.simulation.run_length import RunLength
 from engine.study.experiment import judge
 from engine.study.settings import Settings
@@ -13,7 +14,8 @@ LENGTH = RunLength(items=40, warmup=10)
 
 
 def line(means, stations, distribution="normal"):
-    return Line(means, tuple(0.1 * mean for mean in means), stations, (0, 0), distribution)
+    product = Product(means, tuple(0.1 * mean for mean in means))
+    return Line(product, distributions.named(distribution), stations, buffers=(0, 0), workplaces=(1, 1, 1))
 
 
 def test_identical_lines_fool_the_published_test_but_are_never_confirmed():
@@ -26,7 +28,7 @@ def test_identical_lines_fool_the_published_test_but_are_never_confirmed():
 def test_equally_fast_lines_keep_the_confirmed_tests_nominal_error_rate():
     """The bowls hold the same tasks with their random numbers swapped, so they differ only by chance."""
     level = line((1.0, 1.0, 1.0 + 1e-13), (0, 1, 2), "lognormal")
-    lines = dict.fromkeys(SETTINGS.betas, line(level.means, (1, 2, 0), "lognormal")) | {1.0: level}
+    lines = dict.fromkeys(SETTINGS.betas, line(level.average.means, (1, 2, 0), "lognormal")) | {1.0: level}
     verdicts = [judge(lines, SETTINGS, LENGTH, (n,))[1] for n in range(800)]
     assert not any(v.same_line for v in verdicts)
     assert stats.kstest([v.paired_p for v in verdicts], "uniform").pvalue > 0.01

@@ -6,13 +6,13 @@ from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from engine.designing.budget import Budget, Phase
-from engine.designing.measuring import Trial
 from engine.designing.result import BALANCED, RECOMMENDED, Answer
+from engine.designing.sample import Sample
 from engine.designing.search import buffers as buffering
-from engine.designing.search import tuning
-from engine.designing.search.bench import Bench
+from engine.designing.search.evaluator import Evaluator
+from engine.designing.search.params import SearchParams
 from engine.designing.search.rounds import Search
-from engine.model import Layout
+from engine.model import Layout, codec
 from engine.simulation.estimates import Estimate
 from engine.simulation.streams import stream
 
@@ -31,7 +31,7 @@ class BufferStep:
     def from_dict(cls, saved: dict[str, Any] | list[Any]) -> Self:
         if isinstance(saved, list):
             return cls(tuple(saved[0]), Estimate(*saved[1]))
-        layout = saved["layout"] and Layout.from_dict(saved["layout"])
+        layout = saved["layout"] and codec.decode_layout(saved["layout"])
         return cls(tuple(saved["buffers"]), Estimate(*saved["throughput"]), layout, saved["lead_time"])
 
 
@@ -39,7 +39,7 @@ def _rebalanced(answer: Answer, near: Layout, places: int, budget: Budget, time_
     """The best line found with so many places, from a good one with a few more or fewer."""
     instance, request, stop = answer.instance, answer.request, budget.stop_after(time_share)
     like = replace(near, buffers=buffering.spread_evenly(places, len(near.buffers)))
-    bench = Bench(instance, replace(request, buffer_budget=0), like)
+    bench = Evaluator(instance, replace(request, buffer_budget=0), like)
     moments = bench.moments(near)
     cycle = functools.cache(
         lambda buffers: math.inf if stop() else bench.cycle(replace(near, buffers=buffers), moments)
@@ -47,12 +47,12 @@ def _rebalanced(answer: Answer, near: Layout, places: int, budget: Budget, time_
     stepped = replace(near, buffers=buffering.stepped(near.buffers, places - sum(near.buffers), cycle))
     level = replace(answer.lines[BALANCED].layout, buffers=like.buffers, sequence=near.sequence)
     rng = stream(request.seed, instance.fingerprint, "design", "buffers", places)
-    search = Search(instance, bench, [stepped, like, level], rng, stop, not request.sequence)
-    search.run(tuning.ROUNDS_FOR_A_VARIATION, request.most_moves)
+    search = Search(instance, bench, [stepped, like, level], rng=rng, stop=stop, params=SearchParams())
+    search.run(SearchParams().rounds_for_a_variation, request.most_moves)
     return search.best(1, request.most_moves)[0]
 
 
-def buffer_curve(answer: Answer, trial: Trial, budget: Budget) -> tuple[BufferStep, ...]:
+def buffer_curve(answer: Answer, trial: Sample, budget: Budget) -> tuple[BufferStep, ...]:
     """From no places to a few more than the recommendation has. The points nearest to it are found first,
     and those for which there is no time are left out."""
     best = answer.lines[RECOMMENDED].layout

@@ -8,7 +8,8 @@ from engine.balancing.check import Broken, broken_by, concerns_of
 from engine.balancing.grouping import groups_of
 from engine.designing.budget import Budget
 from engine.designing.result import Answer
-from engine.designing.search.bench import Bench
+from engine.designing.search.evaluator import Evaluator
+from engine.designing.search.params import SearchParams
 from engine.designing.search.rounds import Search
 from engine.model import Instance, Layout
 from engine.simulation.streams import stream
@@ -32,15 +33,16 @@ def obstacles(instance: Instance, layout: Layout) -> list[list[Broken | None]]:
 def redesigned(answer: Answer, layout: Layout, pinned: Collection[int]) -> Layout:
     """The search again, from `layout`, with its stations and its number of places. Pinned tasks stay."""
     instance, request = answer.instance, answer.request
-    allowed = tuple(
-        (s + 1,) if task in pinned else instance.allowed[task] if instance.allowed else ()
-        for task, s in enumerate(layout.stations)
-    )
-    tied = replace(instance, allowed=allowed)
+    tasks = list(instance.task_records)
+    for task in pinned:
+        tasks[task] = replace(tasks[task], allowed=(layout.stations[task],))
+    tied = replace(instance, task_records=tuple(tasks))
     request = replace(request, buffer_budget=min(sum(layout.buffers), limits.BUFFER_PLACES))
     rng = stream(request.seed, tied.fingerprint, "design", "pinned")
     stop = Budget(min(request.time_limit, _REDESIGN_SECONDS)).stop_after()
-    search = Search(tied, Bench(instance, request, layout), [layout], rng, stop, not request.sequence)
+    search = Search(
+        tied, Evaluator(instance, request, layout), [layout], rng=rng, stop=stop, params=SearchParams()
+    )
     most_moves = max(request.most_moves, search.moves(layout))
-    search.run(most_moves=most_moves)
+    search.run(SearchParams().rounds, most_moves)
     return search.best(1, most_moves)[0]

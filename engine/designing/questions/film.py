@@ -6,8 +6,9 @@ from collections import defaultdict
 import numpy as np
 
 from engine.designing.result import Answer
-from engine.model import Layout, Line
+from engine.model import Layout
 from engine.simulation.flow.events import Reel, Span, reel
+from engine.simulation.line import Line
 from engine.simulation.streams import stream
 from engine.simulation.times import distributions
 from engine.simulation.times.bits import words_of
@@ -22,11 +23,11 @@ _MOST_REPAIRS_SHOWN = 5
 
 def _work(line: Line, variants: np.ndarray, scenario: tuple[object, ...]) -> np.ndarray:
     """By [task, item]."""
-    work = np.zeros((len(line.means), len(variants)))
-    means, sds = np.array([each[1:] for each in line.products], float).transpose(1, 2, 0).copy()
+    work = np.zeros((len(line.stations), len(variants)))
+    means, sds = line.task_arrays()
     for task, out in enumerate(work):
         rng, spare = stream(*scenario, task).spawn(2)
-        distributions.BY_NAME[line.distribution](
+        distributions.BY_NAME[line.distribution.name](
             means[task], sds[task], variants, Draws(rng), words_of(spare), out
         )
     return work
@@ -41,7 +42,7 @@ def _repairs(line: Line, work: np.ndarray, scenario: tuple[object, ...]) -> dict
     done = np.zeros((line.length, work.shape[1]))
     for task, s in enumerate(line.stations):
         ends = work[task].cumsum()
-        for kind, stoppage in enumerate((line.stoppage, line.stoppages and line.stoppages[task])):
+        for kind, stoppage in enumerate((line.workplace_stoppage, dict(line.task_stoppages).get(task))):
             rng, worked = stream(*scenario, task, "repairs", kind), 0.0
             while stoppage and (worked := worked + rng.exponential(stoppage.mtbf)) < ends[-1]:
                 item = int(np.searchsorted(ends, worked))
@@ -61,7 +62,7 @@ def _on_the_clock(repairs: list[Span]) -> list[Span]:
 
 def _reel(answer: Answer, layout: Layout, warmup: int, items: int) -> Reel:
     instance, request = answer.instance, answer.request
-    line = Line.of(instance, layout, request.cv, request.distribution)
+    line = request.times_of(instance).on(layout)
     scenario = (request.seed, instance.fingerprint, "design", "film")
     variants = np.zeros((items, 1), np.uint8)
     Sampler(line, stream(*scenario)).launches(0, variants)
@@ -79,8 +80,8 @@ def film(answer: Answer) -> tuple[Reel, Reel]:
     """Today's line or else the balanced one, and the line that is kept. Long enough for a few stoppages, if
     that is not very long."""
     layouts = (answer.baseline.layout, answer.kept.layout)
-    line = Line.of(answer.instance, layouts[1], answer.request.cv, answer.request.distribution)
-    rate = sum(work / stoppage.mtbf for work, stoppage in line.stopping)
+    line = answer.request.times_of(answer.instance).on(layouts[1])
+    rate = sum(equipment.stops_per_item for equipment in line.equipment)
     wanted = max(_ITEMS, math.ceil(_STOPPAGES_TO_SHOW / rate)) if rate else _ITEMS
     shown = max(_ITEMS // 4, min(wanted, _MOST_ITEMS, _MOST_VISITS // line.length))
     room = max(sum(layout.workplaces) + sum(layout.buffers) for layout in layouts)

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from engine.designing.result import Answer, Measured
-from engine.designing.search.bench import Bench, Times
+from engine.designing.search.evaluator import Evaluator, TaskMoments
 from engine.simulation.streams import stream
 
 Interval = tuple[float, float]
@@ -43,16 +43,16 @@ class Forecast:
 
 def _spreads(answer: Answer) -> np.ndarray:
     """A single reading shows no spread, so its task has the one that is assumed for it."""
-    instance, request = answer.instance, answer.request
-    cv = 1.0 if request.distribution == "exponential" else request.cv
-    return np.array([instance.deviation(task, 0, cv) for task in range(len(instance.tasks))])
+    instance = answer.instance
+    cv = answer.request.times_of(instance).distribution.cv(answer.request.cv)
+    return np.array([task.deviation(task.time(), cv) for task in instance.task_records])
 
 
 def _counts(answer: Answer) -> np.ndarray:
     return np.array([len(each.values) for each in answer.instance.readings])
 
 
-def _possible_times(answer: Answer, draws: int, rng: np.random.Generator) -> list[Times]:
+def _possible_times(answer: Answer, draws: int, rng: np.random.Generator) -> list[TaskMoments]:
     read, counts = np.array(answer.instance.times)[:, 0], _counts(answer)
     freedom = np.maximum(counts - 1, 1)
     widening = np.where(counts > 1, freedom / rng.chisquare(freedom, (draws, len(read))), 1.0)
@@ -60,10 +60,12 @@ def _possible_times(answer: Answer, draws: int, rng: np.random.Generator) -> lis
     means = np.maximum(rng.normal(read, np.sqrt(variances / counts)), _LEAST_SHARE * read)
     if answer.request.distribution == "exponential":
         variances = means**2
-    return [Times(mean[:, None], variance[:, None]) for mean, variance in zip(means, variances, strict=True)]
+    return [
+        TaskMoments(mean[:, None], variance[:, None]) for mean, variance in zip(means, variances, strict=True)
+    ]
 
 
-def _doubt(answer: Answer, bench: Bench) -> tuple[float, ...]:
+def _doubt(answer: Answer, bench: Evaluator) -> tuple[float, ...]:
     """A station's share is the square of what its own margin of error does to the cycle. Its tasks divide
     that by the squares of their margins."""
     layout, counts = answer.kept.layout, _counts(answer)
@@ -92,13 +94,13 @@ def forecast(answer: Answer) -> Forecast | None:
     if not instance.readings:
         return None
     rng = stream(request.seed, instance.fingerprint, "design", "forecast")
-    bench = Bench(instance, request, answer.kept.layout, _TIMES_IN_A_DRAW)
+    bench = Evaluator(instance, request, answer.kept.layout, _TIMES_IN_A_DRAW)
     draws = min(max(_TIMES_IN_ALL // bench.size, _FEWEST_DRAWS), _MOST_DRAWS)
     possible, noise = _possible_times(answer, draws, rng), rng.standard_normal(draws) / _NORMAL_QUANTILE
 
     def throughputs(line: Measured) -> np.ndarray:
-        own = Bench(instance, request, line.layout, _TIMES_IN_A_DRAW)
-        cycles = np.array([own.cycle(line.layout, times=times) for times in possible])
+        own = Evaluator(instance, request, line.layout, _TIMES_IN_A_DRAW)
+        cycles = np.array([own.cycle(line.layout, tasks=times) for times in possible])
         value, _, high = line.throughput
         return (value + (high - value) * noise) * own.cycle(line.layout) / cycles
 

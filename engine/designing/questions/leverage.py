@@ -12,13 +12,12 @@ from engine import limits
 from engine.designing import splits
 from engine.designing.budget import Budget
 from engine.designing.choosing import Chooser
-from engine.designing.measuring import Trial
 from engine.designing.result import BALANCED, Answer
+from engine.designing.sample import Sample
 from engine.designing.search import buffers as buffering
-from engine.designing.search import tuning
-from engine.designing.search.bench import Bench
+from engine.designing.search.evaluator import Evaluator
+from engine.designing.search.params import SearchParams
 from engine.designing.search.rounds import Search
-from engine.designing.staffing import balanced_for
 from engine.model import Layout
 from engine.simulation.streams import stream
 
@@ -57,24 +56,26 @@ def _with_another_person(answer: Answer, layout: Layout, budget: Budget) -> Layo
     request = replace(answer.request, buffer_budget=min(sum(layout.buffers), limits.BUFFER_PLACES))
     needed = splits.workplaces_for(splits.longest_work(instance), instance.total_time / people)
     most = 1 if request.stations else request.max_parallel or max(needed, *layout.workplaces)
-    chooser = Chooser(instance, request, answer.lines[BALANCED].layout.sequence, budget, _WORK)
-    start = balanced_for(chooser, people, most)
+    chooser = Chooser(
+        instance, request, answer.lines[BALANCED].layout.sequence, budget, SearchParams(balancing_work=_WORK)
+    )
+    start = chooser.balanced_for(people, most)
     rng = stream(request.seed, instance.fingerprint, "design", "person")
-    bench = Bench(instance, request, start)
-    search = Search(instance, bench, [start], rng, budget.stop_after(), not request.sequence)
-    search.run(tuning.ROUNDS_FOR_A_VARIATION)
+    bench = Evaluator(instance, request, start)
+    search = Search(instance, bench, [start], rng=rng, stop=budget.stop_after(), params=SearchParams())
+    search.run(SearchParams().rounds_for_a_variation)
     return search.best(1)[0]
 
 
-def leverage(answer: Answer, trial: Trial, budget: Budget) -> Leverage:
+def leverage(answer: Answer, trial: Sample, budget: Budget) -> Leverage:
     instance, layout = answer.instance, answer.kept.layout
     at, stations = np.array(layout.stations), range(len(layout.workers))
     size = min(_MOST_TIMES, _TIMES_IN_ALL // (len(at) + 2 * len(stations)))
-    bench = Bench(instance, answer.request, layout, size, trial.stretched_for(layout).length.warmup)
-    times, cycle = bench.times_on(layout), bench.cycle(layout)
+    bench = Evaluator(instance, answer.request, layout, size, trial.stretched_for(layout).length.warmup)
+    times, cycle = bench.task_moments(layout), bench.cycle(layout)
 
     def gain(saved: np.ndarray) -> float:
-        return 100 * (cycle / bench.cycle(layout, times=times.scaled(1 - saved)) - 1)
+        return 100 * (cycle / bench.cycle(layout, tasks=times.scaled(1 - saved)) - 1)
 
     def measured(other: Layout) -> float:
         return trial.stretched_for(other).gain(other, over=layout).value

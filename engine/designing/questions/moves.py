@@ -6,11 +6,12 @@ from typing import Any, Self
 
 from engine.designing.budget import Budget
 from engine.designing.choosing import todays_tasks_on
-from engine.designing.measuring import Trial
 from engine.designing.result import RECOMMENDED, TODAY, Answer
-from engine.designing.search.bench import Bench
+from engine.designing.sample import Sample
+from engine.designing.search.evaluator import Evaluator
+from engine.designing.search.params import SearchParams
 from engine.designing.search.rounds import Search
-from engine.model import Layout, moves_between
+from engine.model import Layout, codec, moves_between
 from engine.simulation.estimates import Estimate
 from engine.simulation.streams import stream
 
@@ -30,7 +31,7 @@ class MoveStep:
 
     @classmethod
     def from_dict(cls, saved: dict[str, Any]) -> Self:
-        layout = Layout.from_dict(saved["layout"])
+        layout = codec.decode_layout(saved["layout"])
         return cls(saved["moves"], layout, Estimate(*saved["throughput"]), Estimate(*saved["gain"]))
 
 
@@ -42,7 +43,7 @@ def _thinned(frontier: list[Layout], search: Search) -> list[Layout]:
     return [layout for layout, _ in kept]
 
 
-def move_curve(answer: Answer, trial: Trial, budget: Budget) -> tuple[MoveStep, ...]:
+def move_curve(answer: Answer, trial: Sample, budget: Budget) -> tuple[MoveStep, ...]:
     """From the valid line nearest to today's up to the recommendation, whose stations, workplaces and number
     of places every step has. Each step between is measurably faster than the one before it."""
     if TODAY not in answer.lines:
@@ -51,8 +52,10 @@ def move_curve(answer: Answer, trial: Trial, budget: Budget) -> tuple[MoveStep, 
     today, best = answer.lines[TODAY].layout, answer.lines[RECOMMENDED].layout
     todays, most = todays_tasks_on(instance, best), moves_between(today, best)
     rng = stream(request.seed, instance.fingerprint, "design", "moves")
-    bench = Bench(instance, request, best)
-    search = Search(instance, bench, [*todays, best], rng, budget.stop_after(), not request.sequence)
+    bench = Evaluator(instance, request, best)
+    search = Search(
+        instance, bench, [*todays, best], rng=rng, stop=budget.stop_after(), params=SearchParams()
+    )
     search.run_by_moves(max(0, most - 1))
     fewer = _thinned([each for each in search.frontier() if search.moves(each) < most], search)
     kept: list[Layout] = []

@@ -1,4 +1,4 @@
-"""Proposes good assignments by annealing on a closed-form stand-in for the simulated cycle."""
+"""Proposes good assignments by annealing on a closed-form surrogate for the simulated cycle."""
 
 import math
 from typing import NamedTuple
@@ -8,8 +8,8 @@ import numpy as np
 from engine.balancing.rules import hold_at
 from engine.compiled import inner
 from engine.designing.search import steps
-from engine.designing.search.steps import Position, Tasks
-from engine.designing.search.tuning import StepOdds
+from engine.designing.search.params import StepOdds
+from engine.designing.search.steps import Position, TaskArrays
 from engine.simulation.times.bits import uniform
 
 _KEPT = 4
@@ -17,8 +17,10 @@ _LARGEST_EXPONENT = 300.0  # The sum of a thousand such powers still fits a doub
 _SAME_SCORE = 1e-9
 
 
-class Model(NamedTuple):
-    """cycle = softness * log(sum(exp(((mean + risk * deviation) * pace - offset) / softness))) + a constant
+class Surrogate(NamedTuple):
+    """A formula for a line's cycle time, which is far quicker than a simulation.
+
+    cycle = softness * log(sum(exp(((mean + risk * deviation) * pace - offset) / softness))) + a constant
 
     That is a soft maximum over stations. `risk` and `offset` are set so that its slopes match the
     simulation's at the line where annealing starts. A station's deviation includes that of its load
@@ -32,11 +34,13 @@ class Model(NamedTuple):
 
 
 class Schedule(NamedTuple):
+    """The temperatures at which an anneal starts and ends, its length, and its limit on moves."""
+
     hot: float
     cold: float
     steps: int
     most_moves: int
-    """From today's line. A start with more may keep or lower their number."""
+    """The most moves from today's line. A start with more may keep or lower their number."""
     price: float
     """What a move adds to the score. With 0, moves are not counted at all."""
 
@@ -56,7 +60,8 @@ class _Scratch(NamedTuple):
 
 
 @inner
-def _pressure(model: Model, s: int, mean: float, variance: float, swings: np.ndarray) -> float:
+def _pressure(model: Surrogate, s: int, mean: float, variance: float, swings: np.ndarray) -> float:
+    """One station's term of the surrogate's sum."""
     for variant in range(len(swings)):
         variance += swings[variant] * swings[variant]
     excess = (mean + model.risk[s] * math.sqrt(max(variance, 0.0))) * model.pace[s] - model.offset[s]
@@ -65,7 +70,8 @@ def _pressure(model: Model, s: int, mean: float, variance: float, swings: np.nda
 
 @inner
 def _keep(line: Position, s: int, mean: float, variance: float, swings: np.ndarray) -> None:
-    line.means[s], line.variances[s] = mean, variance
+    line.means[s] = mean
+    line.variances[s] = variance
     for variant in range(len(swings)):
         line.swings[s, variant] = swings[variant]
 
@@ -80,11 +86,13 @@ def _total(values: np.ndarray) -> float:
 
 @inner
 def _remember(finds: Finds, score: float, same_within: float, line: Position) -> None:
+    """Put a line in the place of the worst find, unless it is worse still, or a find has the same score."""
     worst = 0
     for k in range(len(finds.scores)):
         if abs(finds.scores[k] - score) <= same_within:
             return
-        worst = k if finds.scores[k] > finds.scores[worst] else worst
+        if finds.scores[k] > finds.scores[worst]:
+            worst = k
     if score < finds.scores[worst]:
         finds.scores[worst] = score
         for task in range(len(line.at)):
@@ -95,8 +103,8 @@ def _remember(finds: Finds, score: float, same_within: float, line: Position) ->
 
 @inner
 def _anneal(
-    tasks: Tasks,
-    model: Model,
+    tasks: TaskArrays,
+    model: Surrogate,
     schedule: Schedule,
     odds: StepOdds,
     line: Position,
@@ -104,22 +112,29 @@ def _anneal(
     words: np.ndarray,
     finds: Finds,
 ) -> None:
-    """Metropolis steps under a falling heat. The score is the model's cycle plus the price of the moves."""
+    """Take Metropolis steps under a falling temperature, and keep the best lines in `finds`.
+
+    The score is the surrogate's cycle plus the price of the moves. A step changes only two stations, so only
+    their terms of the sum are worked out again. A step that is not accepted is undone by applying it again.
+    """
     pressures, source_swings, target_swings = scratch
     for s in range(len(line.workers)):
         line.means[s], line.variances[s] = steps.recount(tasks, line, s, line.swings[s])
         pressures[s] = _pressure(model, s, line.means[s], line.variances[s], line.swings[s])
-    total, limited = _total(pressures), schedule.price > 0
+    total = _total(pressures)
+    limited = schedule.price > 0
     moves = steps.moves_in(tasks, line.at) if limited else 0
     score = model.softness * math.log(total) + schedule.price * moves
-    heat, cooling = schedule.hot, (schedule.cold / schedule.hot) ** (1 / schedule.steps)
+    temperature = schedule.hot
+    cooling = (schedule.cold / schedule.hot) ** (1 / schedule.steps)
     for _ in range(schedule.steps):
-        heat *= cooling
+        temperature *= cooling
         step = steps.draw(tasks, line, odds, limited, words)
         if step.kind == steps.REFUSED:
             continue
         steps.apply(step, line)
-        source, target = step.source, step.target
+        source = step.source
+        target = step.target
         source_mean, source_variance = steps.evaluate(tasks, line, step, source, source_swings)
         target_mean, target_variance = steps.evaluate(tasks, line, step, target, target_swings)
         new_moves = steps.moves_after(tasks, line, step, moves) if limited else 0
@@ -129,14 +144,16 @@ def _anneal(
             others = max(total - pressures[source] - pressures[target], 0.0)
             new_score = model.softness * math.log(others + source_pressure + target_pressure)
             if (
-                new_score + schedule.price * new_moves - score < -heat * math.log(uniform(words))
+                new_score + schedule.price * new_moves - score < -temperature * math.log(uniform(words))
                 and hold_at(tasks.rules, line.at, source)
                 and hold_at(tasks.rules, line.at, target)
             ):
                 _keep(line, source, source_mean, source_variance, source_swings)
                 _keep(line, target, target_mean, target_variance, target_swings)
-                pressures[source], pressures[target] = source_pressure, target_pressure
-                total, moves = _total(pressures), new_moves
+                pressures[source] = source_pressure
+                pressures[target] = target_pressure
+                total = _total(pressures)
+                moves = new_moves
                 score = model.softness * math.log(total) + schedule.price * moves
                 _remember(finds, score, _SAME_SCORE * model.softness, line)
                 continue
@@ -144,12 +161,23 @@ def _anneal(
 
 
 def anneal(
-    tasks: Tasks, model: Model, schedule: Schedule, at: np.ndarray, workers: np.ndarray, words: np.ndarray
+    tasks: TaskArrays,
+    model: Surrogate,
+    schedule: Schedule,
+    odds: StepOdds,
+    at: np.ndarray,
+    workers: np.ndarray,
+    words: np.ndarray,
 ) -> list[tuple[np.ndarray, np.ndarray]]:
     """The few best lines met from a valid start, each as its tasks' stations and its stations' workers."""
-    length, variants = len(workers), tasks.swings.shape[1]
+    length = len(workers)
+    variants = tasks.swings.shape[1]
     line = Position(at, workers, np.empty(length), np.empty(length), np.empty((length, variants)))
     scratch = _Scratch(np.empty(length), np.empty(variants), np.empty(variants))
-    finds = Finds(np.full(_KEPT, np.inf), *(np.empty((_KEPT, n), np.int64) for n in (len(at), length)))
-    _anneal(tasks, model, schedule, StepOdds(), line, scratch, words, finds)
+    finds = Finds(
+        scores=np.full(_KEPT, np.inf),
+        at=np.empty((_KEPT, len(at)), np.int64),
+        workers=np.empty((_KEPT, length), np.int64),
+    )
+    _anneal(tasks, model, schedule, odds, line, scratch, words, finds)
     return [(finds.at[k], finds.workers[k]) for k in np.flatnonzero(np.isfinite(finds.scores))]

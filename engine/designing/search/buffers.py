@@ -2,42 +2,45 @@
 
 from collections.abc import Callable
 
+from engine.designing.search.stopping import Stop
+
 Buffers = tuple[int, ...]
+"""The places in each gap between two stations."""
 Cycle = Callable[[Buffers], float]
+"""Gives a line's cycle time with some buffers."""
 
 _STRIDES = (16, 4, 1)
 
 
 def spread_evenly(places: int, gaps: int) -> Buffers:
-    """The same number in each gap. Those left over are spaced out along the line."""
+    """The same number of places in each gap. Those left over are spaced out along the line."""
     if not gaps:
         return ()
-    each, extra = divmod(places, gaps)
+    in_every_gap, extra = divmod(places, gaps)
     favoured = {(2 * k + 1) * gaps // (2 * extra) for k in range(extra)}
-    return tuple(each + (gap in favoured) for gap in range(gaps))
+    return tuple(in_every_gap + 1 if gap in favoured else in_every_gap for gap in range(gaps))
 
 
 def changed(buffers: Buffers, gap: int, by: int) -> Buffers:
+    """The buffers with more or fewer places in one gap."""
     return (*buffers[:gap], buffers[gap] + by, *buffers[gap + 1 :])
 
 
-def _ranked(buffers: Buffers, by: int, cycle: Cycle) -> list[Buffers]:
-    """Each way to add or take places in one gap, best first."""
-    return sorted(
-        (changed(buffers, gap, by) for gap, held in enumerate(buffers) if held + by >= 0), key=cycle
-    )
+def _best_gaps(buffers: Buffers, by: int, cycle: Cycle) -> list[int]:
+    """The gaps to which so many places can be added, or from which they can be taken, the best first."""
+    possible = [gap for gap, places in enumerate(buffers) if places + by >= 0]
+    return sorted(possible, key=lambda gap: cycle(changed(buffers, gap, by)))
 
 
-def improved(buffers: Buffers, cycle: Cycle, stop: Callable[[], bool]) -> Buffers:
+def improved(buffers: Buffers, cycle: Cycle, stop: Stop) -> Buffers:
     """Move places from where they are missed least to where they help most, until that gains nothing."""
     for stride in _STRIDES:
         while not stop():
-            moves = (
-                best
-                for fewer in _ranked(buffers, -stride, cycle)[:2]
-                for best in _ranked(fewer, stride, cycle)[:1]
-            )
-            best = min(moves, key=cycle, default=buffers)
+            candidates = []
+            for source in _best_gaps(buffers, -stride, cycle)[:2]:
+                fewer = changed(buffers, source, -stride)
+                candidates.append(changed(fewer, _best_gaps(fewer, stride, cycle)[0], stride))
+            best = min(candidates, key=cycle, default=buffers)
             if cycle(best) >= cycle(buffers) * (1 - 1e-9):
                 break
             buffers = best
@@ -45,10 +48,11 @@ def improved(buffers: Buffers, cycle: Cycle, stop: Callable[[], bool]) -> Buffer
 
 
 def stepped(buffers: Buffers, by: int, cycle: Cycle) -> Buffers:
-    """Add or take several places, one in each of the gaps where that does best."""
+    """Add or take several places, one at a time in each of the gaps where that does best."""
+    step = 1 if by > 0 else -1
+    gaps_at_once = max(1, len(buffers) // 2)
     while by:
-        unit = 1 if by > 0 else -1
-        best = _ranked(buffers, unit, cycle)[: min(abs(by), max(1, len(buffers) // 2))]
-        buffers = tuple(held + sum(option[gap] - held for option in best) for gap, held in enumerate(buffers))
-        by -= unit * len(best)
+        for gap in _best_gaps(buffers, step, cycle)[: min(abs(by), gaps_at_once)]:
+            buffers = changed(buffers, gap, step)
+            by -= step
     return buffers

@@ -1,4 +1,4 @@
-"""The stoppages that every line on a bench meets.
+"""The stoppages that every line meets on an evaluator's sample.
 
 Each task's equipment and each station stops on fixed items, exactly as often as it should, with repair times
 that are evenly spread quantiles. More work at a station makes its repairs longer in place of more frequent,
@@ -13,6 +13,8 @@ from engine.model import Instance, Layout, Stoppage
 
 
 class Repairs(NamedTuple):
+    """All repairs of a sample. A source is a task's equipment, or a station's workplaces."""
+
     item: np.ndarray  # [repair], ascending
     lane: np.ndarray
     source: np.ndarray
@@ -21,43 +23,58 @@ class Repairs(NamedTuple):
     scale: np.ndarray  # [source]: its work on an item
 
 
-class Plan(NamedTuple):
-    repairs: Repairs
+class RepairPlan(NamedTuple):
+    """A sample's repairs, before it is known where their sources stand and how much work they do."""
+
+    unplaced: Repairs
     tasks: np.ndarray
-    """Those that stop, which are the first sources. The stations follow, if they stop."""
+    """The tasks that stop, which are the first sources. The stations follow, if they stop."""
 
     def on(self, layout: Layout, loads: np.ndarray, times: np.ndarray) -> Repairs:
-        """For a line with these mean times, by station and by task."""
-        at, work = np.array(layout.stations)[self.tasks], times[self.tasks]
-        return self.repairs._replace(station=np.r_[at, np.arange(len(loads))], scale=np.r_[work, loads])
+        """The repairs of a line that has these mean times, by station and by task."""
+        task_stations = np.array(layout.stations)[self.tasks]
+        return self.unplaced._replace(
+            station=np.r_[task_stations, np.arange(len(loads))], scale=np.r_[times[self.tasks], loads]
+        )
 
 
 def _scattered(
-    work: float, stoppage: Stoppage, cells: int, rng: np.random.Generator
+    work: float, stoppage: Stoppage, visits: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Places among so many items, and a length for each."""
-    count = min(cells, max(1, round(cells * work / stoppage.mtbf)))
+    """Which of so many visits to a source meet a repair, and each repair's length."""
+    count = min(visits, max(1, round(visits * work / stoppage.mtbf)))
     lengths = -np.log((np.arange(count) + 0.5) / count)
-    return rng.integers(cells, size=count), lengths * (cells * stoppage.delay / lengths.sum())
+    return rng.integers(visits, size=count), lengths * (visits * stoppage.delay / lengths.sum())
 
 
-def planned_repairs(
-    instance: Instance, like: Layout, warmup: int, items: int, lanes: int, rng: np.random.Generator
-) -> Plan:
-    tasks = [task for task, stoppage in enumerate(instance.stoppages) if stoppage]
-    sources = [(min(instance.times[task]), instance.stoppages[task]) for task in tasks]
-    sources += [
-        (instance.total_time * count / sum(like.workplaces), instance.stoppage) for count in like.workplaces
-    ]
-    found = [(np.zeros(0, np.int64), np.zeros(0, np.int64), np.zeros(0))]
+def plan_repairs(
+    instance: Instance, like: Layout, warmup: int, measured: int, lanes: int, rng: np.random.Generator
+) -> RepairPlan:
+    """Scatter the repairs over a sample, for lines with the workplaces of `like`."""
+    sources = [(min(instance.times[task]), stoppage) for task, stoppage in instance.task_stoppages]
+    if instance.workplace_stoppage:
+        for count in like.workplaces:
+            sources.append((instance.total_time * count / like.people, instance.workplace_stoppage))
+
+    no_positions = np.zeros(0, np.int64)
+    visits = [no_positions]
+    source_of = [no_positions]
+    lengths = [np.zeros(0)]
     for source, (work, stoppage) in enumerate(sources):
-        for first, count in ((0, warmup), (warmup, items)):
-            if stoppage:
-                cells, lengths = _scattered(work, stoppage, count * lanes, rng)
-                found.append((first * lanes + cells, np.full(len(cells), source, np.int64), lengths))
-    cell, source_of, length = map(np.concatenate, zip(*found, strict=True))
-    order = np.argsort(cell, kind="stable")
+        for first_item, items in ((0, warmup), (warmup, measured)):
+            own_visits, own_lengths = _scattered(work, stoppage, items * lanes, rng)
+            visits.append(first_item * lanes + own_visits)
+            source_of.append(np.full(len(own_visits), source, np.int64))
+            lengths.append(own_lengths)
+
+    order = np.argsort(np.concatenate(visits), kind="stable")
+    item, lane = np.divmod(np.concatenate(visits)[order], lanes)
     repairs = Repairs(
-        *np.divmod(cell[order], lanes), source_of[order], length[order], np.zeros(0, np.int64), np.zeros(0)
+        item=item,
+        lane=lane,
+        source=np.concatenate(source_of)[order],
+        length=np.concatenate(lengths)[order],
+        station=no_positions,
+        scale=np.zeros(0),
     )
-    return Plan(repairs, np.array(tasks, np.int64))
+    return RepairPlan(repairs, np.array([task for task, _ in instance.task_stoppages], np.int64))

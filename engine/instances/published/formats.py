@@ -83,12 +83,8 @@ def _instance(
     cycle: float | None = None,
     stations: int | None = None,
 ) -> Instance:
-    tasks = tuple(str(task + 1) for task in range(len(times)))
-    workers = tuple(str(w + 1) for w in range(len(times[0]))) if len(times[0]) > 1 else ()
     try:
-        return Instance(
-            name, tasks, tuple(times), tuple(sorted(set(arcs))), workers, cycle, stations=stations
-        )
+        return Instance.numbered(name, times, tuple(sorted(set(arcs))), cycle_time=cycle, stations=stations)
     except BowlineError as error:
         raise BowlineError(row.source + str(error).removeprefix(name)) from None
 

@@ -146,8 +146,8 @@ def sentences(design: Design) -> list[str]:
 
 def _stoppages(design: Design) -> str:
     instance, unit, parts = design.instance, design.request.unit, []
-    if instance.stoppage:
-        mtbf, mttr = (words.duration(time, unit) for time in instance.stoppage)
+    if stoppage := instance.workplace_stoppage:
+        mtbf, mttr = (words.duration(time, unit) for time in (stoppage.mtbf, stoppage.mttr))
         parts.append(f"each workplace stops for {mttr} after {mtbf} of work, on average")
     parts += ["equipment stops as the table says"] * bool(instance.stoppages)
     return f"where {', and '.join(parts)}" if parts else "with no breakdowns"

@@ -15,7 +15,7 @@ _STEPS = [step * 10.0**power for power in range(0, -5, -1) for step in (1, 0.5)]
 
 def _resolution(instance: Instance) -> float:
     """The largest of 1, 0.5, 0.1, 0.05 and so on of which every time is a multiple."""
-    rows = [each.times for each in instance.variants] or instance.times
+    rows = [task.variant_times or task.times for task in instance.task_records]
     times = {time for row in rows for time in row if math.isfinite(time)}
     fits = (step for step in _STEPS if all(abs(t / step - round(t / step)) < 1e-6 for t in times))
     return next(fits, _STEPS[-1])

@@ -23,9 +23,10 @@ def _rows(design: Design, s: int, order: list[int]) -> list[dict[str, str]]:
     instance, layout, unit = design.instance, design.kept.layout, design.request.unit
     today, worker = instance.today, layout.workers[s]
     suffix = "" if design.request.unit_assumed else f" ({unit})"
-    columns = {each.name: each.times for each in instance.variants} or {
-        "": tuple(row[worker] for row in instance.times)
-    }
+    columns = {
+        each.name: tuple(task.time(worker, v) for task in instance.task_records)
+        for v, each in enumerate(instance.variants)
+    } or {"": tuple(row[worker] for row in instance.times)}
     return [
         {"Step": str(step), "Task": words.task(instance, task, ": {}")}
         | ({"Machine": instance.machines[task]} if instance.machines else {})

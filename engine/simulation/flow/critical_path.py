@@ -30,20 +30,30 @@ def trace(
     items, stations = draws.shape
     now = 0
     for item in range(items):
-        before, now = now, now + 1 if now <= places else 0
+        before = now
+        now = now + 1 if now <= places else 0
         ahead = now + 1 if now <= places else 0
         for s in range(stations):
-            arrives, free, room = left[now, s], left[before, s + 1], left[ahead, s + 2]
+            arrives = left[now, s]
+            free = left[before, s + 1]
+            room = left[ahead, s + 2]
             done = max(arrives, free) + max(0.0, means[s] + sds[s] * draws[item, s])
             left[now, s + 1] = max(done, room)
-            waited[item, s] = max(_ROOM * (room > done), _OWN_STATION * (free >= arrives))
-    item, s = items - 1, stations - 1
+            started_after = _OWN_STATION if free >= arrives else _ARRIVAL
+            waited[item, s] = _ROOM if room > done else started_after
+
+    item = items - 1
+    s = stations - 1
     while item >= 0:
         if waited[item, s] == _ROOM:
-            item, s = item - places - 1, s + 1
+            item -= places + 1
+            s += 1
             continue
         if means[s] + sds[s] * draws[item, s] > 0:
             on_path[s] += 1.0
             draws_on_path[s] += draws[item, s]
-        item, s = (item, s - 1) if waited[item, s] == _ARRIVAL else (item - 1, s)
+        if waited[item, s] == _ARRIVAL:
+            s -= 1
+        else:
+            item -= 1
     return left[now, stations]

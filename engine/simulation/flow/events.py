@@ -31,7 +31,9 @@ def visits(
 
     `time_of(item, station)` includes repairs.
     """
-    last, now, found = len(workplaces) - 1, 0.0, list[Visit]()
+    last = len(workplaces) - 1
+    now = 0.0
+    begun: list[Visit] = []
     free = [deque(range(count)) for count in workplaces]
     waiting = [deque(range(items)), *(deque[int]() for _ in buffers)]
     blocked = [deque[Visit]() for _ in workplaces]
@@ -41,8 +43,8 @@ def visits(
         """Start an item at station s or let one leave it, if either can be done."""
         if free[s] and waiting[s]:
             item = waiting[s].popleft()
-            found.append(Visit(item, s, free[s].popleft(), now, now + time_of(item, s)))
-            heapq.heappush(working, (found[-1].finished, len(found) - 1))
+            begun.append(Visit(item, s, free[s].popleft(), now, now + time_of(item, s)))
+            heapq.heappush(working, (begun[-1].finished, len(begun) - 1))
         elif blocked[s] and (s == last or len(waiting[s + 1]) < buffers[s] + len(free[s + 1])):
             visit = blocked[s].popleft()
             visit.left = now
@@ -57,11 +59,11 @@ def visits(
     while changed or working:
         if not changed:
             now, index = heapq.heappop(working)
-            blocked[found[index].station].append(found[index])
-            changed.append(found[index].station)
+            blocked[begun[index].station].append(begun[index])
+            changed.append(begun[index].station)
         elif advance(s := changed.pop()):
             changed += range(max(0, s - 1), min(last, s + 1) + 1)
-    return found
+    return begun
 
 
 class Reel(NamedTuple):
@@ -81,13 +83,13 @@ class Reel(NamedTuple):
 def reel(
     times: Sequence[Sequence[float]], buffers: Sequence[int], workplaces: Sequence[int], warmup: int
 ) -> Reel:
-    """`times` is by item and station."""
-    found = visits(lambda item, s: times[item][s], len(times), buffers, workplaces)
-    zero = sorted(visit.left for visit in found if visit.station == len(buffers))[warmup - 1]
-    for visit in found:
-        visit.started, visit.finished, visit.left = (
-            visit.started - zero,
-            visit.finished - zero,
-            visit.left - zero,
-        )
-    return Reel(buffers, workplaces, found, max(visit.started for visit in found if visit.station == 0))
+    """Run a line on station times, given by item and station, and start its clock after the warm-up."""
+    all_visits = visits(lambda item, s: times[item][s], len(times), buffers, workplaces)
+    finished = sorted(visit.left for visit in all_visits if visit.station == len(buffers))
+    warmed_up = finished[warmup - 1]
+    for visit in all_visits:
+        visit.started -= warmed_up
+        visit.finished -= warmed_up
+        visit.left -= warmed_up
+    last_start = max(visit.started for visit in all_visits if visit.station == 0)
+    return Reel(buffers, workplaces, all_visits, end=last_start)

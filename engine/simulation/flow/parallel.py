@@ -18,23 +18,31 @@ class Held(NamedTuple):
     passing_variant: np.ndarray
 
 
-def held_at(operators: tuple[int, ...], lanes: int) -> Held:
-    """At the start, each of a station's other workplaces holds a finished item of the first variant."""
-    first = np.r_[0, np.cumsum(np.array(operators, np.int64) - 1)]
+def held_at(workplaces: tuple[int, ...], lanes: int) -> Held:
+    """The state at the start, when each of a station's other workplaces holds a finished item."""
+    first = np.r_[0, np.cumsum(np.array(workplaces, np.int64) - 1)]
     rows = (first[-1], lanes)
     return Held(first, np.zeros(rows), np.zeros(rows, np.uint8), np.zeros(lanes), np.zeros(lanes, np.uint8))
 
 
 @inner
-def _let_earliest_pass(held: Held, s: int, variants: bool) -> None:
-    passing, kind = held.passing_finish, held.passing_variant
+def _let_earliest_pass(held: Held, s: int, has_variants: bool) -> None:
+    """Of the passing item and those that station s holds, make the one that finishes first the
+    passing one."""
+    passing = held.passing_finish
+    kind = held.passing_variant
     for row in range(held.first[s], held.first[s + 1]):
-        finish, variant = held.finish[row], held.variant[row]
-        for lane in range(len(passing) if variants else 0):
-            if finish[lane] <= passing[lane]:
-                variant[lane], kind[lane] = kind[lane], variant[lane]
+        finish = held.finish[row]
+        variant = held.variant[row]
+        if has_variants:
+            for lane in range(len(passing)):
+                if finish[lane] <= passing[lane]:
+                    variant[lane], kind[lane] = kind[lane], variant[lane]
         for lane in range(len(passing)):
-            finish[lane], passing[lane] = max(finish[lane], passing[lane]), min(finish[lane], passing[lane])
+            earlier = min(finish[lane], passing[lane])
+            later = max(finish[lane], passing[lane])
+            finish[lane] = later
+            passing[lane] = earlier
 
 
 @inner
@@ -47,7 +55,7 @@ def advance(
     held: Held,
     spent: np.ndarray,
 ) -> None:
-    """As the serial `advance`, but a step passes one item along, not always the same one.
+    """Move items through a line as the serial `advance` does, but let them overtake at a station.
 
     At each step, the workplace that was freed in the last step takes the next item from upstream. Of the k
     items that the station then has, the one that finishes first is the next to leave:
@@ -60,28 +68,35 @@ def advance(
 
     `times` is by [variant, step, station, replication]. With one row of variants it serves every item.
     """
-    ring, variants = len(left), len(times) > 1
-    passing, kind = held.passing_finish, held.passing_variant
+    ring = len(left)
+    has_variants = len(times) > 1
+    passing = held.passing_finish
+    kind = held.passing_variant
     for item in range(len(launched)):
         now = (first + item) % ring
-        for lane in range(len(passing) if variants else 0):
-            kind[lane] = launched[item, lane]
+        if has_variants:
+            for lane in range(len(passing)):
+                kind[lane] = launched[item, lane]
         for s in range(times.shape[2]):
-            arrives, free, room = left[now, s], left[now - 1, s + 1], left[now - buffers[s] - 1, s + 2]
-            leaves, work = left[now, s + 1], times[0, item, s]
-            if variants:
+            arrives = left[now, s]
+            free = left[now - 1, s + 1]
+            room = left[now - buffers[s] - 1, s + 2]
+            leaves = left[now, s + 1]
+            work = times[0, item, s]
+            if has_variants:
                 for lane in range(len(passing)):
                     passing[lane] = max(arrives[lane], free[lane]) + times[kind[lane], item, s, lane]
             else:
                 for lane in range(len(passing)):
                     passing[lane] = max(arrives[lane], free[lane]) + work[lane]
             if len(spent):
-                busy, starved = spent[BUSY, s], spent[STARVED, s]
+                busy = spent[BUSY, s]
+                starved = spent[STARVED, s]
                 for lane in range(len(passing)):
                     start = max(arrives[lane], free[lane])
                     busy[lane] += passing[lane] - start
                     starved[lane] += start - free[lane]
-            _let_earliest_pass(held, s, variants)
+            _let_earliest_pass(held, s, has_variants)
             for lane in range(len(passing)):
                 leaves[lane] = max(passing[lane], room[lane])
         if len(spent):

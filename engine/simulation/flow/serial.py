@@ -4,13 +4,18 @@ import numpy as np
 
 from engine.compiled import inner
 
-BUSY, STARVED, STAY, SPAN, TALLIES = range(5)
+BUSY, STARVED, STAY, SPAN = range(4)
+"""The times that are added up while a line is measured."""
+TALLIES = 4
 
 
 @inner
 def tally_stay(left: np.ndarray, now: int, spent: np.ndarray) -> None:
-    """An item starts at the first station as the one before it leaves, and stays until it leaves the last."""
-    stay, began, ended = spent[STAY, 0], left[now - 1, 1], left[now, -2]
+    """Add an item's time in the line. It starts as the item before it leaves the first station, and stays
+    until it leaves the last."""
+    stay = spent[STAY, 0]
+    began = left[now - 1, 1]
+    ended = left[now, -2]
     for lane in range(len(stay)):
         stay[lane] += ended[lane] - began[lane]
 
@@ -46,7 +51,8 @@ def _depart_and_tally(
     starved: np.ndarray,
 ) -> None:
     for lane in range(len(work)):
-        time, freed = work[lane], free[lane]
+        time = work[lane]
+        freed = free[lane]
         start = max(arrives[lane], freed)
         leaves[lane] = max(start + time, room[lane])
         busy[lane] += time
@@ -72,8 +78,11 @@ def advance(times: np.ndarray, buffers: np.ndarray, first: int, left: np.ndarray
     for item in range(len(times)):
         now = (first + item) % ring
         for s in range(times.shape[1]):
-            arrives, free, room = left[now, s], left[now - 1, s + 1], left[now - buffers[s] - 1, s + 2]
-            work, leaves = times[item, s], left[now, s + 1]
+            arrives = left[now, s]
+            free = left[now - 1, s + 1]
+            room = left[now - buffers[s] - 1, s + 2]
+            work = times[item, s]
+            leaves = left[now, s + 1]
             if len(spent):
                 _depart_and_tally(arrives, free, work, room, leaves, spent[BUSY, s], spent[STARVED, s])
             else:

@@ -14,6 +14,7 @@ def words_of(rng: np.random.Generator) -> np.ndarray:
 
 @inner
 def next_bits(state: State) -> tuple[np.uint64, State]:
+    """One step of SFC64: 64 random bits, and the generator's next state."""
     a, b, c, counter = state
     bits = a + b + counter
     rotated = c << np.uint64(24) | c >> np.uint64(40)
@@ -35,4 +36,5 @@ def draw(words: np.ndarray) -> np.uint64:
 
 @inner
 def uniform(words: np.ndarray) -> float:
+    """The next number between 0 and 1 from the generator in `words`."""
     return fraction(draw(words))

@@ -1,4 +1,4 @@
-"""One task's times, added into a flat array.
+"""Draws one task's times from each distribution of `model/distributions.py`, and adds them to a flat array.
 
 `means` and `sds` are by variant, and `variant` is each entry's. A distribution takes the same draws from its
 stream whatever those are. What it needs beyond them comes from the four `spare` words of another generator.
@@ -15,34 +15,45 @@ from engine.simulation.times.draws import Draws, halves, normal_pair, unit
 from engine.simulation.times.elementary import Single, exp, log
 
 Array = np.ndarray
-_STEADY, _RIGID = 1e-9, 2.0**120
-"""Below this variability, a gamma time has a shape so large that it is its mean to the last digit."""
+_STEADY_CV = 1e-9
+_STEADY_SHAPE = 2.0**120
+"""Below that variability a gamma time gets this shape, which makes it its mean to the last digit."""
 _SETTLED = Single(-1)
 
 
 @inner
 def _add_normal(means: Array, sds: Array, variant: Array, z: Array, out: Array) -> None:
-    mean, sd, several = means[0], sds[0], len(means) > 1
+    """A negative time counts as 0."""
+    has_variants = len(means) > 1
+    mean = means[0]
+    sd = sds[0]
     for n in range(len(out)):
-        if several:
-            mean, sd = means[variant[n]], sds[variant[n]]
+        if has_variants:
+            mean = means[variant[n]]
+            sd = sds[variant[n]]
         out[n] += max(0.0, mean + sd * z[n])
 
 
 @inner
 def _add_lognormal(means: Array, spreads: Array, variant: Array, z: Array, out: Array) -> None:
-    mean, spread, several = means[0], spreads[0], len(means) > 1
+    """A spread is the deviation of the time's logarithm. exp(spread z - spread**2 / 2) has the mean 1."""
+    has_variants = len(means) > 1
+    mean = means[0]
+    spread = spreads[0]
     for n in range(len(out)):
-        if several:
-            mean, spread = means[variant[n]], spreads[variant[n]]
+        if has_variants:
+            mean = means[variant[n]]
+            spread = spreads[variant[n]]
         out[n] += mean * exp(spread * (z[n] - spread * Single(0.5)))
 
 
 @inner
 def _add_exponential(means: Array, variant: Array, u: Array, out: Array) -> None:
-    mean, several = means[0], len(means) > 1
+    """For a uniform u, -log u is exponential with the mean 1."""
+    has_variants = len(means) > 1
+    mean = means[0]
     for n in range(len(out)):
-        if several:
+        if has_variants:
             mean = means[variant[n]]
         out[n] -= mean * log(u[n])
 
@@ -59,7 +70,8 @@ def _retried(d: float, w: float, u: float, spare: Array) -> float:
     """The first w that passes their exact test."""
     while w <= -1 or math.log(u) > 3 * d * (math.log1p(w) - w + w * w / 2 - w * w * w / 3):
         z = np.float64(normal_pair(*halves(bits.draw(spare)))[0])
-        w, u = z / math.sqrt(9 * d), bits.uniform(spare)
+        w = z / math.sqrt(9 * d)
+        u = bits.uniform(spare)
     return w
 
 
@@ -67,26 +79,34 @@ def _retried(d: float, w: float, u: float, spare: Array) -> float:
 def _add_gamma(
     means: Array, shapes: Array, variant: Array, z: Array, u: Array, spare: Array, out: Array
 ) -> None:
-    """A pass without branches settles nearly all draws, and a second one the rest. A shape below 1 is drawn
-    as that shape plus 1, times a uniform to the power 1 / shape."""
-    several, unsettled = len(means) > 1, 0
-    d = shapes[0] - 1 / 3
-    step, scale = 1 / math.sqrt(9 * d), means[0] * d / shapes[0]
-    if not several and shapes[0] >= 1:
+    """Gamma times by Marsaglia and Tsang's method of rejection.
+
+    A pass without branches settles nearly all draws, and a second one the rest. A shape below 1 is drawn
+    as that shape plus 1, times a uniform to the power 1 / shape.
+    """
+    has_variants = len(means) > 1
+    if not has_variants and shapes[0] >= 1:
+        d = shapes[0] - 1 / 3
+        step = 1 / math.sqrt(9 * d)
+        scale = means[0] * d / shapes[0]
+        unsettled = 0
         for n in range(len(out)):
             w = step * z[n]
             sure = _surely_accepted(d, w, u[n])
             out[n] += scale * (1 + w) * (1 + w) * (1 + w) if sure else 0.0
             u[n] = _SETTLED if sure else u[n]
-            unsettled += not sure
+            unsettled += 0 if sure else 1
         if not unsettled:
             return
     for n in range(len(out)):
         if u[n] != _SETTLED:
-            mean, shape = means[variant[n] * several], shapes[variant[n] * several]
+            own = variant[n] if has_variants else 0
+            mean = means[own]
+            shape = shapes[own]
             d = shape - 1 / 3 if shape >= 1 else shape + 2 / 3
             w = z[n] / math.sqrt(9 * d)
-            w = w if _surely_accepted(d, w, u[n]) else _retried(d, w, u[n], spare)
+            if not _surely_accepted(d, w, u[n]):
+                w = _retried(d, w, u[n], spare)
             lowered = exp(log(unit(np.int32(bits.draw(spare)))) / Single(shape)) if shape < 1 else 1.0
             out[n] += mean * d / shape * (1 + w) * (1 + w) * (1 + w) * lowered
 
@@ -109,7 +129,7 @@ def _exponential(means: Array, sds: Array, variant: Array, draws: Draws, spare: 
 
 
 def _gamma(means: Array, sds: Array, variant: Array, draws: Draws, spare: Array, out: Array) -> None:
-    shapes = np.array([1 / (cv * cv) if cv > _STEADY else _RIGID for cv in _cvs(means, sds)])
+    shapes = np.array([1 / (cv * cv) if cv > _STEADY_CV else _STEADY_SHAPE for cv in _cvs(means, sds)])
     _add_gamma(means, shapes, variant, draws.normals(len(out)), draws.uniforms(len(out)), spare, out)
 
 
@@ -119,3 +139,4 @@ BY_NAME: dict[str, Callable[[Array, Array, Array, Draws, Array, Array], None]] =
     "gamma": _gamma,
     "exponential": _exponential,
 }
+"""For each distribution, the function that adds a task's times to `out`."""

@@ -13,7 +13,9 @@ from engine.compiled import inner
 
 Single = np.float32
 
-_ONE, _TWO, _LOG_2 = Single(1), Single(2), Single(math.log(2))
+_ONE = Single(1)
+_TWO = Single(2)
+_LOG_2 = Single(math.log(2))
 _FRACTION_BITS = 23
 _BITS_OF_ROOT_HALF = int(Single(math.sqrt(0.5)).view(np.int32))
 _ROUNDER = Single(1.5 * 2**_FRACTION_BITS)
@@ -26,7 +28,8 @@ _E2, _E3, _E4, _E5, _E6, _E7, _E8 = (Single(1 / math.factorial(n)) for n in rang
 
 @inner
 def log(x: Single) -> Single:
-    """With x = 2**k * m and m near 1, that is k log 2 + 2 artanh((m - 1) / (m + 1))."""
+    """The natural logarithm. With x = 2**k * m and m near 1, that is k log 2 + 2 artanh((m - 1) /
+    (m + 1))."""
     bits = Single(x).view(np.int32)
     k = np.int32(bits - _BITS_OF_ROOT_HALF) >> _FRACTION_BITS
     m = np.int32(bits - (k << _FRACTION_BITS)).view(Single)
@@ -37,7 +40,7 @@ def log(x: Single) -> Single:
 
 @inner
 def exp(x: Single) -> Single:
-    """With x = k log 2 + r and r near 0, that is exp(r) with k added to its exponent."""
+    """The exponential. With x = k log 2 + r and r near 0, that is exp(r) with k added to its exponent."""
     x = min(max(x, -_LARGEST_POWER), _LARGEST_POWER)
     rounded = x * (_ONE / _LOG_2) + _ROUNDER
     r = x - (rounded - _ROUNDER) * _LOG_2
@@ -48,8 +51,8 @@ def exp(x: Single) -> Single:
 
 @inner
 def sin_and_cos(angle: Single) -> tuple[Single, Single]:
-    """For an angle within an eighth of a turn from 0."""
+    """The sine and the cosine of an angle within an eighth of a turn from 0."""
     a = angle * angle
-    return angle * (_ONE - a * (_E3 - a * (_E5 - a * _E7))), _ONE - a * (
-        _E2 - a * (_E4 - a * (_E6 - a * _E8))
-    )
+    sin = angle * (_ONE - a * (_E3 - a * (_E5 - a * _E7)))
+    cos = _ONE - a * (_E2 - a * (_E4 - a * (_E6 - a * _E8)))
+    return sin, cos

@@ -22,17 +22,21 @@ def _next_exponential(seed: np.uint64) -> tuple[float, np.uint64]:
 @inner
 def _first_failure(u: float) -> float:
     """-log(1 - u), for which single precision is too coarse where failures are rare."""
-    return u * (1 + u * (1 / 2 + u / 3)) if u < _RARE else -float(log(np.float32(1 - u)))
+    if u < _RARE:
+        return u * (1 + u * (1 / 2 + u / 3))
+    return -float(log(np.float32(1 - u)))
 
 
 @inner
 def _repairs(work: float, seed: np.uint64) -> float:
-    """Their total length in mean repair times, for work in mean times between failures."""
-    worked, total = _first_failure(fraction(seed)), 0.0
+    """The total length of the repairs that some work meets, with mtbf and mttr as the two units of time."""
+    worked = _first_failure(fraction(seed))
+    total = 0.0
     while worked < work:
         repair, seed = _next_exponential(seed)
         running, seed = _next_exponential(seed)
-        worked, total = worked + running, total + repair
+        worked += running
+        total += repair
     return total
 
 
@@ -44,7 +48,8 @@ def add_repairs(work: np.ndarray, mtbf: float, mttr: float, words: np.ndarray, o
     lines on one stream therefore stop on the same items, for the same time. The time to the first failure is
     at least the draw's fraction, which rules most entries out without a logarithm.
     """
-    state, rate = (words[0], words[1], words[2], words[3]), 1 / mtbf
+    state = (words[0], words[1], words[2], words[3])
+    rate = 1 / mtbf
     for n in range(len(work)):
         bits, state = next_bits(state)
         if fraction(bits) < work[n] * rate:

@@ -5,10 +5,12 @@ import math
 import pytest
 import xlsxwriter
 from helpers import table, workbook
+from oracles import column
 
 from engine import BowlineError
 from engine.instances.reading import parse
 from engine.instances.tables.choices import Choices
+from engine.model import Layout
 
 CLEAN = "task,name,time,predecessors\n1,Öl prüfen,12.5,\n2,Fit,90,1\n3,Test,7,1; 2\n"
 HEAD = "task,time,predecessors\n"
@@ -16,7 +18,7 @@ HEAD = "task,time,predecessors\n"
 
 def meaning(instance):
     tasks = instance.tasks
-    return dict(zip(tasks, zip(instance.times, instance.descriptions, strict=True), strict=True)), {
+    return dict(zip(tasks, zip(instance.times, column(instance, "name"), strict=True), strict=True)), {
         (tasks[a], tasks[b]) for a, b in instance.precedence
     }
 
@@ -157,13 +159,13 @@ def test_optional_columns_and_workers():
         'fit lid,1:30,,,6,,1,a,"1,4",2\nseal,2,0.5,Fit Lid,,15%,2,,1-2,\n'
     )
     assert (found.workers, found.times, found.unit) == (("A", "S"), ((1.5, math.inf), (2, 0.5)), "min")
-    assert (found.precedence, found.sds, found.cvs, found.allowed) == (
+    assert (found.precedence, column(found, "sd"), column(found, "cv"), column(found, "allowed")) == (
         ((0, 1),),
         (0.1, None),
         (None, 0.15),
-        ((1, 4), (1, 2)),
+        ((0, 3), (0, 1)),
     )
-    assert found.today.to_dict() == {"stations": (0, 1), "workers": (0, 1), "buffers": (2,)}
+    assert found.today == Layout(stations=(0, 1), workers=(0, 1), buffers=(2,))
 
 
 @pytest.mark.parametrize(
@@ -180,7 +182,7 @@ def test_subtotals_and_summary_rows_are_no_tasks():
 
 def test_allowed_stations_are_renumbered_with_todays():
     found = table("task,time,predecessors,station,allowed stations\na,5,,10,10-20\nb,7,a,20,20\n")
-    assert found.allowed == ((1, 2), (2,))
+    assert column(found, "allowed") == ((0, 1), (1,))
 
 
 def test_assumptions_are_said():

@@ -36,7 +36,7 @@ def test_each_gives_its_right_value(name):
 
 def test_an_sd_shown_as_a_percentage_is_a_share_of_the_time():
     line = engine.read(SAMPLES / "percent-format.xlsx")
-    assert [line.deviation(task, 0, 0.0) for task in range(3)] == pytest.approx([5, 6, 6])
+    assert [task.deviation(task.time(), 0.0) for task in line.task_records] == pytest.approx([5, 6, 6])
 
 
 def test_formulas_without_values_are_refused_with_the_cause_and_the_cure():

@@ -3,11 +3,12 @@
 import statistics
 
 import pytest
+from oracles import column
 from writers import Sheet, delimited, reading, xlsx
 
 from engine import BowlineError
 from engine.instances.writing import task_rows
-from engine.model import Instance
+from engine.model import codec
 
 HEAD, ROWS = "task,time A,time B,predecessors\n", "a,10,20,\nb,-,8,a\nc,4,0,b\n"
 GRID = [["task", "time A", "time B", "predecessors"], ["a", 10, 20, ""], ["b", "", 8, "a"], ["c", 4, 0, "b"]]
@@ -39,10 +40,8 @@ READINGS = "element,reading 1,reading 2,reading 3,rating,allowance\na,10,12,14,{
 def test_variants_are_weighted_by_their_mix(content, choices):
     found, _ = reading(content, **choices)
     assert (found.tasks, found.times, found.workers) == (("a", "b", "c"), ((12.5,), (2,), (3,)), ())
-    assert [(v.name[-1], v.share, v.times) for v in found.variants] == [
-        ("A", 0.75, (10, 0, 4)),
-        ("B", 0.25, (20, 8, 0)),
-    ]
+    assert [(v.name[-1], v.share) for v in found.variants] == [("A", 0.75), ("B", 0.25)]
+    assert column(found, "variant_times") == ((10, 20), (0, 8), (4, 0))
 
 
 @pytest.mark.parametrize(
@@ -72,9 +71,9 @@ def test_bare_names_stay_workers_and_the_flag_is_named(content):
 @pytest.mark.parametrize(("rating", "allowance"), [("110%", "12%"), ("1.1", "0.12"), ("110", "12")])
 def test_readings_give_a_standard_time_and_its_deviation(rating, allowance):
     found, _ = reading(READINGS.format(rating, allowance))
-    assert [each.values for each in found.readings] == [(10, 12, 14), (5, 7)]
+    assert [each.values for each in column(found, "readings")] == [(10, 12, 14), (5, 7)]
     assert [time for (time,) in found.times] == pytest.approx([12 * 1.1 * 1.12, 6])
-    assert found.sds == pytest.approx([2 * 1.1 * 1.12, statistics.stdev([5, 7])])
+    assert column(found, "sd") == pytest.approx([2 * 1.1 * 1.12, statistics.stdev([5, 7])])
 
 
 @pytest.mark.parametrize(
@@ -90,7 +89,10 @@ def test_readings_give_a_standard_time_and_its_deviation(rating, allowance):
 )
 def test_readings_in_columns_or_in_repeated_rows(content, choices):
     found, _ = reading(content, **choices)
-    assert ([each.values for each in found.readings], found.precedence) == ([(10, 12, 14), (5, 7)], ((0, 1),))
+    assert ([each.values for each in column(found, "readings")], found.precedence) == (
+        [(10, 12, 14), (5, 7)],
+        ((0, 1),),
+    )
 
 
 def test_a_wild_reading_is_pointed_out_and_kept():
@@ -129,10 +131,13 @@ def test_what_cannot_be_meant_gets_a_message(content, choices, message):
 @pytest.mark.parametrize("content", ["Mix: A 2; B 1\n" + HEAD + ROWS, READINGS.format("110%", "12%")])
 def test_variants_and_readings_are_kept_whole(content):
     found, _ = reading(content)
-    assert Instance.from_dict(found.to_dict()) == found
+    assert codec.decode_instance(codec.encode_instance(found)) == found
     rows = task_rows(found, None, None)
     back, _ = reading(
         xlsx(Sheet([list(rows[0]), *([v if v is not None else "" for v in row.values()] for row in rows)]))
     )
-    assert (back.readings, back.sds) == (found.readings, found.sds)
-    assert [(v.name, pytest.approx(v.share), v.times) for v in back.variants] == list(found.variants)
+    assert (column(back, "readings"), column(back, "sd")) == (column(found, "readings"), column(found, "sd"))
+    assert [(v.name, pytest.approx(v.share)) for v in back.variants] == [
+        (v.name, v.share) for v in found.variants
+    ]
+    assert column(back, "variant_times") == column(found, "variant_times")

@@ -5,6 +5,7 @@ import zipfile
 
 import pytest
 from helpers import zipped
+from oracles import column
 from writers import Share, Sheet, meaning, ods, reading, xls, xlsx
 
 from engine import BowlineError
@@ -31,7 +32,7 @@ def test_a_merged_cell_counts_for_every_row_that_it_covers(book):
     ]
     found, notes = reading(book(Sheet(rows, merged=[(0, 0, 0, 3), (3, 1, 4, 1), (3, 2, 4, 2), (2, 3, 3, 3)])))
     assert meaning(found) == ({"a": 5, "b": 3, "c": 3}, {("a", "b"), ("a", "c")})
-    assert found.allowed == ((1, 2), (1, 2), ()) and "merged" in notes
+    assert column(found, "allowed") == ((0, 1), (0, 1), ()) and "merged" in notes
 
 
 @formats
@@ -56,7 +57,7 @@ def test_a_heading_merged_over_numbered_readings(book):
 @formats
 def test_a_percentage_is_no_length_of_time(book):
     found, _ = reading(book(Sheet([[*HEAD, "sd"], ["a", 50, "", Share(0.1)], ["b", 30, "a", 2]])))
-    assert [found.deviation(task, 0, 0.0) for task in range(2)] == [5, 2]
+    assert [task.deviation(task.time(), 0.0) for task in found.task_records[:2]] == [5, 2]
 
 
 @formats

@@ -5,7 +5,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from engine import graph
+from engine import graph, model
 from engine.errors import BowlineError, quoted
 from engine.instances.tables.cells.grid import Row
 from engine.instances.tables.choices import Choices
@@ -20,17 +20,17 @@ from engine.instances.tables.roles import mix
 from engine.instances.tables.roles.assignment import Roles
 from engine.instances.tables.roles.frame import Frame
 from engine.instances.tables.rows.body import Body
-from engine.model import CANNOT, Instance, Variant, mean_times
+from engine.model import CANNOT, Instance, Rules, Variant, Worker, mean_time
 
 
-def _variants(roles: Roles, times: list[tuple[float, ...]], findings: Findings) -> tuple[Variant, ...]:
+def _variants(roles: Roles, findings: Findings) -> tuple[Variant, ...]:
     columns, found = roles.timing.columns, roles.timing.mix
     shares = found.shares if found else [1.0] * len(columns)
     if not 0 < (total := math.fsum(shares)) < math.inf:
         raise BowlineError("the mix needs a share above 0 for at least one variant.")
     variants = tuple(
-        Variant(mix.bare_name(column.label), share / total, tuple(row[n] for row in times))
-        for n, (column, share) in enumerate(zip(columns, shares, strict=True))
+        Variant(mix.bare_name(column.label), share / total)
+        for column, share in zip(columns, shares, strict=True)
     )
     described = ", ".join(f"{quoted(variant.name)} {100 * variant.share:.3g}%" for variant in variants)
     if not found:
@@ -75,7 +75,12 @@ def _sketch(
     known = tuple((min(filter(math.isfinite, row), default=0.0),) for row in times)
     free = set(graph.topological_order(len(ids), arcs))
     with contextlib.suppress(BowlineError):
-        return Instance(name, ids, known, tuple((a, b) for a, b in arcs if a < b or b in free), unit=unit)
+        return Instance(
+            name,
+            tuple(map(model.Task, ids, known)),
+            tuple((a, b) for a, b in arcs if a < b or b in free),
+            unit=unit,
+        )
     return None
 
 
@@ -102,32 +107,39 @@ def instance_of(
     else:
         times = [reader.times(row, 0.0 if times_are == "variants" else CANNOT) for row in rows]
     workers = _workers(tasks, roles, times, findings) if times_are == "workers" else ()
-    variants = _variants(roles, times, findings) if times_are == "variants" else ()
+    variants = _variants(roles, findings) if times_are == "variants" else ()
     today, numbering = todays_line(rows, body.idle_stations, roles, workers, times, findings)
     allowed = allowed_stations(rows, roles.one.get("allowed"), numbering, findings)
     together, apart = (
         equipment.pairs_of(tasks, roles.one.get(role), findings) for role in ("together", "apart")
     )
     stoppages = equipment.stoppages_of(rows, roles, reader, findings)
+    means = [(mean_time(row, variants),) for row in times] if variants else times
     if findings.problems:
-        return _sketch(name, tasks, mean_times(variants) if variants else times, arcs, reader.unit)
-    descriptions = tuple(row.text(roles.one.get("name")) for row in rows)
+        return _sketch(name, tasks, means, arcs, reader.unit)
+    machines = equipment.machines_of(rows, roles.one.get("machine"))
+    records = tuple(
+        model.Task(
+            id=task.id,
+            times=means[n],
+            name=task.row.text(roles.one.get("name")),
+            sd=sds[n],
+            cv=cvs[n],
+            allowed=tuple(number - 1 for number in allowed[n]),
+            machine=machines[n] if machines else "",
+            stoppage=stoppages[n] if stoppages else None,
+            readings=readings[n] if readings else None,
+            variant_times=times[n] if variants else (),
+        )
+        for n, task in enumerate(tasks)
+    )
     return Instance(
         name=name,
-        tasks=tuple(task.id for task in tasks),
-        times=mean_times(variants) if variants else tuple(times),
+        task_records=records,
         precedence=tuple(arcs),
-        workers=workers,
-        unit=reader.unit,
-        descriptions=descriptions if any(descriptions) else (),
-        sds=sds if any(sd is not None for sd in sds) else (),
-        cvs=cvs if any(cv is not None for cv in cvs) else (),
-        allowed=allowed if any(allowed) else (),
-        today=today,
+        worker_records=tuple(map(Worker, workers)),
         variants=variants,
-        readings=tuple(readings),
-        together=together,
-        apart=apart,
-        machines=equipment.machines_of(rows, roles.one.get("machine")),
-        stoppages=stoppages,
+        rules=Rules(together, apart),
+        today=today,
+        unit=reader.unit,
     )
