@@ -75,12 +75,15 @@ def chart(
     clickable: bool = False,
     on_click: Callable[[dict[str, Any]], None] | None = None,
 ) -> dict[str, Any] | None:
-    """Draw a chart in a card. Returns the point that was clicked, if any; `on_click` gets it at once."""
+    """Draw a chart in a card, and return the point that was clicked, if any.
+
+    `on_click` is called with that point before the page is drawn again.
+    """
 
     def clicked() -> None:
-        for point in st.session_state[key].selection.points[:1]:
-            if on_click:
-                on_click(point)
+        points = st.session_state[key].selection.points
+        if points and on_click:
+            on_click(points[0])
 
     figure = plotting.as_figure(content)
     with st.container(border=True):

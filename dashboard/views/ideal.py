@@ -1,4 +1,4 @@
-"""The ideal bowl for a line of one's choosing."""
+"""A form that finds the ideal bowl for a line that the user describes."""
 
 import functools
 
@@ -10,41 +10,44 @@ from engine import options
 from engine.reporting import words
 from engine.reporting.study import ideal
 
-_MOST_STATIONS, _MOST_PLACES = 30, 20
-_FOLLOWS = {"proportional": "One task", "root": "Many tasks"}
+_MOST_STATIONS = 30
+_MOST_PLACES = 20
+_DEVIATION_LABELS = {"proportional": "One task", "root": "Many tasks"}
 
-_found = functools.lru_cache(maxsize=64)(lambda stations, **more: engine.ideal(stations, **more))
+_cached_ideal = functools.lru_cache(maxsize=64)(engine.ideal)
 
 
 def _keep_showing() -> None:
-    """The answer then outlasts the redraws for a running study."""
+    """Remember that the user asked, so that the answer stays when a running study redraws the page."""
     st.session_state.wants_ideal = True
 
 
 @st.fragment
 def show() -> None:
+    """Draw the form, and the answer once it has been asked for."""
     with st.expander("The ideal bowl, if work could be divided freely"):
         with st.form("ideal", border=False):
             with st.container(horizontal=True):
-                stations = st.number_input("Line length", 3, _MOST_STATIONS, 5)
-                asked = {
-                    "cv": decimal_input("Station variability", "cv", 0.3),
-                    "buffers": st.number_input("Places in each gap", 0, _MOST_PLACES, 0),
-                    "distribution": st.selectbox("Station times", options.DISTRIBUTIONS),
-                    "deviation": st.selectbox(
-                        "A station has",
-                        options.DEVIATIONS,
-                        format_func=_FOLLOWS.__getitem__,
-                        help="With one task its deviation follows its load in proportion, and with many as "
-                        "the root.",
-                    ),
-                }
+                stations = st.number_input("Line length", min_value=3, max_value=_MOST_STATIONS, value=5)
+                cv = decimal_input("Station variability", "cv", 0.3)
+                buffers = st.number_input("Places in each gap", min_value=0, max_value=_MOST_PLACES, value=0)
+                distribution = st.selectbox("Station times", options.DISTRIBUTIONS)
+                deviation = st.selectbox(
+                    "A station has",
+                    options.DEVIATIONS,
+                    format_func=_DEVIATION_LABELS.__getitem__,
+                    help="With one task, a station's deviation grows in proportion to its load. With many, "
+                    "it grows with the square root of its load.",
+                )
             st.form_submit_button("Find the ideal bowl", on_click=_keep_showing)
-        if "wants_ideal" not in st.session_state or asked["cv"] is None:
+        if "wants_ideal" not in st.session_state or cv is None:
             return
+
         with st.spinner("Searching"):
-            found = _found(stations, **asked)
-        st.markdown(words.ideal_sentence(found.gain_percent, *found.gain_ci))
-        if found.warning:
-            st.warning(literal(found.warning))
-        chart(ideal.loads(found.loads), "ideal_loads")
+            bowl = _cached_ideal(
+                stations, cv=cv, buffers=buffers, distribution=distribution, deviation=deviation
+            )
+        st.markdown(words.ideal_sentence(bowl.gain_percent, *bowl.gain_ci))
+        if bowl.warning:
+            st.warning(literal(bowl.warning))
+        chart(ideal.loads(bowl.loads), "ideal_loads")

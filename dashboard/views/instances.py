@@ -1,4 +1,4 @@
-"""Every line in the selection. A click opens one."""
+"""The Instances page: every line in the selection. A click opens one."""
 
 import math
 
@@ -17,10 +17,9 @@ _VERDICTS = {
     "unconfirmed": "Not confirmed",
     "published": "Wins by the paper's test",
 }
-_SIGNED = "%+.3f"
 _COLUMNS = {
     "Gain (%)": st.column_config.NumberColumn(
-        format=_SIGNED, help="The best bowl's output over the balanced line's."
+        format="%+.3f", help="The best bowl's output over the balanced line's."
     ),
     "± (%)": st.column_config.NumberColumn(format="%.3f", help="Half the gain's 95% interval."),
     "Depth (%)": st.column_config.NumberColumn(help="The best bowl: how much less for each step inwards."),
@@ -28,28 +27,45 @@ _COLUMNS = {
 }
 
 
-def _table(rows: pd.DataFrame) -> pd.DataFrame:
-    classes = {
-        words.TITLES[c]: rows[c].map(words.label, na_action="ignore")
-        for c in findings.GROUPINGS[1:]
-        if rows[c].notna().any()
-    }
-    return pd.DataFrame(
-        {
-            "Instance": rows["instance"],
-            "Stations": rows["stations"],
-            "Gain (%)": rows["gain_percent"],
-            "± (%)": rows["gain_high"] - rows["gain_percent"],
-            "Depth (%)": rows["best_parameter"].map(words.depth),
-            "Confirmed": rows["confirmed"],
-            "Paper's test": rows["published_bowl"],
-            **classes,
-        }
-        | ({} if rows["proved"].all() else {"Proved": rows["proved"]})
+def show() -> None:
+    """Draw the line that the address names, or else the list of lines."""
+    scope = notices.scope_with_results()
+    if not scope:
+        return
+    if navigation.asked("instance"):
+        results = session.query(findings.results, scope.view)
+        if case_ids := navigation.chosen("instance", results["case_id"].tolist(), "instance"):
+            instance.show(scope, results[results["case_id"] == case_ids[0]].iloc[0])
+            return
+        st.info("The instance in this link is not in the selection. Here are those that are.")
+        navigation.publish()
+    _listing(scope)
+
+
+def _listing(scope: session.Scope) -> None:
+    st.title("Instances", anchor=False)
+    asked_verdicts = navigation.chosen("verdict", list(_VERDICTS), "verdict")
+    verdict = asked_verdicts[0] if asked_verdicts else "all"
+    gain_range = _gain_range()
+    _filters(verdict, gain_range)
+
+    results = session.query(findings.results, scope.view, verdict, gain_range)
+    if results.empty:
+        st.info("No line in the selection has this verdict and gain.")
+        return
+    st.caption(
+        f"{words.counted(len(results), 'line')}. Click a point or a row to open one, or a heading to sort."
     )
+    if click := widgets.chart(figures.gain_points(results), "points", clickable=True):
+        navigation.go("instances", instance=[click["customdata"][0]])
+    clicked_row = widgets.clickable_table(_table(results), "lines", column_config=_COLUMNS)
+    if clicked_row is not None:
+        navigation.go("instances", instance=[results["case_id"].iloc[clicked_row]])
+    notices.caveats(scope, int(results["generated"].sum()), int((~results["proved"]).sum()))
 
 
 def _gain_range() -> tuple[float, float] | None:
+    """The range of gains in the address, if it has two finite numbers."""
     try:
         low, high = map(float, navigation.asked("gain"))
     except ValueError:
@@ -57,12 +73,8 @@ def _gain_range() -> tuple[float, float] | None:
     return (low, high) if math.isfinite(low + high) else None
 
 
-def _listing(scope: session.Scope) -> None:
-    st.title("Instances", anchor=False)
-    verdict, gains = (
-        next(iter(navigation.chosen("verdict", list(_VERDICTS), "verdict")), "all"),
-        _gain_range(),
-    )
+def _filters(verdict: str, gain_range: tuple[float, float] | None) -> None:
+    """The choice of a verdict, and a button that removes the range of gains."""
     with st.container(horizontal=True):
         st.segmented_control(
             "Verdict",
@@ -72,30 +84,26 @@ def _listing(scope: session.Scope) -> None:
             label_visibility="collapsed",
             **navigation.bound("verdict", verdict),
         )
-        if gains and st.button(f"Gains from {gains[0]:.2f}% to {gains[1]:.2f}%", icon=":material/close:"):
-            navigation.go("instances", gain=[])
-    rows = session.query(findings.results, scope.view, verdict, gains)
-    if rows.empty:
-        st.info("No line in the selection has this verdict and gain.")
-        return
-    st.caption(
-        f"{words.counted(len(rows), 'line')}. Click a point or a row to open one, or a heading to sort."
-    )
-    if point := widgets.chart(figures.gain_points(rows), "points", clickable=True):
-        navigation.go("instances", instance=[point["customdata"][0]])
-    if (row := widgets.clickable_table(_table(rows), "lines", column_config=_COLUMNS)) is not None:
-        navigation.go("instances", instance=[rows["case_id"].iloc[row]])
-    notices.caveats(scope, int(rows["generated"].sum()), int((~rows["proved"]).sum()))
+        if gain_range:
+            low, high = gain_range
+            if st.button(f"Gains from {low:.2f}% to {high:.2f}%", icon=":material/close:"):
+                navigation.go("instances", gain=[])
 
 
-def show() -> None:
-    if not (scope := notices.scope_with_results()):
-        return
-    if navigation.asked("instance"):
-        rows = session.query(findings.results, scope.view)
-        if found := navigation.chosen("instance", rows["case_id"].tolist(), "instance"):
-            instance.show(scope, rows[rows["case_id"] == found[0]].iloc[0])
-            return
-        st.info("The instance in this link is not in the selection. Here are those that are.")
-        navigation.publish()
-    _listing(scope)
+def _table(results: pd.DataFrame) -> pd.DataFrame:
+    """The list as it is shown. Columns that would say nothing are left out."""
+    columns = {
+        "Instance": results["instance"],
+        "Stations": results["stations"],
+        "Gain (%)": results["gain_percent"],
+        "± (%)": results["gain_high"] - results["gain_percent"],
+        "Depth (%)": results["best_parameter"].map(words.depth),
+        "Confirmed": results["confirmed"],
+        "Paper's test": results["published_bowl"],
+    }
+    for grouping in findings.GROUPINGS:
+        if grouping != "stations" and results[grouping].notna().any():
+            columns[words.TITLES[grouping]] = results[grouping].map(words.label, na_action="ignore")
+    if not results["proved"].all():
+        columns["Proved"] = results["proved"]
+    return pd.DataFrame(columns)

@@ -1,4 +1,4 @@
-"""The paper's seven tables, with this run's figures beside them, under both tie rules."""
+"""The Replication page: the paper's seven tables beside this run's figures, under both tie rules."""
 
 import functools
 
@@ -8,7 +8,8 @@ from dashboard import actions, launches, navigation, notices, session, widgets
 from dashboard.widgets import literal
 from engine.instances.published.catalog import STRUCTURES
 from engine.reporting import words
-from engine.reporting.study import paper_tables, replication
+from engine.reporting.study import paper_tables, replication, replication_charts
+from engine.reporting.study.paper_tables import PaperCell
 from engine.reporting.study.replication import Replication
 from engine.runs import selection
 from engine.runs.job_size import size_of_run
@@ -16,32 +17,48 @@ from engine.runs.launching import OtherTies
 from engine.runs.selection import Selection
 
 
-def _open(cell: paper_tables.Cell) -> None:
-    group = (
-        "variance" if cell["table"] == 7 else "structure" if cell["group"] in STRUCTURES else "distribution"
-    )
-    picked = {
-        group: cell["group"],
-        "stations": cell["stations"],
-        "problem": cell["problem"],
-        "experiment": cell["experiment"],
-    }
-    navigation.go_unfiltered("instances", **{key: [value] for key, value in picked.items() if value})
+def show() -> None:
+    """Draw the page for the whole of the selected run. The sidebar's filters do not apply."""
+    st.title("This run beside the paper", anchor=False)
+    scope = notices.scope_with_results(filtered=False)
+    if not scope:
+        return
+    study = session.query(replication.gather, scope.run.run_id, scope.view.condition_id or 1)
+    if study.differences:
+        st.warning("**This is not the paper's study.** " + literal(" ".join(study.differences)))
+    else:
+        st.success("This run has the paper's instances and settings.")
+    _overall(study)
+    if study.missing:
+        _offer_other_ties(study)
+    _tables(study)
 
 
-def _offer(found: Replication) -> None:
-    """The same study under the tie rule that is missing."""
-    run = found.run
+def _overall(study: Replication) -> None:
+    problems = list(study.own.counts)
+    left, right = st.columns(2)
+    for problem in problems:
+        finding = literal(replication.finding(study, problem))
+        detail = literal(" ".join(replication.sentences(study, problem)))
+        left.markdown(f"**{finding}** {detail}")
+    with right:
+        bars = replication_charts.overall(study, problems)
+        widgets.chart(bars, "overall", "A lighter middle, in all", replication.METHOD)
+
+
+def _offer_other_ties(study: Replication) -> None:
+    """Offer the same study under the missing tie rule: as a button, or as a command if it is too large."""
+    run = study.run
     settings = run.settings.with_other_ties
     order = OtherTies(run.run_id)
-    what = words.TIES[settings.ties].lower()
+    rule = words.TIES[settings.ties].lower()
     if settings.placebos:
-        what += ", as the paper did, and with the placebo"
+        rule += ", as the paper did, and with the placebo"
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         if launches.carrying_out(order):
-            st.markdown(f"The same study is under way with {what}.")
+            st.markdown(f"The same study is under way with {rule}.")
             return
-        st.markdown(f"This study has not been run with {what}.", width="stretch")
+        st.markdown(f"This study has not been run with {rule}.", width="stretch")
         if session.read_only():
             return
         if session.query(size_of_run, run.run_id, settings).excess():
@@ -52,55 +69,47 @@ def _offer(found: Replication) -> None:
             actions.button("Run it too", f"other_ties_{run.run_id}", start, type="primary")
 
 
-def _overall(found: Replication) -> None:
-    problems = list(found.own.counts)
-    left, right = st.columns(2)
-    for problem in problems:
-        said = literal(" ".join(replication.sentences(found, problem)))
-        left.markdown(f"**{literal(replication.finding(found, problem))}** {said}")
-    with right:
-        widgets.chart(
-            replication.overall_figure(found, problems),
-            "overall",
-            "A lighter middle, in all",
-            replication.METHOD,
-        )
-    if found.missing:
-        _offer(found)
-
-
-def show() -> None:
-    st.title("This run beside the paper", anchor=False)
-    if not (scope := notices.scope_with_results(filtered=False)):
-        return
-    found = session.query(replication.gather, scope.run.run_id, scope.view.condition_id or 1)
-    if found.differences:
-        st.warning("**This is not the paper's study.** " + literal(" ".join(found.differences)))
-    else:
-        st.success("This run has the paper's instances and settings.")
-    _overall(found)
-    if not (tables := sorted({cell["table"] for cell in found.own.cells})):
+def _tables(study: Replication) -> None:
+    """One of the paper's tables at a time, as a chart and as rows."""
+    tables = sorted({cell.table for cell in study.own.cells})
+    if not tables:
         st.info("None of this run's lines belongs in one of the paper's tables.")
         return
-    table = (
-        st.segmented_control(
-            "Table",
-            tables,
-            default=tables[0],
-            required=True,
-            format_func="Table {}".format,
-            label_visibility="collapsed",
-        )
-        or tables[0]
+    chosen = st.segmented_control(
+        "Table",
+        tables,
+        default=tables[0],
+        required=True,
+        format_func="Table {}".format,
+        label_visibility="collapsed",
     )
-    shown = [cell for cell in found.own.cells if cell["table"] == table]
-    figure = replication.table_figure(found, table)
-    if point := widgets.chart(figure, f"chart_{table}", paper_tables.TITLES[table], clickable=True):
-        _open(shown[point["point_index"]])
-    row = widgets.clickable_table(replication.rows(found, table), f"table_{table}", height="content")
-    if row is not None:
-        _open(shown[row])
+    table = chosen or tables[0]
+    cells = study.own_cells(table)
+
+    bars = replication_charts.of_table(study, table)
+    if click := widgets.chart(bars, f"chart_{table}", paper_tables.TITLES[table], clickable=True):
+        _open_lines(cells[click["point_index"]])
+    clicked_row = widgets.clickable_table(replication.rows(study, table), f"table_{table}", height="content")
+    if clicked_row is not None:
+        _open_lines(cells[clicked_row])
     st.caption(
-        f"{replication.key_to_rows(found)} The paper is Castellucci and Costa's “A new look at the bowl "
+        f"{replication.key_to_rows(study)} The paper is Castellucci and Costa's “A new look at the bowl "
         "phenomenon”. Click a row or a bar to see its lines."
     )
+
+
+def _open_lines(cell: PaperCell) -> None:
+    """Go to the list of the lines in one cell."""
+    if cell.table == paper_tables.MIXED_WORKERS_TABLE:
+        group_key = "variance"
+    elif cell.group in STRUCTURES:
+        group_key = "structure"
+    else:
+        group_key = "distribution"
+    filters = {
+        group_key: cell.group,
+        "stations": cell.stations,
+        "problem": cell.problem,
+        "experiment": cell.experiment,
+    }
+    navigation.go_unfiltered("instances", **{key: [value] for key, value in filters.items() if value})

@@ -144,7 +144,7 @@ def report(
 ) -> None:
     """Write a run's findings as one HTML file that opens offline, or as PowerPoint slides."""
     from engine.reporting import reports
-    from engine.reporting.study import story
+    from engine.reporting.study import section
     from engine.runs.selection import command_of
 
     kind = kind_of(output, ["html", "htm", "pptx"], store)
@@ -158,7 +158,7 @@ def report(
         structures=structures,
         times=times,
     )
-    sections = story.sections(database, run, view)
+    sections = section.sections(database, run, view)
     if not sections:
         raise BowlineError(
             f"Run {run.run_id} has no finished line that matches, so there is nothing to report."

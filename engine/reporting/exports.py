@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 import xlsxwriter
@@ -13,39 +14,49 @@ from engine.reporting.design import answer, tables, topics
 
 FORMATS = ("csv", "xlsx", "parquet")
 _MOST_SHEET_ROWS = 1_048_575
+_WIDEST_COLUMN_PIXELS = 450
 
 
 def workbook(sheets: Mapping[str, Sequence[Mapping[str, object]]]) -> bytes:
+    """An Excel file with a sheet for each name. The keys of a sheet's first row are its headings."""
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
-            for column, title in enumerate(rows[0] if rows else ()):
-                sheet.write_string(0, column, title, bold)
-                for number, row in enumerate(rows, 1):
-                    if isinstance(value := row[title], str):
-                        sheet.write_string(number, column, value)
-                    elif not pd.isna(value):
-                        sheet.write(number, column, value)
+            if rows:
+                _write_rows(sheet, rows, heading_format=bold)
             sheet.freeze_panes(1, 0)
-            sheet.autofit(450)
+            sheet.autofit(_WIDEST_COLUMN_PIXELS)
     return file.getvalue()
 
 
-def _defused(value: object) -> object:
+def _write_rows(sheet: Any, rows: Sequence[Mapping[str, object]], heading_format: Any) -> None:
+    for column, heading in enumerate(rows[0]):
+        sheet.write_string(0, column, heading, heading_format)
+        for number, row in enumerate(rows, 1):
+            value = row[heading]
+            if isinstance(value, str):
+                sheet.write_string(number, column, value)  # `write` would take "=1+1" for a formula.
+            elif not pd.isna(value):
+                sheet.write(number, column, value)
+
+
+def _never_a_formula(value: object) -> object:
     """CSV has no types, so only a leading apostrophe keeps a spreadsheet from running a cell as a formula."""
-    return (
-        f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
-    )
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")):
+        return f"'{value}"
+    return value
 
 
 def results_file(results: pd.DataFrame, kind: str) -> bytes:
+    """A study's results as a file in one of the `FORMATS`."""
     if kind == "parquet":
         return results.to_parquet(index=False)
     if kind == "csv":
-        text = {name: results[name].map(_defused) for name in results.select_dtypes(["str", "object"])}
-        return results.assign(**text).to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
+        text_columns = results.select_dtypes(["str", "object"])
+        safe = results.assign(**{name: results[name].map(_never_a_formula) for name in text_columns})
+        return safe.to_csv(index=False, lineterminator="\n").encode("utf-8-sig")
     if len(results) > _MOST_SHEET_ROWS:
         raise BowlineError(f"{len(results):,} rows do not fit a worksheet. Export CSV or Parquet.")
     return workbook({"Results": results.to_dict("records")})

@@ -13,7 +13,8 @@ from engine.reporting.charts import Chart
 from engine.reporting.design import answer, figures, sheets, tables, topics, watching
 from engine.reporting.design import story as design_story
 from engine.reporting.precedence import precedence_graph
-from engine.reporting.study import replication, story, summary
+from engine.reporting.study import charts, story, summary
+from engine.reporting.study.section import Section
 from engine.store.database import Database
 from engine.store.runs import Run
 
@@ -23,8 +24,8 @@ _TEMPLATES = jinja2.Environment(
 )
 
 
-def _chart(chart: Chart | go.Figure, height: int = 250, width: int = _CHART_WIDTH) -> Markup:
-    """A fixed size, so that the page prints as it looks."""
+def _chart(chart: Chart | go.Figure, height: int, width: int = _CHART_WIDTH) -> Markup:
+    """A chart as HTML. Its size is fixed, so that the page prints as it looks."""
     drawn = plotting.as_figure(chart).to_dict()
     look = {
         "font": {"size": 11, "color": style.INK},
@@ -36,49 +37,57 @@ def _chart(chart: Chart | go.Figure, height: int = 250, width: int = _CHART_WIDT
 
 
 def _page(template: str, **values: object) -> str:
+    """Fill in a template. The page holds Plotly's script, so it needs no network."""
     return _TEMPLATES.get_template(template).render(
         plotly=Markup(get_plotlyjs()), today=dt.date.today(), **values
     )
 
 
-def _captioned(database: Database, section: story.Section) -> list[tuple[str, Markup]]:
-    wide, narrow = story.report_points(database, section)
-    sizes = [(220, 2 * _CHART_WIDTH)] * len(wide) + [(195, _CHART_WIDTH)] * len(narrow)
-    return [
-        (point.finding, _chart(point.chart, *size)) for point, size in zip(wide + narrow, sizes, strict=True)
-    ]
+def _captioned_charts(database: Database, section: Section) -> list[tuple[str, Markup]]:
+    """A section's charts, each with its finding as a caption. The first ones take the page's whole width."""
+    wide = [story.shares(panel) for panel in charts.share_panels(section.groups)]
+    narrow = [story.best_depth(section), story.spread(section)]
+    if of_ideal := story.against_ideal(database, section):
+        narrow.append(of_ideal)
+    captioned = [(point.finding, _chart(point.chart, height=220, width=2 * _CHART_WIDTH)) for point in wide]
+    captioned += [(point.finding, _chart(point.chart, height=195)) for point in narrow]
+    return captioned
 
 
 def _provenance(run: Run, command: str) -> list[tuple[str, str]]:
     return [*summary.provenance(run), ("Command", command)]
 
 
-def findings_report(database: Database, sections: list[story.Section], command: str) -> str:
-    first, idea = sections[0], story.idea("mean")
-    problems = list(dict.fromkeys(section.view.problem or "salbp" for section in sections))
+def findings_report(database: Database, sections: list[Section], command: str) -> str:
+    """An HTML report on one or more sections of a run. `command` is the one that repeats the run."""
+    run = sections[0].run
+    idea = story.idea("mean")
+    study = story.replication_of(database, sections[0])
+    beside_paper = story.beside_paper(study, sections)
     return _page(
         "findings.html",
-        title=f"Bowline findings: {first.run.name}",
+        title=f"Bowline findings: {run.name}",
         idea=idea,
-        picture=_chart(idea.chart, 110),
+        picture=_chart(idea.chart, height=110),
         method=(story.PROCEDURE, story.TESTS, story.CREDIT),
-        sections=[(section, _captioned(database, section)) for section in sections],
-        verdict_sentence=summary.verdict_sentence,
+        sections=[(section, _captioned_charts(database, section)) for section in sections],
         beside_paper=[
-            (point, _chart(point.chart, 240, 2 * _CHART_WIDTH))
-            for point in story.beside_paper(database, first, problems)
+            (point, _chart(point.chart, height=240, width=2 * _CHART_WIDTH)) for point in beside_paper
         ],
-        missing=replication.gather(database, first.run.run_id, first.view.condition_id or 1).missing,
-        provenance=_provenance(first.run, command),
+        replication_method=beside_paper[0].method,
+        missing=study.missing,
+        provenance=_provenance(run, command),
     )
 
 
-def findings_slides(database: Database, sections: list[story.Section], command: str) -> bytes:
+def findings_slides(database: Database, sections: list[Section], command: str) -> bytes:
+    """A PowerPoint deck that says what `findings_report` says."""
     from engine.reporting.slides.deck import deck  # The library takes a moment to load.
 
     first = sections[0]
+    title = f"{words.cut(first.run.name)}: {first.selection}"
     source = "; ".join(f"{name}: {value}" for name, value in _provenance(first.run, command))
-    return deck(f"{words.cut(first.run.name)}: {first.selection}", story.talk(database, sections), source)
+    return deck(title, story.talk(database, sections), source)
 
 
 def design_slides(design: Design) -> bytes:

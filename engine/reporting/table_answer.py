@@ -8,60 +8,78 @@ from engine.instances.tables.table import Table
 from engine.model import Instance
 from engine.reporting import words
 
-_WHY = {
+_EVIDENCE = {
     "own": "its heading",
     "hint": "its heading and content",
     "content": "its content",
     "choice": "your choice",
 }
-_EXAMPLES = 3
+_EXAMPLE_ROWS = 3
+_MOST_COLUMNS = 60
 
 
 def summary(instance: Instance) -> str:
-    work = (
-        f"{instance.total_time:,.6g} {options.UNITS[instance.unit]} of work"
-        if instance.unit
-        else f"a total time of {instance.total_time:,.6g} (no unit given)"
-    )
-    several = {
-        "workers": f"{len(instance.workers)} different workers, and the fastest counted for each task",
-        "variants": f"{len(instance.variants)} variants, weighted by their mix",
-        "readings": words.counted(sum(len(each.values) for each in instance.readings), "stopwatch reading"),
-    }
-    rules, stopping = len(instance.together) + len(instance.apart), sum(map(bool, instance.stoppages))
-    more = [several[instance.times_are]] if instance.times_are else []
-    more += [words.counted(rules, "rule")] * bool(rules)
-    more += [f"{words.counted(stopping, 'task')} with stoppages"] * bool(stopping)
-    return (
-        f"{instance.name}: {words.counted(len(instance.tasks), 'task')}, "
-        f"{words.counted(len(instance.precedence), 'precedence')}, {work}"
-        + "".join(f"; {part}" for part in more)
-        + "."
-    )
+    """One sentence on what an instance holds."""
+    if instance.unit:
+        work = f"{instance.total_time:,.6g} {options.UNITS[instance.unit]} of work"
+    else:
+        work = f"a total time of {instance.total_time:,.6g} (no unit given)"
+    tasks = words.counted(len(instance.tasks), "task")
+    precedences = words.counted(len(instance.precedence), "precedence")
+    parts = [f"{instance.name}: {tasks}, {precedences}, {work}"]
+
+    if instance.times_are == "workers":
+        parts.append(f"{len(instance.workers)} different workers, and the fastest counted for each task")
+    elif instance.times_are == "variants":
+        parts.append(f"{len(instance.variants)} variants, weighted by their mix")
+    elif instance.times_are == "readings":
+        reading_count = sum(len(task.readings.values) for task in instance.task_records if task.readings)
+        parts.append(words.counted(reading_count, "stopwatch reading"))
+
+    rule_count = len(instance.rules.together) + len(instance.rules.apart)
+    if rule_count:
+        parts.append(words.counted(rule_count, "rule"))
+    if instance.task_stoppages:
+        parts.append(f"{words.counted(len(instance.task_stoppages), 'task')} with stoppages")
+    return "; ".join(parts) + "."
 
 
 def column_rows(table: Table) -> list[dict[str, str]]:
-    rows = (table.body.tasks or [row for row in table.frame.rows[:50] if row.filled])[:_EXAMPLES]
-    shown = [c for c in table.roles.columns if c.role or c.title or any(row.text(c) for row in rows)]
-    return [
-        {
-            "Row" if table.frame.grid.across else "Column": column.letter,
-            "Heading": column.title[:40],
-            "Read as": (column.role or "-")
-            + f" ({column.unit})" * bool(column.unit and column.role == "time"),
-            "Going by": _WHY.get(column.by, "") if column.role else "",
-            "First cells": " | ".join(row.text(column)[:24] for row in rows),
-        }
-        for column in shown[:60]
+    """A row of text for each column that is not empty: what it was read as, why, and its first cells."""
+    examples = table.body.tasks[:_EXAMPLE_ROWS]
+    if not examples:
+        examples = [row for row in table.frame.rows[:50] if row.filled][:_EXAMPLE_ROWS]
+    columns = [
+        column
+        for column in table.roles.columns
+        if column.role or column.title or any(row.text(column) for row in examples)
     ]
+    letter_heading = "Row" if table.frame.grid.across else "Column"
+
+    rows = []
+    for column in columns[:_MOST_COLUMNS]:
+        read_as = column.role or "-"
+        if column.role == "time" and column.unit:
+            read_as += f" ({column.unit})"
+        rows.append(
+            {
+                letter_heading: column.letter,
+                "Heading": column.title[:40],
+                "Read as": read_as,
+                "Going by": _EVIDENCE.get(column.by, "") if column.role else "",
+                "First cells": " | ".join(row.text(column)[:24] for row in examples),
+            }
+        )
+    return rows
 
 
 def document(instance: Instance, table: Table | None) -> dict[str, Any]:
     """What `bowline check --json` prints. A role that several columns share has a list of headings."""
     headings = defaultdict(list)
-    for column in table.roles.columns if table else ():
-        if column.role:
-            headings[column.role].append(column.title or column.letter)
+    if table:
+        for column in table.roles.columns:
+            if column.role:
+                headings[column.role].append(column.title or column.letter)
     return {
         "tasks": len(instance.tasks),
         "precedences": len(instance.precedence),

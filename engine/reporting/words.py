@@ -9,6 +9,8 @@ from engine.study.settings import Condition
 
 PROBLEMS = {"salbp": "Identical workers", "alwabp": "Mixed workers"}
 EXPERIMENTS = {"mean": "Lighter middle", "deviation": "Steadier middle"}
+LOWERED = {"mean": "work", "deviation": "variability"}
+"""What each experiment lowers towards the middle of the line."""
 TIES = {"smooth": "The smoothest optimum", "any": "Any optimum"}
 TITLES = {
     "stations": "Stations",
@@ -27,7 +29,9 @@ MEANINGS = {
     "where it is loose, and from 70% where it is tight.",
     "worker_variance": "How much the workers' speeds differ from each other.",
 }
-_VALUES = {
+VISIBLE_GAIN = 0.005
+"""The smallest gain in percent that is not printed as 0.00%."""
+_CLASS_NAMES = {
     "BN": "Bottlenecks",
     "CH": "Chains",
     "MIXED": "Neither",
@@ -40,15 +44,19 @@ _VALUES = {
 
 
 def label(value: object) -> str:
-    """A class of instances, in plain words."""
-    return (
-        f"{strength(value)} ({value:g})" if isinstance(value, float) else _VALUES.get(str(value), str(value))
-    )
+    """A class of instances, in plain words. A fraction is taken for an order strength."""
+    if isinstance(value, float):
+        return f"{strength(value)} ({value:g})"
+    return _CLASS_NAMES.get(str(value), str(value))
 
 
 def strength(share: float) -> str:
     """A name for the share of task pairs whose order is fixed."""
-    return "Loose" if share < 0.4 else "Medium" if share < 0.7 else "Tight"
+    if share < 0.4:
+        return "Loose"
+    if share < 0.7:
+        return "Medium"
+    return "Tight"
 
 
 def cut(text: object, longest: int = 60) -> str:
@@ -57,7 +65,13 @@ def cut(text: object, longest: int = 60) -> str:
     return shown if len(shown) <= longest else shown[: longest - 1] + "…"
 
 
+def starred(text: str, unproved: int) -> str:
+    """The text of a figure, with a star if any line behind it has a balance that is not proved optimal."""
+    return f"{text}*" if unproved else text
+
+
 def gain(percent: float, digits: int = 2) -> str:
+    """A change in percent with its sign, such as "+0.25%". Zero is never shown as negative."""
     return f"{percent:+z.{digits}f}%"
 
 
@@ -67,62 +81,83 @@ def depth(parameter: float) -> float:
 
 
 def depth_title(experiment: str) -> str:
-    return f"Bowl depth (% less {'work' if experiment == 'mean' else 'variability'} per step inwards)"
+    """The title of an axis of bowl depths."""
+    return f"Bowl depth (% less {LOWERED[experiment]} per step inwards)"
 
 
 def fitting_unit(value: float, unit: str) -> str:
-    """The largest unit of which a time is at least two."""
+    """The largest unit in which a time is at least 2. For a shorter time it is the smallest unit."""
     seconds = value * options.SECONDS_PER_UNIT[unit]
-    return max(options.SECONDS_PER_UNIT.items(), key=lambda each: each[1] * (seconds >= 2 * each[1]))[0]
+    smallest_first = sorted(options.SECONDS_PER_UNIT, key=options.SECONDS_PER_UNIT.__getitem__)
+    for name in reversed(smallest_first):
+        if seconds >= 2 * options.SECONDS_PER_UNIT[name]:
+            return name
+    return smallest_first[0]
 
 
 def duration(value: float, unit: str) -> str:
+    """A time in the unit that suits it, such as "6.5 min" for 390 seconds."""
     name = fitting_unit(value, unit)
     size = value * options.SECONDS_PER_UNIT[unit] / options.SECONDS_PER_UNIT[name]
     return f"{size:,.0f}\xa0{name}" if size >= 100 else f"{size:.3g}\xa0{name}"
 
 
 def task(instance: Instance, index: int, name: str = " ({})") -> str:
-    """Its id, and its name in the given form if it has one."""
-    described = instance.descriptions and instance.descriptions[index]
-    return instance.tasks[index] + (name.format(described) if described else "")
+    """A task's id, followed by its name if it has one. `name` is the pattern for that part."""
+    record = instance.task_records[index]
+    if record.name:
+        return record.id + name.format(record.name)
+    return record.id
 
 
 def listed(parts: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(parts[:-1]), parts[-1])))
+    """One or more phrases joined as "a, b and c"."""
+    if len(parts) == 1:
+        return parts[0]
+    return f"{', '.join(parts[:-1])} and {parts[-1]}"
 
 
 def runs(names: Sequence[str]) -> str:
-    """Repeats are counted, to keep a long sequence short."""
-    groups = ((name, len(list(run))) for name, run in itertools.groupby(names))
-    return ", ".join(f"{count} × " * (count > 1) + name for name, count in groups)
+    """A sequence of names, in which repeats are counted to keep it short."""
+    parts = []
+    for name, repeats in itertools.groupby(names):
+        count = len(list(repeats))
+        parts.append(f"{count} × {name}" if count > 1 else name)
+    return ", ".join(parts)
 
 
 def agree(number: int, verb: str) -> str:
-    return verb + "s" * (number == 1)
+    """A regular verb in the form for so many subjects: "moves" for one, and "move" for two."""
+    return f"{verb}s" if number == 1 else verb
 
 
 def counted(number: int, noun: str) -> str:
+    """A number with a regular noun, such as "1 line" or "1,200 lines"."""
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def condition(chosen: Condition) -> str:
+    """A study's condition, as it stands in a sentence."""
     places = counted(chosen.buffer, "buffer place") if chosen.buffer else "no buffers"
     return f"{chosen.distribution} times, variability {chosen.cv:g}, {places}"
 
 
 def brief_condition(chosen: Condition) -> str:
+    """A study's condition, short enough for a menu."""
     return f"{chosen.distribution}, variability {chosen.cv:g}, buffer {chosen.buffer}"
 
 
 def figure(value: float) -> str:
     """A quantity to about four significant digits, without an exponent at everyday sizes."""
-    return (
-        f"{value:,.0f}" if abs(value) >= 10_000 else f"{value:,.1f}" if abs(value) >= 100 else f"{value:.4g}"
-    )
+    if abs(value) >= 10_000:
+        return f"{value:,.0f}"
+    if abs(value) >= 100:
+        return f"{value:,.1f}"
+    return f"{value:.4g}"
 
 
 def ideal_sentence(gain: float, low: float, high: float) -> str:
+    """What the ideal bowl gains over equal loads. The gain and its interval are in percent."""
     if low <= 0:
         return "No bowl makes measurably more than equal loads do."
     return f"These loads make {gain:.3g}% more than equal ones (95% interval {low:.3g}% to {high:.3g}%)."

@@ -93,7 +93,7 @@ def yamazumi(
     if takt and takt <= top:
         series.append(Threshold(f"Takt, {takt:.4g}", takt, style.BLOCKED))
 
-    load_title = "Load for each workplace" if layout.operators else "Load"
+    load_title = "Load for each workplace" if layout.is_parallel else "Load"
     return Chart(
         series,
         place_axis=_station_axis(instance, layout),
@@ -120,7 +120,7 @@ def _variant_bars(instance: Instance, layout: Layout, variant: int, top: float, 
     times = [task.time(variant=variant) for task in instance.task_records]
     stacks = [
         _Stack(station, number=variant, siblings=len(variants), variant=variant, times=times)
-        for station in range(len(layout.workers))
+        for station in range(layout.length)
     ]
     marks = _task_marks(instance, layout, stacks, top, letters)
     colour = _VARIANT_COLOURS[variant % len(_VARIANT_COLOURS)]
@@ -134,7 +134,7 @@ def _task_marks(
     tasks_at: list[list[int]] = [[] for _ in layout.workers]
     for task in graph.topological_order(len(instance.tasks), instance.precedence):
         tasks_at[layout.stations[task]].append(task)
-    colours = style.station_colours(len(layout.workers))
+    colours = style.station_colours(layout.length)
 
     marks = []
     for stack in stacks:
@@ -161,8 +161,9 @@ def _hover(instance: Instance, layout: Layout, stack: _Stack, task: int) -> str:
     workplaces = layout.workplaces[stack.station]
     if workplaces > 1:
         parts.append(f"shared among {workplaces} workplaces")
-    if instance.machines and instance.machines[task]:
-        parts.append(one_line(instance.machines[task]))
+    machine = instance.task_records[task].machine
+    if machine:
+        parts.append(one_line(machine))
     return f"Task {one_line(words.task(instance, task, ': {}'))}\n{', '.join(parts)}"
 
 
@@ -205,11 +206,11 @@ def _totals(loads: list[float], top: float) -> list[Note]:
 
 def _station_axis(instance: Instance, layout: Layout) -> Axis:
     """Station numbers, with each station's worker or number of workplaces below if there is room."""
-    stations = len(layout.workers)
+    stations = layout.length
     if instance.workers and stations <= _MOST_LABELLED_STATIONS:
         title = "Station and worker"
         second_lines = [one_line(instance.workers[worker], 9) for worker in layout.workers]
-    elif layout.operators and stations <= 2 * _MOST_LABELLED_STATIONS:
+    elif layout.is_parallel and stations <= 2 * _MOST_LABELLED_STATIONS:
         title = "Station, and its workplaces"
         second_lines = [f"×{count}" if count > 1 else "" for count in layout.workplaces]
     else:

@@ -7,7 +7,7 @@ from helpers import EXAMPLES
 from oracles import random_instance
 
 import engine
-from engine.reporting.precedence import HALF_HEIGHT, HALF_WIDTH, drawing
+from engine.reporting.precedence_layout import HALF_HEIGHT, HALF_WIDTH, drawing
 
 INSTANCES = [
     engine.read(EXAMPLES / "office-chair.csv"),
@@ -18,7 +18,8 @@ INSTANCES = [
 @pytest.mark.parametrize("instance", INSTANCES)
 def test_edges_join_the_right_tasks_and_go_round_all_others(instance):
     centres, edges = drawing(instance)
-    boxes, size = np.array(centres), np.array([HALF_WIDTH, HALF_HEIGHT])
+    boxes = np.array(centres)
+    size = np.array([HALF_WIDTH, HALF_HEIGHT])
     points = np.concatenate([np.linspace(a, b, 12) for edge in edges for a, b in itertools.pairwise(edge)])
     assert not (abs(points[:, None] - boxes) < size - 1e-6).all(axis=2).any()
     assert (abs(boxes[:, None] - boxes) < 2 * size).all(axis=2).sum() == len(boxes)

@@ -14,7 +14,8 @@ import engine
 
 def slides(path):
     """Each slide's title, chart and notes. Every shape lies on the page."""
-    deck, found = Presentation(path), []
+    deck = Presentation(path)
+    contents = []
     for slide in deck.slides:
         (chart,) = [shape.chart for shape in slide.shapes if shape.has_chart]
         assert all(
@@ -28,27 +29,28 @@ def slides(path):
             assert [row[column] if row[column] != "" else None for row in rows] == pytest.approx(
                 list(series.values)
             )
-        found.append((slide.shapes.title.text, chart, slide.notes_slide.notes_text_frame.text))
-    return found
+        contents.append((slide.shapes.title.text, chart, slide.notes_slide.notes_text_frame.text))
+    return contents
 
 
 def test_a_runs_deck_says_what_its_report_says_under_the_same_filters(studied_once, tmp_path):
     chosen = ["--store", studied_once, "--problem", "salbp", "--experiment", "mean", "--stations", "3-5"]
     for name in ("talk.pptx", "report.html"):
         bowline("report", "-o", tmp_path / name, *chosen)
-    found, report = slides(tmp_path / "talk.pptx"), (tmp_path / "report.html").read_text(encoding="utf-8")
+    deck = slides(tmp_path / "talk.pptx")
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
     rows = (
         engine.Store(studied_once)
         .results()
         .query("problem == 'salbp' and experiment == 'mean' and stations <= 5")
     )
-    assert 8 <= len(found) <= 10 and all(len(notes) > len(title) + 100 for title, _, notes in found)
+    assert 8 <= len(deck) <= 10 and all(len(notes) > len(title) + 100 for title, _, notes in deck)
     assert (
-        found[1][0]
+        deck[1][0]
         == f"A lighter middle beat the balanced line on {rows.confirmed.sum()} of {len(rows)} lines."
     )
-    assert sum(title.replace("'", "&#39;") in report for title, _, _ in found) >= 5
-    by_length = next(chart for _, chart, _ in found if "3 stations" in chart.plots[0].categories[0])
+    assert sum(title.replace("'", "&#39;") in report for title, _, _ in deck) >= 5
+    by_length = next(chart for _, chart, _ in deck if "3 stations" in chart.plots[0].categories[0])
     assert by_length.plots[0].series[0].values == pytest.approx(
         100 * rows.groupby("stations").confirmed.mean()
     )
@@ -70,13 +72,13 @@ def test_a_designs_deck_has_its_figures_and_keeps_names_as_text(tmp_path):
     printed = bowline_json(
         "design", tmp_path / "odd.xlsx", "--stations", 2, "--takt", 20, "-o", tmp_path / "line.pptx"
     )
-    found = slides(tmp_path / "line.pptx")
-    assert 4 <= len(found) < 8 and max(len(title) for title, _, _ in found) < 260
-    assert found[0][1].plots[0].series[0].values[-1] == pytest.approx(printed["per_shift"])
-    stacks, takt = found[1][1].plots
+    deck = slides(tmp_path / "line.pptx")
+    assert 4 <= len(deck) < 8 and max(len(title) for title, _, _ in deck) < 260
+    assert deck[0][1].plots[0].series[0].values[-1] == pytest.approx(printed["per_shift"])
+    stacks, takt = deck[1][1].plots
     loads = [sum(series.values[s] or 0 for series in stacks.series) for s in range(2)]
     assert (loads, takt.series[0].values) == ([station["load"] for station in printed["stations"]], (20, 20))
-    assert any(name.startswith("=5+1 =<img") for name in found[3][1].plots[0].categories)
-    for _, chart, _ in found:
+    assert any(name.startswith("=5+1 =<img") for name in deck[3][1].plots[0].categories)
+    for _, chart, _ in deck:
         with zipfile.ZipFile(io.BytesIO(chart.part.chart_workbook.xlsx_part.blob)) as book:
             assert not re.search(rb"<f[ >]", book.read("xl/worksheets/sheet1.xml"))

@@ -5,20 +5,32 @@ import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from engine.reporting import style, words
 from engine.reporting.charts import Axis, Bars, Chart, Curve, Mark, Tick, Whisker
-from engine.reporting.study.summary import gain_margin
+from engine.reporting.study.measures import DepthGain, LineGroup
 from engine.simulation.estimates import share
-from engine.store.findings import Group
 
 SHARE_AXIS = Axis("Lines where a bowl wins (%)", limits=(0, 104), zoomable=False)
-VERDICTS = (("Confirmed", True, style.CONFIRMED), ("Not confirmed", False, style.GREY))
-"""The name of each verdict, whether it is the confirmed one, and its colour."""
 _MOST_GROUPS = 10
+
+
+class VerdictLook(NamedTuple):
+    """How the lines with one verdict are shown."""
+
+    name: str
+    confirmed: bool
+    colour: str
+
+
+VERDICTS = (
+    VerdictLook("Confirmed", confirmed=True, colour=style.CONFIRMED),
+    VerdictLook("Not confirmed", confirmed=False, colour=style.GREY),
+)
 
 
 def share_mark(series_name: str, place: str, wins: int, lines: int) -> Mark:
@@ -37,20 +49,20 @@ def printed_mark(place: str, printed_share: float | None) -> Mark:
     return Mark(place, 100 * printed_share, f"Paper: {printed_share:.0%}")
 
 
-def share_panels(groups: list[Group]) -> list[list[Group]]:
+def share_panels(groups: list[LineGroup]) -> list[list[LineGroup]]:
     """The groups for each chart. They share one, which draws faster, unless their labels would not fit."""
     if len(groups) <= _MOST_GROUPS:
         return [groups]
-    by_length = [group for group in groups if group[0] == "stations"]
-    by_class = [group for group in groups if group[0] != "stations"]
+    by_length = [group for group in groups if group.is_by_length]
+    by_class = [group for group in groups if not group.is_by_length]
     return [panel for panel in (by_length, by_class) if panel]
 
 
-def shares(panel: list[Group]) -> Chart:
+def shares(panel: list[LineGroup]) -> Chart:
     """How often a bowl wins in each group, by both tests. Each label gives the size of its group."""
     crowded = len(panel) > _MOST_GROUPS
-    confirmed = [_group_mark("Confirmed", group, group[1]["confirmed"], crowded) for group in panel]
-    published = [_group_mark("Paper's test", group, group[1]["published"], crowded) for group in panel]
+    confirmed = [_group_mark("Confirmed", group, group.measures.confirmed, crowded) for group in panel]
+    published = [_group_mark("Paper's test", group, group.measures.published, crowded) for group in panel]
     return Chart(
         [Bars("Confirmed", confirmed, style.CONFIRMED), Bars("Paper's test", published, style.PUBLISHED)],
         place_axis=Axis(zoomable=False, labels="horizontal", label_size=9 if crowded else 11),
@@ -59,30 +71,28 @@ def shares(panel: list[Group]) -> Chart:
     )
 
 
-def _group_mark(series_name: str, group: Group, wins: int, crowded: bool) -> Mark:
-    column, row = group
-    name = words.label(row[column])
-    star = "*" if row["unproved"] else ""
-    size = words.counted(row["instances"], "line")
-    full_name = words.counted(row[column], "station") if column == "stations" else name
-    slide_name = f"{full_name} ({size}){star}"
+def _group_mark(series_name: str, group: LineGroup, wins: int, crowded: bool) -> Mark:
+    lines = group.measures.instances
+    unproved = group.measures.unproved
+    name = words.label(group.value)
+    full_name = words.counted(group.value, "station") if group.is_by_length else name
+    slide_name = words.starred(f"{full_name} ({words.counted(lines, 'line')})", unproved)
 
-    heading = words.TITLES[column]
+    heading = words.TITLES[group.column]
+    size = words.counted(lines, "line")
     if crowded:
         heading += ", and below them the number of lines"
-        size = str(row["instances"])
-    mark = share_mark(series_name, f"{textwrap.fill(name, 11)}{star}\n{size}", wins, row["instances"])
-    return replace(mark, group=heading, slide_name=slide_name)
+        size = str(lines)
+    place = f"{words.starred(textwrap.fill(name, 11), unproved)}\n{size}"
+    return replace(share_mark(series_name, place, wins, lines), group=heading, slide_name=slide_name)
 
 
-def gain_by_depth(depths: pd.DataFrame, experiment: str) -> Chart:
+def gain_by_depth(depths: list[DepthGain], experiment: str) -> Chart:
     """The average gain when every line has the same depth of bowl, with 95% intervals."""
     marks = []
-    for row in depths.to_dict("records"):
-        gain = row["mean_gain"]
-        margin = gain_margin(row["gain_error"], row["instances"])
-        hover = f"{words.gain(gain, 3)} over {words.counted(row['instances'], 'line')}"
-        marks.append(Mark(words.depth(row["parameter"]), gain, hover, Whisker(gain - margin, gain + margin)))
+    for depth, lines, gain, margin in depths:
+        hover = f"{words.gain(gain, 3)} over {words.counted(lines, 'line')}"
+        marks.append(Mark(depth, gain, hover, Whisker(gain - margin, gain + margin)))
     return Chart(
         [Curve("Average gain", marks, style.BOWL, marker_size=8)],
         place_axis=Axis(words.depth_title(experiment), zero_line="hidden"),

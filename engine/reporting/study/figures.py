@@ -91,7 +91,7 @@ def gain_map(rows: pd.DataFrame, across: str, down: str, reach: float) -> go.Fig
         "width": 0.98,
         "marker": {"color": gains, "colorscale": _LOSS_TO_GAIN, "cmin": -reach, "cmax": reach},
         "text": [
-            words.gain(gain) + ("*" if unproved else "")
+            words.starred(words.gain(gain), unproved)
             for gain, unproved in zip(gains, rows["unproved"], strict=True)
         ],
         "textposition": "inside",

@@ -6,73 +6,90 @@ from typing import NamedTuple
 
 from engine.reporting import style, words
 from engine.reporting.charts import Axis, Bars, Chart, Mark, station_axis
+from engine.reporting.points import Point
 from engine.store import findings, instances
 from engine.store.database import Database
 from engine.store.findings import View
 from engine.study import ideal_gains
 from engine.study.settings import Condition
 
-METHOD = (
+_METHOD = (
     "The ideal bowl divides a line's work freely among its stations, for the highest output, with each "
     "station's variance in proportion to its load. Its gain is over equal loads. A line's own gain is that "
     "of its best bowl over its balanced line, which whole tasks leave a little uneven, so it can exceed the "
     "ideal's."
 )
-_MOST_LINES, _MOST_LENGTHS = 600, 6
-_MEASURABLE = 0.002
+_MOST_LINES = 600
+_MOST_LENGTHS = 6
+_MEASURABLE_GAIN = 0.002
+"""In percent. A share of a smaller ideal gain would be mostly noise."""
 
 
-class Kept(NamedTuple):
+class GainBesideIdeal(NamedTuple):
+    """The gain of one line's best bowl, and that of the ideal bowl, both in percent."""
+
     stations: int
     ideal: float
     real: float
-    """Gains in percent."""
 
 
-def gather(database: Database, view: View, condition: Condition) -> list[Kept]:
-    """For a lighter middle with identical workers. Of many lines, a sample of the commonest lengths."""
+def gather(database: Database, view: View, condition: Condition) -> list[GainBesideIdeal]:
+    """The selected lines to which the ideal applies, which needs a lighter middle and identical workers.
+
+    Each length of line has to be simulated, so this takes a sample of the lines, of the commonest lengths.
+    """
     if view.experiment != "mean" or view.problem != "salbp":
         return []
     rows = [row for row in findings.with_instances(database, view, _MOST_LINES) if row["stations"] > 2]
-    lengths = dict(Counter(row["stations"] for row in rows).most_common(_MOST_LENGTHS))
-    loaded = instances.load(database, list({row["instance_id"] for row in rows})) if rows else {}
-    return [
-        Kept(
-            row["stations"], ideal_gains.ideal_gain(instance, row["stations"], condition), row["gain_percent"]
-        )
-        for row in rows
-        if row["stations"] in lengths and ideal_gains.applies_to(instance := loaded[row["instance_id"]])
-    ]
+    if not rows:
+        return []
+    commonest = Counter(row["stations"] for row in rows).most_common(_MOST_LENGTHS)
+    lengths = {length for length, _ in commonest}
+    instances_by_id = instances.load(database, list({row["instance_id"] for row in rows}))
+
+    lines = []
+    for row in rows:
+        instance = instances_by_id[row["instance_id"]]
+        if row["stations"] in lengths and ideal_gains.applies_to(instance):
+            ideal = ideal_gains.ideal_gain(instance, row["stations"], condition)
+            lines.append(GainBesideIdeal(row["stations"], ideal, row["gain_percent"]))
+    return lines
 
 
-def _means(lines: list[Kept]) -> tuple[float, float]:
+def point(lines: list[GainBesideIdeal]) -> Point:
+    """How much of the ideal gain one or more lines keep."""
+    return Point(_finding(lines), _detail(lines), _by_length(lines), _METHOD)
+
+
+def _means(lines: list[GainBesideIdeal]) -> tuple[float, float]:
+    """The mean ideal gain, and the mean real gain."""
     return statistics.fmean(line.ideal for line in lines), statistics.fmean(line.real for line in lines)
 
 
-def finding(lines: list[Kept]) -> str:
-    """By the median, since a few lines gain far more than the ideal from evening out."""
-    shares = [line.real / line.ideal for line in lines if line.ideal >= _MEASURABLE]
+def _finding(lines: list[GainBesideIdeal]) -> str:
+    """This takes the median, because a few lines gain far more than the ideal by evening out their loads."""
+    shares = [line.real / line.ideal for line in lines if line.ideal >= _MEASURABLE_GAIN]
     if not shares:
         return "Even freely divided work would gain next to nothing from a bowl here."
-    share, who = (
-        statistics.median(shares),
-        "On the typical line, whole tasks" if len(lines) > 1 else "Whole tasks",
-    )
+    share = statistics.median(shares)
+    subject = "On the typical line, whole tasks" if len(lines) > 1 else "Whole tasks"
     if share < 0.005:
-        return f"{who} keep none of the ideal bowl's gain, at the depths tried."
-    return f"{who} keep {'all' if share > 1 else f'{share:.0%}'} of the ideal bowl's gain."
+        return f"{subject} keep none of the ideal bowl's gain, at the depths tried."
+    if share > 1:
+        return f"{subject} keep all of the ideal bowl's gain."
+    return f"{subject} keep {share:.0%} of the ideal bowl's gain."
 
 
-def detail(lines: list[Kept]) -> str:
+def _detail(lines: list[GainBesideIdeal]) -> str:
     ideal, real = _means(lines)
-    whose = f"On average over {words.counted(len(lines), 'line')}, the" if len(lines) > 1 else "The"
-    beyond = " That is more, because a bowl can also even out what whole tasks leave uneven." * bool(
-        real > ideal
-    )
-    return f"{whose} ideal bowl gains {ideal:.3f}%, and the best bowl of whole tasks {real:.3f}%.{beyond}"
+    opening = f"On average over {words.counted(len(lines), 'line')}, the" if len(lines) > 1 else "The"
+    detail = f"{opening} ideal bowl gains {ideal:.3f}%, and the best bowl of whole tasks {real:.3f}%."
+    if real > ideal:
+        detail += " That is more, because a bowl can also even out what whole tasks leave uneven."
+    return detail
 
 
-def by_length(lines: list[Kept]) -> Chart:
+def _by_length(lines: list[GainBesideIdeal]) -> Chart:
     """The average gain of the ideal bowl and of the real one, for each number of stations."""
     ideal_marks = []
     real_marks = []

@@ -3,15 +3,14 @@
 import csv
 import functools
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from engine.reporting import words
 from engine.resources import DATA
 from engine.store.runs import Run
 from engine.study.generated_sets import PAPER_CASES
 from engine.study.settings import PAPER_CONDITION, Settings
-
-Cell = dict[str, Any]
 
 TITLES = {
     1: "Lighter middle, identical workers, by stations",
@@ -22,12 +21,17 @@ TITLES = {
     6: "Steadier middle, identical workers, by stations and class",
     7: "Mixed workers, by worker variance",
 }
+MIXED_WORKERS_TABLE = 7
 KEY = (
     "A bowl case is a line on which the best bowl beats the balanced line by the paper's test. The best "
     "ratio is each station's work (beta) or variability (theta) over its outer neighbour's, averaged over "
     "bowl cases. Confirmed and gain come from fresh simulations; gain is averaged over all lines."
 )
-_PAPER_NAMES = {
+_TABLES_OF_ALL_LINES = (1, 4, 7)
+"""Together these count each line once in each experiment."""
+_FEWEST_STATIONS = 3
+_MOST_STATIONS = 7
+_GROUP_NAMES = {
     "BN": "Bottlenecks (BN)",
     "CH": "Chains (CH)",
     "MIXED": "Neither (MIXED)",
@@ -36,117 +40,167 @@ _PAPER_NAMES = {
 }
 
 
+class CellKey(NamedTuple):
+    """Where a cell stands in the paper's tables."""
+
+    table: int
+    experiment: str
+    stations: int | None
+    group: str | None
+
+
+class PrintedCell(NamedTuple):
+    """The figures that the paper prints for one group of lines."""
+
+    key: CellKey
+    problem: str
+    instances: int
+    bowl_share: float
+    mean_parameter: float
+
+
+@dataclass(frozen=True)
+class PaperCell:
+    """A run's figures for one group of lines, with the paper's, which are None where it has none.
+
+    The fields are the keys that `bowline tables --json` prints, so their names and order are fixed.
+    """
+
+    table: int
+    problem: str
+    experiment: str
+    stations: int | None
+    group: str | None
+    instances: int
+    bowl_share: float
+    mean_parameter: float | None
+    confirmed_share: float
+    mean_gain_percent: float
+    unproved: int
+    paper_instances: int | None
+    paper_bowl_share: float | None
+    paper_mean_parameter: float | None
+
+    @property
+    def key(self) -> CellKey:
+        """What matches this cell with the same one of another run."""
+        return CellKey(self.table, self.experiment, self.stations, self.group)
+
+    @property
+    def name(self) -> str:
+        """The group in words, with a star if it has a balance that was not proved optimal."""
+        parts = []
+        if self.stations:
+            parts.append(f"{self.stations} stations")
+        if self.group:
+            parts.append(_GROUP_NAMES.get(self.group, self.group.capitalize()))
+        if self.table == MIXED_WORKERS_TABLE:
+            parts.append(words.EXPERIMENTS[self.experiment].lower())
+        return words.starred(", ".join(parts), self.unproved)
+
+
 @functools.cache
-def _published() -> dict[tuple[object, ...], dict[str, str]]:
+def _printed_cells() -> dict[CellKey, PrintedCell]:
+    printed = {}
     with (DATA / "paper_tables.csv").open(encoding="utf-8", newline="") as file:
-        return {
-            (int(r["table"]), r["experiment"], r["stations"], r["group"]): r for r in csv.DictReader(file)
-        }
+        for row in csv.DictReader(file):
+            stations = int(row["stations"]) if row["stations"] else None
+            key = CellKey(int(row["table"]), row["experiment"], stations, row["group"] or None)
+            printed[key] = PrintedCell(
+                key,
+                problem=row["problem"],
+                instances=int(row["instances"]),
+                bowl_share=float(row["bowl_share"]),
+                mean_parameter=float(row["mean_parameter"]),
+            )
+    return printed
+
+
+def printed_groups(experiment: str) -> list[PrintedCell]:
+    """The paper's cells for one experiment that together hold each of its lines once."""
+    return [
+        cell
+        for key, cell in _printed_cells().items()
+        if key.table in _TABLES_OF_ALL_LINES and key.experiment == experiment
+    ]
 
 
 def overall_share(problem: str) -> float:
     """The paper's share of bowl cases for a lighter middle."""
-    table = 1 if problem == "salbp" else 7
-    rows = [
-        row
-        for (number, experiment, *_), row in _published().items()
-        if (number, experiment) == (table, "mean")
-    ]
-    return sum(int(row["instances"]) * float(row["bowl_share"]) for row in rows) / sum(
-        int(row["instances"]) for row in rows
-    )
+    groups = [cell for cell in printed_groups("mean") if cell.problem == problem]
+    bowl_cases = sum(cell.instances * cell.bowl_share for cell in groups)
+    return bowl_cases / sum(cell.instances for cell in groups)
 
 
-def published_shares() -> dict[str, dict[tuple[str, str], float | None]]:
-    """The paper's shares of bowl cases by experiment, and then by problem and group."""
-    found: dict[str, dict[tuple[str, str], float | None]] = {
-        experiment: {} for experiment in words.EXPERIMENTS
-    }
-    for row in _published().values():
-        if row["table"] in ("1", "4", "7"):
-            group = f"{row['stations']} stations" if row["stations"] else f"{row['group']} variance"
-            found[row["experiment"]][row["problem"], group] = float(row["bowl_share"])
-    return found
+def cells(grouped: list[dict[str, Any]]) -> list[PaperCell]:
+    """The cells that a run fills, in the order of the tables. `grouped` is from `findings.table_cells`."""
+    filled = []
+    for row in grouped:
+        table = _table_of(row)
+        if table is None:
+            continue
+        group = row["worker_variance"] if table == MIXED_WORKERS_TABLE else row["class"]
+        printed = _printed_cells().get(CellKey(table, row["experiment"], row["stations"], group or None))
+        cell = PaperCell(
+            table=table,
+            problem=row["problem"],
+            experiment=row["experiment"],
+            stations=row["stations"],
+            group=group,
+            instances=row["instances"],
+            bowl_share=row["published"] / row["instances"],
+            mean_parameter=row["mean_parameter"],
+            confirmed_share=row["confirmed"] / row["instances"],
+            mean_gain_percent=row["mean_gain"],
+            unproved=row["unproved"],
+            paper_instances=printed.instances if printed else None,
+            paper_bowl_share=printed.bowl_share if printed else None,
+            paper_mean_parameter=printed.mean_parameter if printed else None,
+        )
+        filled.append(cell)
+    return sorted(filled, key=lambda cell: cell.table)
 
 
 def _table_of(row: dict[str, Any]) -> int | None:
+    """The number of the table in which a group of lines belongs, if it belongs in one."""
     if row["problem"] == "alwabp":
-        return 7 if row["worker_variance"] else None
-    if bool(row["class"]) != row["by_class"] or not (row["stations"] or row["class"]):
-        return None
-    return (3 if row["experiment"] == "deviation" else 0) + bool(row["stations"]) + 2 * bool(row["class"])
-
-
-def cells(grouped: list[dict[str, Any]]) -> list[Cell]:
-    """The cells that a run fills, keyed as the paper's are. The paper's figure is None where it has none."""
-    published, found = _published(), []
-    for row in grouped:
-        if table := _table_of(row):
-            group = row["worker_variance"] if table == 7 else row["class"]
-            paper = published.get((table, row["experiment"], str(row["stations"] or ""), group or ""))
-            found.append(
-                {
-                    "table": table,
-                    "problem": row["problem"],
-                    "experiment": row["experiment"],
-                    "stations": row["stations"],
-                    "group": group,
-                    "instances": row["instances"],
-                    "bowl_share": row["published"] / row["instances"],
-                    "mean_parameter": row["mean_parameter"],
-                    "confirmed_share": row["confirmed"] / row["instances"],
-                    "mean_gain_percent": row["mean_gain"],
-                    "unproved": row["unproved"],
-                    "paper_instances": paper and int(paper["instances"]),
-                    "paper_bowl_share": paper and float(paper["bowl_share"]),
-                    "paper_mean_parameter": paper and float(paper["mean_parameter"]),
-                }
-            )
-    return sorted(found, key=lambda cell: cell["table"])
-
-
-def cell_name(cell: Cell) -> str:
-    parts = [f"{cell['stations']} stations"] * bool(cell["stations"]) + [
-        _PAPER_NAMES.get(cell["group"], str(cell["group"]).capitalize())
-    ] * bool(cell["group"])
-    if cell["table"] == 7:
-        parts.append(words.EXPERIMENTS[cell["experiment"]].lower())
-    return ", ".join(parts) + "*" * bool(cell["unproved"])
-
-
-def readable(cell: Cell) -> dict[str, str]:
-    """A cell as a row of text, with the paper's figure in brackets after ours."""
-
-    def beside(key: str, shape: str) -> str:
-        ours, theirs = (
-            "-" if value is None else format(value, shape) for value in (cell[key], cell[f"paper_{key}"])
-        )
-        return f"{ours} ({theirs})"
-
-    return {
-        "Group": cell_name(cell),
-        "Lines (paper)": beside("instances", "d"),
-        "Bowl cases (paper)": beside("bowl_share", ".0%"),
-        "Best ratio (paper)": beside("mean_parameter", ".3f"),
-        "Confirmed": f"{cell['confirmed_share']:.0%}",
-        "Gain": words.gain(cell["mean_gain_percent"]),
-    }
+        return MIXED_WORKERS_TABLE if row["worker_variance"] else None
+    if row["by_class"] and not row["class"]:
+        return None  # These are the lines that have no class, such as a user's own.
+    is_lighter = row["experiment"] != "deviation"
+    if row["stations"] and row["class"]:
+        return 3 if is_lighter else 6
+    if row["class"]:
+        return 2 if is_lighter else 5
+    if row["stations"]:
+        return 1 if is_lighter else 4
+    return None
 
 
 def departures(run: Run, condition_id: int, composition: list[dict[str, Any]]) -> Iterator[str]:
-    """Each way in which a run is not the paper's study."""
-    sets = {row["set_name"]: row["cases"] for row in composition}
-    if sets != PAPER_CASES or any(row["shortest"] < 3 or row["longest"] > 7 for row in composition):
-        listed = ", ".join(f"{count:,} from {name}" for name, count in sets.items())
-        kind = "generated, and " if run.generated == run.total else ""
-        yield f"The instances are {kind}not the paper's 346 + 160: {listed}."
-    if (condition := run.settings.conditions[condition_id - 1]) != PAPER_CONDITION:
+    """A sentence for each way in which a run is not the paper's study."""
+    cases_by_set = {row["set_name"]: row["cases"] for row in composition}
+    has_other_lengths = any(
+        row["shortest"] < _FEWEST_STATIONS or row["longest"] > _MOST_STATIONS for row in composition
+    )
+    if cases_by_set != PAPER_CASES or has_other_lengths:
+        sources = ", ".join(f"{count:,} from {name}" for name, count in cases_by_set.items())
+        generated = "generated, and " if run.generated == run.total else ""
+        yield f"The instances are {generated}not the paper's 346 + 160: {sources}."
+
+    condition = run.settings.conditions[condition_id - 1]
+    if condition != PAPER_CONDITION:
         yield f"The run has {words.condition(condition)}; the paper has {words.condition(PAPER_CONDITION)}."
-    used = vars(run.settings) | ({} if condition.buffer else run.settings.fixed_length)
+
+    used = dict(vars(run.settings))
+    if not condition.buffer:
+        used.update(run.settings.fixed_length)
     for name in ("betas", "replications", "items", "warmup"):
-        if (ours := used[name]) != (theirs := getattr(Settings(), name)):
-            shown = "chosen for each line" if ours is None else ours
-            yield f"The setting {name} is {shown}, not the paper's {theirs}."
+        papers_value = getattr(Settings(), name)
+        if used[name] != papers_value:
+            shown = "chosen for each line" if used[name] is None else used[name]
+            yield f"The setting {name} is {shown}, not the paper's {papers_value}."
+
     if run.unproved:
         yield (
             f"{words.counted(run.unproved, 'solve')} ended without a proof of optimality. Groups marked * "

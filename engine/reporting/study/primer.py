@@ -1,4 +1,4 @@
-"""The idea of a bowl, on a small line. Nothing here needs a compiled kernel or a run."""
+"""The idea of a bowl, shown on a small line. Nothing here needs a compiled kernel or a run."""
 
 import plotly.graph_objects as go
 
@@ -15,24 +15,26 @@ IDEA = (
     "make more if its middle has a little less work than its ends: a **bowl**. Too deep a bowl overloads the "
     "ends, and loses."
 )
-_VISIBLE = 0.005
 
 
 def sentence(cv: float, depth: int) -> str:
-    gains = sketch.sketch(cv).gains
-    gain, best = gains[depth], int(gains.argmax())
-    if not depth:
-        now = "This is the balanced line."
-    elif abs(gain) < _VISIBLE:
-        now = "This bowl makes as much as the balanced line."
+    """What a bowl of this depth gains on the small line, and which depth would be best."""
+    gain_at = sketch.sketch(cv).gains
+    gain = gain_at[depth]
+    best_depth = int(gain_at.argmax())
+    if depth == 0:
+        verdict = "This is the balanced line."
+    elif abs(gain) < words.VISIBLE_GAIN:
+        verdict = "This bowl makes as much as the balanced line."
     else:
-        now = f"This bowl makes {abs(gain):.2f}% {'more' if gain > 0 else 'less'} than the balanced line."
-    if gains[best] < _VISIBLE:
-        return f"{now} With times this steady, no bowl pays."
-    return f"{now} The best depth here is about {best}%."
+        verdict = f"This bowl makes {abs(gain):.2f}% {'more' if gain > 0 else 'less'} than the balanced line."
+    if gain_at[best_depth] < words.VISIBLE_GAIN:
+        return f"{verdict} With times this steady, no bowl pays."
+    return f"{verdict} The best depth here is about {best_depth}%."
 
 
 def loads(depth: int) -> go.Figure:
+    """Each station's work at this depth, with a dotted line at an equal share."""
     numbers = list(range(1, sketch.STATIONS + 1))
     bars = {
         "type": "bar",
@@ -56,17 +58,18 @@ def loads(depth: int) -> go.Figure:
 
 
 def gains(cv: float, depth: int) -> go.Figure:
-    found = sketch.sketch(cv).gains.tolist()
+    """The gain at every depth, with a dot at the chosen one."""
+    gain_at = sketch.sketch(cv).gains.tolist()
     curve = {
         "type": "scatter",
         "mode": "lines+markers",
         "x": list(sketch.DEPTHS),
-        "y": found,
+        "y": gain_at,
         "line": {"color": style.BOWL},
-        "marker": {"size": [14 * (each == depth) for each in sketch.DEPTHS], "opacity": 1},
+        "marker": {"size": [14 if other == depth else 0 for other in sketch.DEPTHS], "opacity": 1},
         "hovertemplate": "%{x}% deep: %{y:+.2f}%<extra></extra>",
     }
-    reach = max(0.3, 1.3 * max(found), -1.1 * found[depth])
+    reach = max(0.3, 1.3 * max(gain_at), -1.1 * gain_at[depth])
     x = Axis("Depth (%)", zero_line="hidden", zoomable=False)
     y = Axis("Output against balanced (%)", limits=(-reach, reach), zero_line="strong", zoomable=False)
     return figure([curve], axis_settings(x), axis_settings(y), height=250)
@@ -76,10 +79,10 @@ def published() -> Chart:
     """How often the paper found a bowl, in each experiment."""
     colours = {"mean": style.BOWL, "deviation": style.PAPER}
     series = []
-    for experiment, shares in paper_tables.published_shares().items():
-        marks = [
-            charts.printed_mark(f"{words.PROBLEMS[problem]}\n{group}", share)
-            for (problem, group), share in shares.items()
-        ]
-        series.append(Bars(words.EXPERIMENTS[experiment], marks, colours[experiment]))
+    for experiment, name in words.EXPERIMENTS.items():
+        marks = []
+        for cell in paper_tables.printed_groups(experiment):
+            group = f"{cell.key.stations} stations" if cell.key.stations else f"{cell.key.group} variance"
+            marks.append(charts.printed_mark(f"{words.PROBLEMS[cell.problem]}\n{group}", cell.bowl_share))
+        series.append(Bars(name, marks, colours[experiment]))
     return Chart(series, place_axis=Axis(zoomable=False), value_axis=charts.SHARE_AXIS, height=280)

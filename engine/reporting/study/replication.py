@@ -1,12 +1,12 @@
 """A study beside the paper, under both tie rules, and against the placebo."""
 
+from dataclasses import asdict
 from typing import Any, NamedTuple
 
 from engine import options
-from engine.reporting import style, words
-from engine.reporting.charts import Axis, Bars, Chart, one_line
-from engine.reporting.study import charts, paper_tables
-from engine.reporting.study.paper_tables import Cell
+from engine.reporting import words
+from engine.reporting.study import paper_tables
+from engine.reporting.study.paper_tables import PaperCell
 from engine.simulation.estimates import Estimate, paired_shares, share
 from engine.store import findings, runs
 from engine.store.database import Database
@@ -19,201 +19,193 @@ METHOD = (
     "further such optima of the balanced problem in the place of the bowls, and applies the paper's test. "
     "None of them is a bowl by design, so its share is what choosing among ties and noise gives alone."
 )
-_TIE_COLOURS = {"smooth": style.PUBLISHED, "any": style.BOWL}
-_MOST_UPRIGHT_GROUPS = 6
 _CLEAR_OF_CHANCE = 0.1
 """Bowls stand well clear of the placebo if the whole interval of their lead is above this."""
 
 
+class WinCounts(NamedTuple):
+    """On how many lines a lighter middle wins by the paper's test, the placebo does, and both do."""
+
+    instances: int = 0
+    bowls: int = 0
+    placebos: int = 0
+    both: int = 0
+
+    @property
+    def lead(self) -> Estimate:
+        """The bowls' share of wins less the placebo's, with its 95% interval."""
+        return paired_shares(self.bowls, self.placebos, self.both, self.instances)
+
+
 class Side(NamedTuple):
+    """The results of a study under one tie rule."""
+
     run: Run
-    cells: list[Cell]
-    counts: dict[str, dict[str, int]]
+    cells: list[PaperCell]
+    counts: dict[str, WinCounts]
+    """By problem."""
 
 
 class Replication(NamedTuple):
+    """A run, with all that is needed to compare it with the paper."""
+
     run: Run
     differences: list[str]
+    """A sentence for each way in which it is not the paper's study."""
     sides: dict[str, Side]
     """By tie rule: the run itself, and the same study under the other rule if the store has it."""
 
     @property
     def own(self) -> Side:
+        """The side of the run itself."""
         return self.sides[self.run.settings.ties]
 
     @property
     def missing(self) -> str | None:
+        """The tie rule under which the study has no results, if there is one."""
         return next((rule for rule in options.TIES if rule not in self.sides), None)
+
+    def own_cells(self, table: int) -> list[PaperCell]:
+        """The run's own cells in one of the paper's tables."""
+        return [cell for cell in self.own.cells if cell.table == table]
+
+    def under_rule(self, rule: str, cell: PaperCell) -> PaperCell | None:
+        """The cell for the same group of lines under a tie rule, if that side has filled it."""
+        return next((other for other in self.sides[rule].cells if other.key == cell.key), None)
+
+    def placebo_counts(self, problem: str) -> WinCounts | None:
+        """The counts that include the placebo. Only a run with any optimum has those."""
+        if "any" not in self.sides:
+            return None
+        return self.sides["any"].counts.get(problem)
 
 
 def gather(database: Database, run_id: int, condition_id: int) -> Replication:
-    def side(run: Run) -> Side:
-        cells = paper_tables.cells(findings.table_cells(database, run.run_id, condition_id))
-        return Side(run, cells, findings.against_placebo(database, run.run_id, condition_id))
-
+    """Read a run from the store, with the same study under the other tie rule if that has results."""
     run = runs.find(database, run_id)
-    other = runs.with_other_ties(database, run)
     differences = list(paper_tables.departures(run, condition_id, findings.composition(database, run_id)))
-    if other and 0 < other.done < other.total:
-        differences.append(f"Under the other tie rule, {other.done:,} of the {other.total:,} lines are done.")
-    both = {each.settings.ties: side(each) for each in (run, other) if each and (each is run or each.done)}
-    return Replication(run, differences, {rule: both[rule] for rule in options.TIES if rule in both})
+    by_rule = {run.settings.ties: run}
+    other = runs.with_other_ties(database, run)
+    if other and other.done:
+        by_rule[other.settings.ties] = other
+        if other.done < other.total:
+            differences.append(
+                f"Under the other tie rule, {other.done:,} of the {other.total:,} lines are done."
+            )
+    sides = {rule: _side(database, by_rule[rule], condition_id) for rule in options.TIES if rule in by_rule}
+    return Replication(run, differences, sides)
+
+
+def _side(database: Database, run: Run, condition_id: int) -> Side:
+    cells = paper_tables.cells(findings.table_cells(database, run.run_id, condition_id))
+    rows_by_problem = findings.against_placebo(database, run.run_id, condition_id)
+    return Side(run, cells, {problem: WinCounts(**row) for problem, row in rows_by_problem.items()})
 
 
 def document(side: Side) -> dict[str, Any]:
     """A run's part of what `bowline tables --json` prints."""
-    found = {"run": side.run.run_id, "ties": side.run.settings.ties, "cells": side.cells}
+    content: dict[str, Any] = {
+        "run": side.run.run_id,
+        "ties": side.run.settings.ties,
+        "cells": [asdict(cell) for cell in side.cells],
+    }
     if side.run.settings.placebos:
-        counted = {problem: side.counts.get(problem) for problem in words.PROBLEMS}
-        found["placebo"] = {
-            name: each and each["placebos"] / each["instances"] for name, each in counted.items()
-        }
-        found["placebo_ci"] = {
-            name: each and list(share(each["placebos"], each["instances"])[1:])
-            for name, each in counted.items()
-        }
-    return found
+        content["placebo"] = dict.fromkeys(words.PROBLEMS)
+        content["placebo_ci"] = dict.fromkeys(words.PROBLEMS)
+        for problem, counts in side.counts.items():
+            wins = share(counts.placebos, counts.instances)
+            content["placebo"][problem] = counts.placebos / counts.instances
+            content["placebo_ci"][problem] = [wins.low, wins.high]
+    return content
 
 
-def _with_interval(cases: int, total: int) -> str:
-    value, low, high = share(cases, total)
-    return f"{value:.0%} ({low:.0%} to {high:.0%})"
-
-
-def _lead(counts: dict[str, int]) -> Estimate:
-    return paired_shares(counts["bowls"], counts["placebos"], counts["both"], counts["instances"])
-
-
-def finding(found: Replication, problem: str) -> str:
-    """One sentence: against the placebo if there is one, and else against the paper."""
-    lead_in = f"With {words.PROBLEMS[problem].lower()}"
-    if "any" in found.sides and (counts := found.sides["any"].counts.get(problem)):
-        _, low, high = _lead(counts)
-        if low > 0:
-            return (
-                f"{lead_in}, bowls stand {'well clear of' if low > _CLEAR_OF_CHANCE else 'above'} the "
-                "placebo."
-            )
-        return f"{lead_in}, bowls {'fall behind' if high < 0 else 'cannot be told from'} the placebo."
-    counts = found.own.counts[problem]
+def finding(study: Replication, problem: str) -> str:
+    """One sentence that compares the bowls with the placebo, or with the paper if there is no placebo."""
+    opening = f"With {words.PROBLEMS[problem].lower()}"
+    if with_placebo := study.placebo_counts(problem):
+        return f"{opening}, bowls {_standing(with_placebo.lead)} the placebo."
+    counts = study.own.counts[problem]
     return (
-        f"{lead_in}, the paper's test finds a bowl on {counts['bowls'] / counts['instances']:.0%} of these "
+        f"{opening}, the paper's test finds a bowl on {counts.bowls / counts.instances:.0%} of these "
         f"lines; the paper has {paper_tables.overall_share(problem):.0%}."
     )
 
 
-def sentences(found: Replication, problem: str) -> list[str]:
-    counted = {rule: side.counts[problem] for rule, side in found.sides.items() if problem in side.counts}
-    ours = [
-        f"{_with_interval(counts['bowls'], counts['instances'])} with {words.TIES[rule].lower()}"
-        for rule, counts in reversed(counted.items())
-    ]
-    said = [
-        f"A lighter middle wins by the paper's test on {paper_tables.overall_share(problem):.0%} of the "
-        f"paper's lines, and here on {words.listed(ours)}."
-    ]
-    if counts := counted.get("any"):
-        lead, low, high = (100 * part for part in _lead(counts))
-        said.append(
-            "The placebo, which has no bowl, wins on "
-            f"{_with_interval(counts['placebos'], counts['instances'])}. "
-            f"The bowls' lead over it is {words.counted(round(lead), 'point')} ({low:.0f} to {high:.0f})."
-        )
-    return said
+def _standing(lead: Estimate) -> str:
+    if lead.low > _CLEAR_OF_CHANCE:
+        return "stand well clear of"
+    if lead.low > 0:
+        return "stand above"
+    if lead.high < 0:
+        return "fall behind"
+    return "cannot be told from"
 
 
-def overall_figure(found: Replication, problems: list[str]) -> Chart:
-    """How often a lighter middle wins: in the paper, under each tie rule, and for the placebo."""
-
-    def bars(name: str, colour: str, side: Side, key: str) -> Bars:
-        marks = []
-        for problem in problems:
-            counts = side.counts.get(problem, {key: 0, "instances": 0})
-            marks.append(charts.share_mark(name, words.PROBLEMS[problem], counts[key], counts["instances"]))
-        return Bars(name, marks, colour)
-
-    printed = [
-        charts.printed_mark(words.PROBLEMS[problem], paper_tables.overall_share(problem))
-        for problem in problems
-    ]
-    series = [Bars("The paper", printed, style.PAPER)]
-    for rule, side in found.sides.items():
-        series.append(bars(words.TIES[rule], _TIE_COLOURS[rule], side, "bowls"))
-    if "any" in found.sides:
-        series.append(bars("Placebo", style.GREY, found.sides["any"], "placebos"))
-    return Chart(series, place_axis=Axis(zoomable=False), value_axis=charts.SHARE_AXIS)
-
-
-def table(found: Replication, number: int) -> list[dict[str, Cell | None]]:
-    """For each of the run's own cells in one of the paper's tables, that cell under each tie rule."""
-
-    def key(cell: Cell) -> tuple[object, ...]:
-        return cell["table"], cell["experiment"], cell["stations"], cell["group"]
-
-    by_key = {rule: {key(cell): cell for cell in side.cells} for rule, side in found.sides.items()}
-    own = (cell for cell in found.own.cells if cell["table"] == number)
-    return [{rule: cells.get(key(cell)) for rule, cells in by_key.items()} for cell in own]
-
-
-def rows(found: Replication, number: int) -> list[dict[str, str]]:
-    """With both tie rules, each has its share of bowl cases. The other columns are the run's own."""
-    listed, own = [], found.run.settings.ties
-    for cells in table(found, number):
-        row = paper_tables.readable(cell := cells[own] or {})
-        if len(cells) > 1:
-            shares = {"Paper": cell["paper_bowl_share"]} | {
-                words.TIES[rule]: each and each["bowl_share"] for rule, each in cells.items()
-            }
-            del row["Bowl cases (paper)"]
-            row = (
-                dict(list(row.items())[:2])
-                | {name: "-" if value is None else f"{value:.0%}" for name, value in shares.items()}
-                | row
+def sentences(study: Replication, problem: str) -> list[str]:
+    """The figures behind the `finding`."""
+    by_rule = []
+    for rule, side in reversed(study.sides.items()):
+        if counts := side.counts.get(problem):
+            by_rule.append(
+                f"{_share_in_words(counts.bowls, counts.instances)} with {words.TIES[rule].lower()}"
             )
-        listed.append(row)
-    return listed
+    of_bowls = (
+        f"A lighter middle wins by the paper's test on {paper_tables.overall_share(problem):.0%} of the "
+        f"paper's lines, and here on {words.listed(by_rule)}."
+    )
+    counts = study.placebo_counts(problem)
+    if counts is None:
+        return [of_bowls]
+    lead, low, high = (100 * part for part in counts.lead)
+    of_placebo = (
+        f"The placebo, which has no bowl, wins on {_share_in_words(counts.placebos, counts.instances)}. "
+        f"The bowls' lead over it is {words.counted(round(lead), 'point')} ({low:.0f} to {high:.0f})."
+    )
+    return [of_bowls, of_placebo]
 
 
-def key_to_rows(found: Replication) -> str:
-    own = words.TIES[found.run.settings.ties].lower()
-    if found.missing:
-        return f"{paper_tables.KEY} The paper's figures are in brackets. This run takes {own}."
+def _share_in_words(wins: int, lines: int) -> str:
+    value, low, high = share(wins, lines)
+    return f"{value:.0%} ({low:.0%} to {high:.0%})"
+
+
+def rows(study: Replication, table: int) -> list[dict[str, str]]:
+    """One of the paper's tables as text, with the paper's figures in brackets after the run's.
+
+    With both tie rules, the share of bowl cases has a column for the paper and one for each rule.
+    """
+    return [_row(study, cell) for cell in study.own_cells(table)]
+
+
+def _row(study: Replication, cell: PaperCell) -> dict[str, str]:
+    row = {"Group": cell.name, "Lines (paper)": _beside(cell.instances, cell.paper_instances, "d")}
+    if study.missing:
+        row["Bowl cases (paper)"] = _beside(cell.bowl_share, cell.paper_bowl_share, ".0%")
+    else:
+        row["Paper"] = _or_dash(cell.paper_bowl_share, ".0%")
+        for rule in study.sides:
+            same_group = study.under_rule(rule, cell)
+            row[words.TIES[rule]] = f"{same_group.bowl_share:.0%}" if same_group else "-"
+    row["Best ratio (paper)"] = _beside(cell.mean_parameter, cell.paper_mean_parameter, ".3f")
+    row["Confirmed"] = f"{cell.confirmed_share:.0%}"
+    row["Gain"] = words.gain(cell.mean_gain_percent)
+    return row
+
+
+def _or_dash(value: float | None, number_format: str) -> str:
+    return "-" if value is None else format(value, number_format)
+
+
+def _beside(ours: float | None, papers: float | None, number_format: str) -> str:
+    return f"{_or_dash(ours, number_format)} ({_or_dash(papers, number_format)})"
+
+
+def key_to_rows(study: Replication) -> str:
+    """What the columns of `rows` mean."""
+    own_rule = words.TIES[study.run.settings.ties].lower()
+    if study.missing:
+        return f"{paper_tables.KEY} The paper's figures are in brackets. This run takes {own_rule}."
     return (
         f"{paper_tables.KEY} Bowl cases stand under the paper and each tie rule; the other columns are for "
-        f"{own}."
-    )
-
-
-def table_figure(found: Replication, number: int) -> Chart:
-    """One of the paper's tables as bars. Many groups are listed downwards, where their names have room."""
-    cells = table(found, number)
-    own = [each[found.run.settings.ties] or {} for each in cells]
-    crowded = len(own) > _MOST_UPRIGHT_GROUPS
-    labels = [one_line(paper_tables.cell_name(cell)) for cell in own]
-    if not crowded:
-        labels = [label.replace(", ", "\n") for label in labels]
-
-    def bars(name: str, colour: str, column: list[Cell | None], key: str) -> Bars:
-        marks = []
-        for label, cell in zip(labels, column, strict=True):
-            lines = cell["instances"] if cell else 0
-            marks.append(charts.share_mark(name, label, round(cell[key] * lines) if cell else 0, lines))
-        return Bars(name, marks, colour)
-
-    printed = [
-        charts.printed_mark(label, cell["paper_bowl_share"]) for label, cell in zip(labels, own, strict=True)
-    ]
-    series = [Bars("The paper", printed, style.PAPER)]
-    for rule in found.sides:
-        series.append(
-            bars(words.TIES[rule], _TIE_COLOURS[rule], [each[rule] for each in cells], "bowl_share")
-        )
-    if found.missing:
-        series.append(bars("Confirmed", style.CONFIRMED, list(own), "confirmed_share"))
-    return Chart(
-        series,
-        place_axis=Axis(zoomable=False),
-        value_axis=charts.SHARE_AXIS,
-        height=110 + 30 * len(own) if crowded else 300,
-        sideways=crowded,
+        f"{own_rule}."
     )

@@ -1,53 +1,70 @@
-"""What a sweep says of where the bowl pays."""
+"""What a sweep of conditions says about where the bowl pays."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from engine.reporting import words
-from engine.reporting.study.summary import gain_margin
+from engine.reporting.study.measures import gain_margin
 from engine.study.settings import Condition
 
-Measures = dict[Any, Any]
 
+class _ConditionGain(NamedTuple):
+    """The mean gain of the lines in one condition, in percent, with its 95% interval."""
 
-def _interval(measures: Measures) -> tuple[float, float]:
-    """The 95 % interval of a condition's mean gain over its lines. A single line has its own."""
-    if measures["instances"] == 1:
-        return measures["lowest_gain_low"], measures["highest_gain_high"]
-    margin = gain_margin(measures["gain_error"], measures["instances"])
-    return measures["mean_gain"] - margin, measures["mean_gain"] + margin
-
-
-def _described(measures: Measures) -> str:
-    condition = Condition(measures["cv"], measures["distribution"], measures["buffer"])
-    low, high = _interval(measures)
-    return (
-        f"with {words.condition(condition)}: **{words.gain(measures['mean_gain'])}** (95% interval "
-        f"{words.gain(low)} to {words.gain(high)}), confirmed on {measures['confirmed']:,} of "
-        f"{words.counted(measures['instances'], 'line')}"
-    )
+    condition: Condition
+    lines: int
+    confirmed: int
+    gain: float
+    low: float
+    high: float
 
 
 def sentences(by_condition: pd.DataFrame) -> list[str]:
-    """In Markdown. The bowl is said to pay or lose only where the interval of its gain is clear of zero."""
-    ranked = by_condition.sort_values("mean_gain").to_dict("records")
-    paying = sum(_interval(measures)[0] > 0 for measures in ranked)
-    losing = sum(_interval(measures)[1] < 0 for measures in ranked)
-    if paying == len(ranked):
-        verdict = f"The bowl pays in all {len(ranked)} conditions."
-    elif losing == len(ranked):
-        verdict = f"The bowl loses in all {len(ranked)} conditions."
-    elif paying and losing:
-        verdict = f"The bowl clearly pays in {paying} of the {len(ranked)} conditions, and loses in {losing}."
-    elif paying:
-        verdict = f"The bowl clearly pays in {paying} of the {len(ranked)} conditions."
-    elif losing:
-        verdict = f"The bowl clearly pays in none of the {len(ranked)} conditions, and loses in {losing}."
-    else:
-        verdict = f"None of the {len(ranked)} conditions shows a clear gain or loss."
+    """The verdict on a sweep, and its best and worst condition, in Markdown."""
+    ranked = [_condition_gain(row) for row in by_condition.sort_values("mean_gain").to_dict("records")]
     return [
-        verdict,
+        _verdict(ranked),
         f"The average change in output is highest {_described(ranked[-1])}.",
         f"It is lowest {_described(ranked[0])}.",
     ]
+
+
+def _condition_gain(row: dict[Any, Any]) -> _ConditionGain:
+    gain = row["mean_gain"]
+    if row["instances"] == 1:
+        # One line has no spread among lines, so it keeps the interval from its own replications.
+        low = row["lowest_gain_low"]
+        high = row["highest_gain_high"]
+    else:
+        margin = gain_margin(row["gain_error"], row["instances"])
+        low = gain - margin
+        high = gain + margin
+    condition = Condition(row["cv"], row["distribution"], row["buffer"])
+    return _ConditionGain(condition, row["instances"], row["confirmed"], gain, low, high)
+
+
+def _verdict(results: list[_ConditionGain]) -> str:
+    """The bowl is said to pay or to lose only where the interval of its gain leaves out zero."""
+    total = len(results)
+    paying = sum(result.low > 0 for result in results)
+    losing = sum(result.high < 0 for result in results)
+    if paying == total:
+        return f"The bowl pays in all {total} conditions."
+    if losing == total:
+        return f"The bowl loses in all {total} conditions."
+    if paying and losing:
+        return f"The bowl clearly pays in {paying} of the {total} conditions, and loses in {losing}."
+    if paying:
+        return f"The bowl clearly pays in {paying} of the {total} conditions."
+    if losing:
+        return f"The bowl clearly pays in none of the {total} conditions, and loses in {losing}."
+    return f"None of the {total} conditions shows a clear gain or loss."
+
+
+def _described(result: _ConditionGain) -> str:
+    return (
+        f"with {words.condition(result.condition)}: **{words.gain(result.gain)}** (95% interval "
+        f"{words.gain(result.low)} to {words.gain(result.high)}), confirmed on {result.confirmed:,} of "
+        f"{words.counted(result.lines, 'line')}"
+    )

@@ -1,21 +1,31 @@
 // Lines in motion, one above the other, played from simulated events. Time is counted in cycles.
 // The dashboard and the offline report both run this file.
 
-const BOX = 58, GAP = 44, ROW = 36, ITEM = 9, MARGIN = 22, SLOTS_DRAWN = 4;
+// Sizes, in the units of the drawing.
+const BOX = 58; // The width of a station.
+const GAP = 44; // The room between two stations.
+const ROW = 36; // The height of a workplace.
+const ITEM = 9; // The radius of an item.
+const MARGIN = 22;
+
+const SLOTS_DRAWN = 4; // A larger buffer also shows a count.
 const GLIDE = 0.22; // The cycles in which an item is seen to slide to its next place.
 const SPEEDS = { Slow: 0.5, Normal: 2, Fast: 8 }; // Cycles a second.
 
+// Add an HTML element to a parent.
 function element(tag, parent, properties = {}) {
   return parent.appendChild(Object.assign(document.createElement(tag), properties));
 }
 
+// Add an SVG element to a parent.
 function shape(tag, parent, attributes = {}, text = "") {
-  const made = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
-  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
-  made.textContent = text;
-  return made;
+  const node = parent.appendChild(document.createElementNS("http://www.w3.org/2000/svg", tag));
+  for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
+  node.textContent = text;
+  return node;
 }
 
+// Where a line's workplaces and buffer slots stand. `s` is a station, and `k` a workplace or slot of it.
 function geometry(line) {
   const slots = line.buffers.map((places) => Math.min(places, SLOTS_DRAWN));
   const height = Math.max(ROW * Math.max(...line.workplaces), (2 * ITEM + 3) * Math.max(0, ...slots) + 8);
@@ -33,6 +43,7 @@ function geometry(line) {
   };
 }
 
+// Draw the parts of a line that do not move. `longest` is the most stations of any line shown.
 function stage(parent, line, longest) {
   const head = element("div", parent, { className: "head" });
   element("b", head, { textContent: line.title });
@@ -74,18 +85,25 @@ function stateOf(visit, now) {
 
 // Where an item is, where it came from, and since when. Items that wait are ranked afterwards.
 function whereabouts(view, route, now) {
-  const visit = route.findLast((each) => each.started <= now);
+  const visit = route.findLast((candidate) => candidate.started <= now);
   const here = view.at.workplace(visit.station, visit.workplace);
   if (now >= visit.left) {
-    const gone = visit.station === view.line.buffers.length;
-    return { from: here, since: visit.left, to: gone && view.at.exit, gone, gap: gone ? undefined : visit.station };
+    const wasLast = visit.station === view.line.buffers.length;
+    if (wasLast) return { from: here, since: visit.left, to: view.at.exit, gone: true };
+    return { from: here, since: visit.left, gap: visit.station };
   }
-  const before = route[route.indexOf(visit) - 1];
-  const waited = before && before.left < visit.started && view.at.slots[before.station];
-  const from = waited ? view.at.slot(before.station, 0) : before && view.at.workplace(before.station, before.workplace);
-  return { from: from ?? view.at.entrance, since: visit.started, to: here, visit };
+  return { from: origin(view, route, visit), since: visit.started, to: here, visit };
 }
 
+// Where an item was just before a visit: at the entrance, in a buffer, or at the station before.
+function origin(view, route, visit) {
+  const before = route[route.indexOf(visit) - 1];
+  if (!before) return view.at.entrance;
+  const waited = before.left < visit.started && view.at.slots[before.station] > 0;
+  return waited ? view.at.slot(before.station, 0) : view.at.workplace(before.station, before.workplace);
+}
+
+// The dot of an item, which is made when it is first needed.
 function dotOf(view, item, data) {
   if (!view.dots.has(item)) {
     const dot = shape("g", view.svg, { class: "item" });
@@ -96,18 +114,19 @@ function dotOf(view, item, data) {
   return view.dots.get(item);
 }
 
+// Show one line as it is at a moment.
 function draw(view, data, now) {
-  const found = new Map();
-  let made = 0;
+  const places = new Map();
+  let finished = 0;
   for (const [item, route] of view.routes) {
     const last = route.at(-1);
-    made += last.left > 0 && last.left <= now;
-    if (route[0].started <= now && now < last.left + GLIDE) found.set(item, whereabouts(view, route, now));
+    if (last.left > 0 && last.left <= now) finished += 1;
+    if (route[0].started <= now && now < last.left + GLIDE) places.set(item, whereabouts(view, route, now));
   }
-  view.counter.textContent = `${made} made`;
+  view.counter.textContent = `${finished} made`;
   const states = view.boxes.map((row) => row.map(() => ["starved", 0]));
   const waiting = view.line.buffers.map(() => 0);
-  for (const [item, place] of [...found].sort((a, b) => a[1].since - b[1].since)) {
+  for (const [item, place] of [...places].sort((a, b) => a[1].since - b[1].since)) {
     const { visit, from, since, gap, gone } = place;
     if (visit) {
       const done = (now - visit.started) / (visit.finished - visit.started);
@@ -119,8 +138,15 @@ function draw(view, data, now) {
     dot.setAttribute("transform", `translate(${from.map((start, n) => start + way * (to[n] - start))})`);
     dot.setAttribute("opacity", gone ? 1 - way : 1);
   }
-  for (const [item, dot] of view.dots) if (!found.has(item)) view.dots.delete(item) && dot.remove();
-  view.queues.forEach((label, s) => label && (label.textContent = `${waiting[s]}/${view.line.buffers[s]}`));
+  for (const [item, dot] of view.dots) {
+    if (!places.has(item)) {
+      view.dots.delete(item);
+      dot.remove();
+    }
+  }
+  view.queues.forEach((label, s) => {
+    if (label) label.textContent = `${waiting[s]}/${view.line.buffers[s]}`;
+  });
   view.boxes.forEach((row, s) =>
     row.forEach(({ box, bar }, k) => {
       const [state, done] = states[s][k];
@@ -146,6 +172,7 @@ function clock(seconds) {
   return `${Math.floor(seconds / 3600)}:${two(seconds / 60)}:${two(seconds)}`;
 }
 
+// Draw the player, and return a function that stops it. A redraw keeps the time and speed of the old one.
 export default function film({ parentElement, data }) {
   const old = parentElement.querySelector(".film");
   const state = old?.state ?? { now: 0, speed: "Normal", playing: data.autoplay };
@@ -163,14 +190,15 @@ export default function film({ parentElement, data }) {
   const views = data.lines.map((line) => stage(screen, line, longest));
   legend(root, data);
 
-  let before = null, request = null;
+  let lastStamp = null;
+  let request = null;
   function show(stamp) {
-    if (state.playing && before !== null && stamp) {
-      state.now += Math.min(0.25, (stamp - before) / 1000) * SPEEDS[state.speed];
+    if (state.playing && lastStamp !== null && stamp) {
+      state.now += Math.min(0.25, (stamp - lastStamp) / 1000) * SPEEDS[state.speed];
     }
     state.now = Math.min(state.now, data.end);
-    state.playing &&= state.now < data.end && root.isConnected;
-    before = stamp ?? null;
+    if (state.now >= data.end || !root.isConnected) state.playing = false;
+    lastStamp = stamp ?? null;
     views.forEach((view) => draw(view, data, state.now));
     button.textContent = state.playing ? "Pause" : "Play";
     slider.value = state.now;
@@ -184,7 +212,10 @@ export default function film({ parentElement, data }) {
     show();
   };
   speed.onchange = () => (state.speed = speed.value);
-  slider.oninput = () => ((state.now = Number(slider.value)), show());
+  slider.oninput = () => {
+    state.now = Number(slider.value);
+    show();
+  };
   old?.stop();
   root.stop = () => cancelAnimationFrame(request);
   show();
