@@ -7,9 +7,10 @@ from dashboard import session
 from dashboard.actions import Outcome
 from dashboard.registry import Registry
 from engine.runs.launching import Launch, Order, OtherTies, Resumption, Study
-from engine.runs.selection import PAPER, Selection
+from engine.runs.selection import PAPER
 from engine.store.runs import Run
 from engine.study.generated_sets import BUILTIN
+from engine.study.selection import Selection
 from engine.study.settings import Settings
 
 SMALL_SWEEP = Study(

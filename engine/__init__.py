@@ -9,10 +9,12 @@ if TYPE_CHECKING:
     from engine.balancing.solve import balance
     from engine.designing.design import design
     from engine.instances.reading import read
-    from engine.runs.execution import run_study
+    from engine.runs.public import run_study
     from engine.simulation.ideal import ideal
     from engine.simulation.simulate import simulate
     from engine.store.public import Store
+
+    __version__: str
 
 __all__ = ["BowlineError", "Store", "balance", "design", "ideal", "read", "run_study", "simulate"]
 
@@ -23,12 +25,16 @@ _HOMES = {
     "design": "designing.design",
     "ideal": "simulation.ideal",
     "read": "instances.reading",
-    "run_study": "runs.execution",
+    "run_study": "runs.public",
     "simulate": "simulation.simulate",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        from importlib import metadata
+
+        return metadata.version("bowline")
     if name not in _HOMES:
         raise AttributeError(f"module 'engine' has no attribute {name!r}")
     return getattr(import_module(f"engine.{_HOMES[name]}"), name)

@@ -17,9 +17,10 @@ from engine.errors import BowlineError, first_few
 from engine.reporting import words
 from engine.runs.job_size import job_size
 from engine.runs.launching import Study
-from engine.runs.selection import Selection, command
+from engine.runs.selection import command
 from engine.store.database import StoreBusy
-from engine.study.generated_sets import Series
+from engine.study.generated_sets import InstanceSeries
+from engine.study.selection import Selection
 from engine.study.settings import Settings
 
 
@@ -47,7 +48,7 @@ def _lines_to_study(fields: InstanceFields) -> _LinesToStudy | None:
     if isinstance(source, FromStore):
         return _LinesToStudy(Selection((source.set_name,), stations, limit=fields.sample_size))
     if isinstance(source, FromGenerator):
-        series = Series(count=fields.sample_size, tasks=source.tasks, workers=source.workers)
+        series = InstanceSeries(count=fields.sample_size, tasks=source.tasks, workers=source.workers)
         return _LinesToStudy(Selection(stations=stations, series=series))
     if not source.files:
         return None

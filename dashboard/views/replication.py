@@ -14,7 +14,6 @@ from engine.reporting.study.replication import Replication
 from engine.runs import selection
 from engine.runs.job_size import size_of_run
 from engine.runs.launching import OtherTies
-from engine.runs.selection import Selection
 
 
 def show() -> None:
@@ -62,7 +61,7 @@ def _offer_other_ties(study: Replication) -> None:
         if session.read_only():
             return
         if session.query(size_of_run, run.run_id, settings).excess():
-            command = selection.command(Selection.from_dict(run.selection), settings, session.database().path)
+            command = selection.command(run.selection, settings, session.database().path)
             st.code(command, language=None, wrap_lines=True)
         else:
             start = functools.partial(launches.start, order)

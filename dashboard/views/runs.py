@@ -85,7 +85,7 @@ def _failures(run: Run) -> None:
     st.markdown(f"**{words.counted(run.failed, 'line')} failed**")
     cases = session.query(stored.cases_in_state, run.run_id, "failed")[:_MOST_FAILURES_LISTED]
     widgets.text_table(
-        [{"Instance": case["name"], "Stations": case["stations"], "Why": case["message"]} for case in cases]
+        [{"Instance": case.name, "Stations": case.stations, "Why": case.message} for case in cases]
     )
 
 

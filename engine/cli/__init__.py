@@ -8,6 +8,7 @@ from typing import Annotated, TextIO
 
 import typer
 
+import engine
 from engine.cli import balance, check, dashboard, data, design, ideal, interrupts, results, simulate, study
 from engine.cli.flags import StorePath, spread_lists
 from engine.errors import BowlineError
@@ -42,9 +43,7 @@ def bowline(
 ) -> None:
     """Study the bowl phenomenon, and design your own assembly line. With no command, opens the dashboard."""
     if version:
-        from importlib import metadata
-
-        print(metadata.version("bowline"))
+        print(engine.__version__)
         raise typer.Exit
     if store:
         os.environ["BOWLINE_STORE"] = str(store)

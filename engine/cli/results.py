@@ -90,7 +90,7 @@ def tables(
 ) -> None:
     """Print the paper's Tables 1 to 7, a run's figures beside the paper's."""
     from engine.reporting.study import paper_tables, replication
-    from engine.runs.selection import Selection, command
+    from engine.runs.selection import command
 
     database, run = _open(store, run_id, condition)
     comparison = replication.gather(database, run.run_id, condition or run.default_condition)
@@ -109,7 +109,7 @@ def tables(
     else:
         print("The run has no result that belongs in the paper's tables.")
     if comparison.missing:
-        wanted = command(Selection.from_dict(run.selection), run.settings.with_other_ties, store)
+        wanted = command(run.selection, run.settings.with_other_ties, store)
         missing = (
             "the other tie rule and the placebo" if comparison.missing == "any" else "the other tie rule"
         )

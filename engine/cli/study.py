@@ -63,10 +63,10 @@ def study(
 ) -> None:
     """Solve, simulate, judge and store. Repeating the command resumes it."""
     from engine.runs import execution
-    from engine.runs.selection import Selection
     from engine.store import runs
     from engine.store.database import Database
-    from engine.study.generated_sets import Series
+    from engine.study.generated_sets import InstanceSeries
+    from engine.study.selection import Selection
     from engine.study.settings import Settings
 
     database = Database(store)
@@ -83,7 +83,7 @@ def study(
         seed=seed,
         ties=ties,
     )
-    has_generator_flags = tasks != Series.tasks or any(
+    has_generator_flags = tasks != InstanceSeries.tasks or any(
         [workers, structure, order_strength, time_distribution]
     )
     if has_generator_flags and generate is None:
@@ -102,7 +102,7 @@ def study(
             else:
                 series = None
                 if generate is not None:
-                    series = Series(
+                    series = InstanceSeries(
                         count=generate,
                         tasks=tasks,
                         workers=workers,
@@ -131,8 +131,8 @@ def study(
             raise typer.Exit(130) from None
 
     for case in runs.cases_in_state(database, run.run_id, "failed")[:_FAILURES_SHOWN]:
-        reason = case["message"].removeprefix(f"{case['name']}: ")
-        say(f"Failed: {case['name']}: {reason}")
+        reason = case.message.removeprefix(f"{case.name}: ")
+        say(f"Failed: {case.name}: {reason}")
     if run.warning:
         say(run.warning)
     if as_json:

@@ -2,29 +2,31 @@
 
 import contextlib
 import logging
-import os
 import platform
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from importlib import metadata
-from typing import Any
+from numbers import Real
+from typing import NamedTuple
 
 import filelock
 import joblib
 
 from engine import options
 from engine.errors import StoreError, WorkerLost
+from engine.runs.cases import cases_of
 from engine.runs.recorder import Recorder
-from engine.runs.selection import Selection, cases_of
 from engine.store import instances, runs
 from engine.store.database import Database
+from engine.store.runs import ListedCase, NewRun, Run
 from engine.study.batches import outcomes
 from engine.study.records import Case
+from engine.study.selection import Selection
 from engine.study.settings import Settings
 
 _LIBRARIES = ("bowline", "numpy", "scipy", "numba", "duckdb", "pyomo", "swiglpk", "highspy")
 _LOADED_AT_ONCE = 256
-_LOSSES_IN_A_ROW = 3
+_MOST_LOSSES_IN_A_ROW = 3
 _log = logging.getLogger("engine")
 
 
@@ -41,114 +43,137 @@ class Watcher:
 _UNWATCHED = Watcher()
 
 
+class _Workers(NamedTuple):
+    """Where cases are run: in so many processes on this machine, or else on a scheduler's cluster."""
+
+    jobs: int
+    scheduler: str | None
+
+
+def _checked_workers(jobs: int | None = None, scheduler: str | None = None) -> _Workers:
+    """With None for `jobs`, or -1 as in joblib, there is a process for each core."""
+    if jobs is None or (isinstance(jobs, Real) and jobs == -1):
+        return _Workers(joblib.cpu_count(), scheduler)
+    return _Workers(options.count("jobs", jobs), scheduler)
+
+
 def _versions() -> dict[str, str]:
-    found = {"python": platform.python_version()}
-    for name in _LIBRARIES:
+    """The installed versions of all that can affect results."""
+    versions = {"python": platform.python_version()}
+    for library in _LIBRARIES:
         with contextlib.suppress(metadata.PackageNotFoundError):
-            found[name] = metadata.version(name)
-    return found
+            versions[library] = metadata.version(library)
+    return versions
 
 
 @contextlib.contextmanager
-def _sole_runner(database: Database, fingerprint: str) -> Iterator[runs.Run | None]:
-    """Wait until no other process runs the study. If one did and was cancelled, this gives its run, since
-    to carry on would undo the Cancel."""
+def _sole_runner(database: Database, fingerprint: str) -> Iterator[Run | None]:
+    """Hold a run's lock, after waiting for any other process that has it.
+
+    Yields:
+        The run, if that other process was cancelled. To carry on would then undo the Cancel.
+    """
     database.check_writable()
     lock = database.lock(fingerprint)
-    waited = False
+    has_waited = False
     try:
         lock.acquire(timeout=1)
     except filelock.Timeout:
         _log.warning("The same study is running in another process. Waiting for it to end.")
         lock.acquire()
-        waited = True
+        has_waited = True
     try:
-        run = runs.with_fingerprint(database, fingerprint) if waited else None
-        yield run if run and run.state == "cancelled" else None
+        run = runs.with_fingerprint(database, fingerprint) if has_waited else None
+        if run and run.state == "cancelled":
+            yield run
+        else:
+            yield None
     finally:
         lock.release()
 
 
-def _loaded(database: Database, pending: list[dict[str, Any]]) -> Iterator[Case]:
-    for start in range(0, len(pending), _LOADED_AT_ONCE):
-        batch = pending[start : start + _LOADED_AT_ONCE]
-        loaded = instances.load(database, [row["instance_id"] for row in batch])
-        yield from (Case(row["case_id"], loaded[row["instance_id"]], row["stations"]) for row in batch)
+def _with_instances(database: Database, cases: list[ListedCase]) -> Iterator[Case]:
+    """The cases, ready for workers. Their instances are loaded in batches, to keep memory small."""
+    for first in range(0, len(cases), _LOADED_AT_ONCE):
+        batch = cases[first : first + _LOADED_AT_ONCE]
+        loaded = instances.load(database, [case.instance_id for case in batch])
+        for case in batch:
+            yield Case(case.case_id, loaded[case.instance_id], case.stations)
 
 
-def _work(
-    database: Database,
-    run: runs.Run,
-    recorder: Recorder,
-    jobs: int,
-    scheduler: str | None,
-    progress: Callable[[int, int], None],
+def _run_pending_cases(
+    database: Database, run: Run, recorder: Recorder, workers: _Workers, watcher: Watcher
 ) -> None:
     """When a worker dies, fresh ones take up the unfinished cases, as long as that gets anywhere."""
-    waiting = runs.cases_in_state(database, run.run_id, "pending")
+    cases = runs.cases_in_state(database, run.run_id, "pending")
     # Identical workers go first: they need fewer kernels, which may still be compiling.
-    pending = {row["case_id"]: row for row in sorted(waiting, key=lambda row: row["workers"] > 0)}
-    mixed = any(row["workers"] for row in waiting)
-    losses = 0
-    progress(run.total - len(pending), run.total)
+    cases.sort(key=lambda case: case.workers > 0)
+    has_mixed_workers = any(case.workers for case in cases)
+    pending = {case.case_id: case for case in cases}
+    losses_in_a_row = 0
+    watcher.progress(run.total - len(pending), run.total)
     while pending:
-        batch = outcomes(
-            _loaded(database, list(pending.values())), run.settings, min(jobs, len(pending)), scheduler, mixed
+        finished = outcomes(
+            _with_instances(database, list(pending.values())),
+            run.settings,
+            jobs=min(workers.jobs, len(pending)),
+            scheduler=workers.scheduler,
+            mixed=has_mixed_workers,
         )
         try:
-            with contextlib.closing(batch):
-                for outcome in batch:
+            with contextlib.closing(finished):
+                for outcome in finished:
                     recorder.add(outcome)
                     del pending[outcome.case_id]
-                    losses = 0
-                    progress(run.total - len(pending), run.total)
+                    losses_in_a_row = 0
+                    watcher.progress(run.total - len(pending), run.total)
                     if recorder.wants_stop:
                         raise KeyboardInterrupt
         except WorkerLost as error:
-            if (losses := losses + 1) == _LOSSES_IN_A_ROW:
+            losses_in_a_row += 1
+            if losses_in_a_row == _MOST_LOSSES_IN_A_ROW:
                 raise
             _log.warning("%s Its work is being redone.", error)
 
 
-def _execute(database: Database, run_id: int, jobs: int, scheduler: str | None, watcher: Watcher) -> runs.Run:
+def _execute(database: Database, run_id: int, workers: _Workers, watcher: Watcher) -> Run:
+    """Do what is left of a run, and record how it ends. The caller holds the run's lock."""
     runs.restart(database, run_id, _versions())
     watcher.began(run_id)
     run = runs.find(database, run_id)
-    recorder, state, message = Recorder(database, run_id), "interrupted", None
+    state = "interrupted"
+    message = None
+    recorder = Recorder(database, run_id)
     try:
         try:
-            _work(database, run, recorder, jobs, scheduler, watcher.progress)
+            _run_pending_cases(database, run, recorder, workers, watcher)
             state = "finished"
         finally:
             recorder.stop_interrupting()
     except KeyboardInterrupt:
-        if not recorder.wants_stop:
+        if not recorder.wants_stop:  # It is the user's own Ctrl-C.
             raise
         state = "cancelled"
     except Exception as error:
-        state, message = "interrupted" if isinstance(error, WorkerLost | StoreError) else "failed", str(error)
+        state = "interrupted" if isinstance(error, WorkerLost | StoreError) else "failed"
+        message = str(error)
         raise
     finally:
         recorder.close()
         if state == "finished" and len(runs.cases_in_state(database, run_id, "failed")) == run.total:
-            state, message = "failed", "Every instance failed."
+            state = "failed"
+            message = "Every instance failed."
         runs.end(database, run_id, state, message)
     return runs.find(database, run_id)
 
 
-def _workers(jobs: int | None) -> int:
-    return joblib.cpu_count() if jobs is None or jobs == -1 else options.count("jobs", jobs)
-
-
-def _begin(
-    database: Database, new: runs.NewRun, jobs: int, scheduler: str | None, watcher: Watcher
-) -> runs.Run:
+def _begin(database: Database, new: NewRun, workers: _Workers, watcher: Watcher) -> Run:
     fingerprint = runs.fingerprint_of(database, new.settings, new.cases)
-    with _sole_runner(database, fingerprint) as cancelled:
-        if cancelled:
-            return cancelled
+    with _sole_runner(database, fingerprint) as cancelled_run:
+        if cancelled_run:
+            return cancelled_run
         run_id = runs.begin(database, fingerprint, new, _versions())
-        return _execute(database, run_id, jobs, scheduler, watcher)
+        return _execute(database, run_id, workers, watcher)
 
 
 def start(
@@ -160,23 +185,31 @@ def start(
     scheduler: str | None = None,
     watcher: Watcher = _UNWATCHED,
     aside: bool = False,
-) -> runs.Run:
+) -> Run:
     """Run a study to its end. If the store has it already, only what is missing is done."""
-    jobs = _workers(jobs)
-    name = runs.checked_name(selection.title(settings) if name is None else name)
+    workers = _checked_workers(jobs, scheduler)
+    if name is None:
+        name = selection.title(settings)
+    name = runs.checked_name(name)
     database.check_writable()
-    cases = cases_of(database, selection, settings, 1 if scheduler else jobs)
-    new = runs.NewRun(name, asdict(selection), settings, cases, aside)
-    return _begin(database, new, jobs, scheduler, watcher)
+    local_jobs = 1 if scheduler else workers.jobs
+    cases = cases_of(database, selection, settings, local_jobs)
+    new = NewRun(name=name, selection=selection, settings=settings, cases=cases, aside=aside)
+    return _begin(database, new, workers, watcher)
 
 
-def start_other_ties(database: Database, run_id: int, watcher: Watcher = _UNWATCHED) -> runs.Run:
+def start_other_ties(database: Database, run_id: int, watcher: Watcher = _UNWATCHED) -> Run:
     """Study a run's own lines under the other tie rule, aside. Its sets may have changed since."""
     run = runs.find(database, run_id)
     settings = run.settings.with_other_ties
-    name = Selection.from_dict(run.selection).title(settings)
-    new = runs.NewRun(name, run.selection, settings, runs.cases(database, run_id), aside=True)
-    return _begin(database, new, _workers(None), None, watcher)
+    new = NewRun(
+        name=run.selection.title(settings),
+        selection=run.selection,
+        settings=settings,
+        cases=runs.case_keys(database, run_id),
+        aside=True,
+    )
+    return _begin(database, new, _checked_workers(), watcher)
 
 
 def resume(
@@ -185,63 +218,10 @@ def resume(
     jobs: int | None = None,
     scheduler: str | None = None,
     watcher: Watcher = _UNWATCHED,
-) -> runs.Run:
+) -> Run:
     """Carry on with a run, and try its failed cases again."""
-    jobs = _workers(jobs)
-    with _sole_runner(database, runs.find(database, run_id).fingerprint) as cancelled:
-        if cancelled:
-            return cancelled
-        return _execute(database, run_id, jobs, scheduler, watcher)
-
-
-def _several(value: Any) -> tuple[Any, ...]:
-    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
-
-
-def run_study(
-    sets: str | Sequence[str] = "builtin",
-    *,
-    store: str | os.PathLike[str] | None = None,
-    stations: int | Sequence[int] = (),
-    limit: int | None = None,
-    betas: Sequence[float] = options.BETAS,
-    cv: float | Sequence[float] = options.CV,
-    distribution: str | Sequence[str] = "normal",
-    buffers: int | Sequence[int] = 0,
-    replications: int = options.REPLICATIONS,
-    items: int | None = None,
-    warmup: int | None = None,
-    solver: str = "auto",
-    time_limit: float = options.TIME_LIMIT,
-    seed: int = options.SEED,
-    name: str | None = None,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    ties: str = "smooth",
-) -> int:
-    """Solve, simulate, judge and store, as `bowline study` does. Repeating a call resumes it.
-
-    Each argument means what the command's flag of the same name does. Several values of `cv`,
-    `distribution` or `buffers` sweep all their combinations. `store` is a path or a `Store`.
-
-    Returns:
-        The run's id. An instance that fails is recorded in the run, and raises nothing.
-
-    Raises:
-        BowlineError: An option is out of range, a set is missing, or the store cannot be written.
-    """
-    settings = Settings(
-        _several(betas),
-        _several(cv),
-        _several(distribution),
-        _several(buffers),
-        replications,
-        items,
-        warmup,
-        solver,
-        time_limit,
-        seed,
-        ties,
-    )
-    selection = Selection(_several(sets), _several(stations), limit)
-    return start(Database(store), selection, settings, name, jobs, scheduler).run_id
+    workers = _checked_workers(jobs, scheduler)
+    with _sole_runner(database, runs.find(database, run_id).fingerprint) as cancelled_run:
+        if cancelled_run:
+            return cancelled_run
+        return _execute(database, run_id, workers, watcher)

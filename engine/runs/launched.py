@@ -13,6 +13,7 @@ def _announce(run_id: int) -> None:
 
 
 def main() -> None:
+    """Carry out one order, at a lower priority than the dashboard and for no longer than it lives."""
     processes.follow_parent()
     processes.put_behind()
     # Cancel acts as Ctrl-C does, which a dashboard that was started in the background is told to ignore.

@@ -10,14 +10,17 @@ from dataclasses import dataclass
 
 from engine import processes
 from engine.errors import BowlineError
-from engine.runs.selection import Selection
 from engine.store import runs
 from engine.store.database import Database
+from engine.study.selection import Selection
 from engine.study.settings import Settings
 
 REFUSED = 2
 """The exit code of a process that has said why it stopped, after `REASON`."""
 REASON = "Bowline stopped: "
+_LONGEST_REASON = 1000
+_LOG_SHOWN = 300
+"""These two count characters."""
 
 
 @dataclass(frozen=True)
@@ -58,16 +61,17 @@ class Launch:
         self._database = database
         self._killed = False
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 (open for as long as the launch is kept)
-        with tempfile.TemporaryFile() as given:
-            pickle.dump((database.path, order), given)
-            given.seek(0)
+        with tempfile.TemporaryFile() as order_file:
+            pickle.dump((database.path, order), order_file)
+            order_file.seek(0)
             self._process = processes.start_module(
-                "engine.runs.launched", stdin=given, stdout=subprocess.PIPE, stderr=self._log
+                "engine.runs.launched", stdin=order_file, stdout=subprocess.PIPE, stderr=self._log
             )
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
 
     def _listen(self) -> None:
+        """Wait for the process to print its run's id."""
         assert self._process.stdout
         with self._process.stdout as reports:
             for line in reports:
@@ -76,6 +80,7 @@ class Launch:
 
     @property
     def is_running(self) -> bool:
+        """Whether the process is still at work, even if its run has not begun yet."""
         return self._process.poll() is None
 
     @property
@@ -86,7 +91,10 @@ class Launch:
         return isinstance(self.order, OtherTies)
 
     def finishes(self) -> bool:
-        """Wait for it to end. False if it has failed, or was told to stop, even too late."""
+        """Wait for the process to end, and say whether its run is finished.
+
+        A run that was told to stop does not count, even if the request came too late to stop it.
+        """
         if self._process.wait() != 0:
             return False
         self._listener.join()
@@ -96,7 +104,7 @@ class Launch:
         return False
 
     def cancel(self) -> None:
-        """A run that has begun is asked to stop, so that it saves what it has finished."""
+        """Stop the launch. A run that has begun is only asked to stop, so that it saves its results."""
         if self.run_id is not None:
             runs.request_cancel(self._database, self.run_id)
             return
@@ -105,14 +113,15 @@ class Launch:
         self._process.wait()
 
     def error(self) -> str | None:
-        """Why it has failed. None if it was cancelled, or if its run's state says enough."""
+        """Why the process has failed. None if it has not, was cancelled, or its run's state says enough."""
         code = self._process.poll()
         if not code or self._killed:
             return None
         self._log.seek(0)
-        said = self._log.read().decode(errors="replace")
+        printed = self._log.read().decode(errors="replace")
         if code == REFUSED:
-            return said.rpartition(REASON)[2].strip()[:1000]
+            return printed.rpartition(REASON)[2].strip()[:_LONGEST_REASON]
         if self.run_id is None:
-            return f"Its process ended with the code {code} before the run began. {said[-300:]}".strip()
+            last_words = printed[-_LOG_SHOWN:]
+            return f"Its process ended with the code {code} before the run began. {last_words}".strip()
         return None

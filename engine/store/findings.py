@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from engine.store.database import Connection, Database, rows
+from engine.store.database import Connection, Database, Record, rows
 
 FILTERS = ("graph_structure", "time_distribution", "stations", "desired_order_strength", "worker_variance")
 GROUPINGS = ("stations", "graph_structure", "time_distribution", "worker_variance")
@@ -32,13 +32,19 @@ class View:
     worker_variance: tuple[str, ...] = ()
 
     def sql(self) -> tuple[str, list[Any]]:
-        chosen = {name: value for name, value in vars(self).items() if value not in (None, ())}
-        tests = [f"list_contains(?, {name})" if name in FILTERS else f"{name} = ?" for name in chosen]
-        return f"SELECT * FROM results WHERE {' AND '.join(tests)}", list(chosen.values())
+        """The query for these rows of `results`, and its parameters. Each field is named as its column."""
+        conditions = []
+        parameters = []
+        for column, wanted in vars(self).items():
+            if wanted in (None, ()):
+                continue
+            conditions.append(f"list_contains(?, {column})" if column in FILTERS else f"{column} = ?")
+            parameters.append(wanted)
+        return f"SELECT * FROM results WHERE {' AND '.join(conditions)}", parameters
 
 
 def _mean(value: str, where: str = "true") -> str:
-    """Summed as decimals, so that the last digit does not depend on the order in which rows were saved."""
+    """SQL for a mean. It sums decimals, so that no digit depends on the order in which rows were saved."""
     return f"(avg(({value})::DECIMAL(36, 14)) FILTER ({where}))::DOUBLE"
 
 
@@ -58,9 +64,11 @@ _MEASURES = f"""
     min(gain_low) AS lowest_gain_low,
     max(gain_high) AS highest_gain_high,
     max(gain_percent) AS largest_gain"""
+"""The figures that are worked out for every group of results."""
 
 
 def _choose(connection: Connection, view: View) -> None:
+    """Make a view's results available to the next statements as the table `chosen`."""
     sql, parameters = view.sql()
     connection.execute(f"CREATE TEMP TABLE chosen AS {sql}", parameters)
 
@@ -71,19 +79,24 @@ def _grouped(connection: Connection, columns: str) -> pd.DataFrame:
     ).df()
 
 
-Group = tuple[str, dict[str, Any]]
+Group = tuple[str, Record]
 """The column that defines a group of lines, and its measures."""
 
 
-class Findings(NamedTuple):
-    overall: dict[str, Any]
+class RunFindings(NamedTuple):
+    """The figures that sum up a view of a run."""
+
+    overall: Record
+    """The measures of all its results together."""
     groups: list[Group]
     depths: pd.DataFrame
     """The mean gain at each depth, from the screening runs, where no winner has been picked yet."""
     gains: pd.DataFrame
+    """Each result's gain, and whether it is confirmed."""
 
 
-def findings(database: Database, view: View) -> Findings:
+def findings(database: Database, view: View) -> RunFindings:
+    """Sum up a view: as a whole, by each of the `GROUPINGS`, and by the depth of the bowl."""
     with database.reading() as connection:
         _choose(connection, view)
         depths = connection.execute(
@@ -105,29 +118,43 @@ def findings(database: Database, view: View) -> Findings:
             ORDER BY grouping({columns}) DESC, {columns}""",
         )
         gains = connection.execute("SELECT gain_percent, confirmed FROM chosen ORDER BY case_id").df()
-    groups = [(column, row) for column in GROUPINGS for row in grouped if row[column]]
-    return Findings(grouped[0], groups, depths, gains)
+    groups = []
+    for column in GROUPINGS:
+        groups += [(column, row) for row in grouped if row[column]]
+    return RunFindings(overall=grouped[0], groups=groups, depths=depths, gains=gains)
 
 
 def results(
     database: Database, view: View, verdict: str = "all", gains: tuple[float, float] | None = None
 ) -> pd.DataFrame:
+    """A view's rows of `results`.
+
+    Args:
+        verdict: Which to keep: all, confirmed, unconfirmed, or published (bowls by the paper's test).
+        gains: Keeps those whose gain in percent is at least the first of these, and below the second.
+    """
     sql, parameters = view.sql()
-    sql += f" AND {_VERDICTS[verdict]}" + " AND gain_percent >= ? AND gain_percent < ?" * bool(gains)
-    return database.frame(
-        f"{sql} ORDER BY case_id, condition_id, experiment DESC", [*parameters, *(gains or ())]
-    )
+    sql += f" AND {_VERDICTS[verdict]}"
+    if gains:
+        sql += " AND gain_percent >= ? AND gain_percent < ?"
+        parameters += gains
+    return database.frame(f"{sql} ORDER BY case_id, condition_id, experiment DESC", parameters)
+
+
+def _by_problem(problem_rows: list[Record]) -> dict[str, Record]:
+    """The rows by their column `problem`, which is taken out of them."""
+    return {row.pop("problem"): row for row in problem_rows}
 
 
 def choices(database: Database, run_id: int) -> dict[str, dict[str, list[Any]]]:
     """For each problem in a run, finished or not, the values that each filter can take."""
     lists = ", ".join(f"list_sort(list_distinct(list({column}))) AS {column}" for column in FILTERS)
-    found = database.rows(
+    problem_rows = database.rows(
         f"""SELECT problem, {lists} FROM cases JOIN instance_details USING (instance_id)
         WHERE run_id = ? GROUP BY problem ORDER BY problem DESC""",
         [run_id],
     )
-    return {row.pop("problem"): row for row in found}
+    return _by_problem(problem_rows)
 
 
 def sweep(database: Database, view: View) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -138,7 +165,7 @@ def sweep(database: Database, view: View) -> tuple[pd.DataFrame, pd.DataFrame]:
         return _grouped(connection, condition), _grouped(connection, f"{condition}, stations")
 
 
-def table_cells(database: Database, run_id: int, condition_id: int) -> list[dict[str, Any]]:
+def table_cells(database: Database, run_id: int, condition_id: int) -> list[Record]:
     """The measures in every grouping that the paper's tables use."""
     sets = ", ".join(
         f"(problem, experiment, {columns})"
@@ -158,7 +185,8 @@ def table_cells(database: Database, run_id: int, condition_id: int) -> list[dict
 
 def compare(database: Database, first: View, second: View) -> pd.DataFrame:
     """The instances that two selections share, matched by content and line length."""
-    sides, parameters = [], []
+    sides = []
+    parameters = []
     for view in (first, second):
         sql, values = view.sql()
         sides.append(
@@ -176,7 +204,7 @@ def compare(database: Database, first: View, second: View) -> pd.DataFrame:
     )
 
 
-def composition(database: Database, run_id: int) -> list[dict[str, Any]]:
+def composition(database: Database, run_id: int) -> list[Record]:
     """How many of a run's cases come from each set, and their line lengths."""
     return database.rows(
         """SELECT set_name, count(*) AS cases, min(stations) AS shortest, max(stations) AS longest
@@ -186,9 +214,12 @@ def composition(database: Database, run_id: int) -> list[dict[str, Any]]:
 
 
 def against_placebo(database: Database, run_id: int, condition_id: int) -> dict[str, dict[str, int]]:
-    """For each problem, the lines on which a lighter middle wins by the paper's test, the placebo does, and
-    both do. The last two are 0 in a run without a placebo."""
-    found = database.rows(
+    """How often a lighter middle wins by the paper's test, and how often the placebo does.
+
+    For each problem it counts `instances`, `bowls`, `placebos` and `both`. The last two are 0 in a run
+    without a placebo.
+    """
+    problem_rows = database.rows(
         """SELECT problem, count(*) AS instances, count(*) FILTER (r.published_bowl) AS bowls,
             count(*) FILTER (p.published_bowl) AS placebos,
             count(*) FILTER (r.published_bowl AND p.published_bowl) AS "both"
@@ -197,10 +228,10 @@ def against_placebo(database: Database, run_id: int, condition_id: int) -> dict[
         GROUP BY problem ORDER BY problem DESC""",
         [run_id, condition_id],
     )
-    return {row.pop("problem"): row for row in found}
+    return _by_problem(problem_rows)
 
 
-def with_instances(database: Database, view: View, most: int) -> list[dict[str, Any]]:
+def with_instances(database: Database, view: View, most: int) -> list[Record]:
     """The gain and the instance's id for a fixed sample of the selection's lines."""
     sql, parameters = view.sql()
     return database.rows(

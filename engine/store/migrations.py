@@ -22,15 +22,18 @@ STEPS = [
 
 
 def current_format() -> int:
+    """The number of the format that this release writes."""
     return len(STEPS) + 1
 
 
 def create(connection: DuckDBPyConnection) -> None:
+    """Make the tables and views of the current format in an empty database."""
     connection.execute(Path(__file__).with_name("schema.sql").read_text(encoding="utf-8"))
     connection.execute(f"INSERT INTO bowline VALUES ({current_format()})")
 
 
-def upgrade(connection: DuckDBPyConnection, found: int) -> None:
-    for step in STEPS[found - 1 :]:
+def upgrade(connection: DuckDBPyConnection, stored_format: int) -> None:
+    """Bring an older store to the current format. The caller makes it one transaction."""
+    for step in STEPS[stored_format - 1 :]:
         connection.execute(step)
     connection.execute(f"UPDATE bowline SET format = {current_format()}")

@@ -17,7 +17,7 @@ import joblib
 from engine.errors import BowlineError, WorkerLost
 from engine.processes import ctrl_c_held_back, exit_with, working_folder_hidden
 from engine.study import cluster
-from engine.study.records import Case, Outcome
+from engine.study.records import Case, CaseOutcome
 from engine.study.settings import Settings
 
 _KERNEL_SHARES = 4
@@ -32,16 +32,16 @@ def _start_worker(parent: int) -> None:
     exit_with(parent)
 
 
-def run_case(case: Case, settings: Settings) -> Outcome:
-    """A failure is an outcome too, so that the other cases go on."""
+def run_case(case: Case, settings: Settings) -> CaseOutcome:
+    """Do one case in a worker. A failure is an outcome too, so that the other cases go on."""
     from engine.study.experiment import run_experiments  # Only workers need the kernels.
 
     try:
         return run_experiments(case, settings)
     except BowlineError as error:
-        return Outcome(case.case_id, error=str(error))
+        return CaseOutcome(case.case_id, error=str(error))
     except Exception as error:
-        return Outcome(case.case_id, error=f"{type(error).__name__}: {error}")
+        return CaseOutcome(case.case_id, error=f"{type(error).__name__}: {error}")
 
 
 def _prepare(share: int, settings: Settings, mixed: bool) -> None:
@@ -55,14 +55,16 @@ def _prepare(share: int, settings: Settings, mixed: bool) -> None:
 
 @contextlib.contextmanager
 def _quiet_stop() -> Iterator[None]:
-    """When work is dropped on purpose joblib warns of it, and loky's own thread may trip over it."""
-    usual = threading.excepthook
+    """Hide what the libraries print when work is dropped on purpose.
+
+    Joblib warns of it, and loky's own thread may fail with a KeyError.
+    """
+    usual_hook = threading.excepthook
 
     def report(failure: threading.ExceptHookArgs) -> None:
-        if not (
-            failure.exc_type is KeyError and getattr(failure.thread, "name", "") == "ExecutorManagerThread"
-        ):
-            usual(failure)
+        is_lokys_thread = getattr(failure.thread, "name", "") == "ExecutorManagerThread"
+        if not (is_lokys_thread and failure.exc_type is KeyError):
+            usual_hook(failure)
 
     threading.excepthook = report
     try:
@@ -70,7 +72,7 @@ def _quiet_stop() -> Iterator[None]:
             warnings.filterwarnings("ignore", module="joblib.parallel")
             yield
     finally:
-        threading.excepthook = usual
+        threading.excepthook = usual_hook
 
 
 def _undisturbed_start(jobs: int) -> contextlib.AbstractContextManager[None]:
@@ -82,12 +84,25 @@ def _undisturbed_start(jobs: int) -> contextlib.AbstractContextManager[None]:
     return ctrl_c_held_back()
 
 
+def _worker_lost(error: Exception) -> WorkerLost:
+    """Joblib's error for a dead worker, in words for the user."""
+    exit_codes = re.search(r"exit codes of the workers are \{(.+?)\}", str(error))
+    message = "A worker process died"
+    if exit_codes:
+        message += f" with {exit_codes[1]}"
+        if "SIGKILL" in exit_codes[1]:
+            message += ", perhaps for lack of memory"
+    return WorkerLost(f"{message}.")
+
+
 @contextlib.contextmanager
 def _working(
     cases: Iterable[Case], settings: Settings, jobs: int, mixed: bool
-) -> Iterator[Iterator[Outcome]]:
-    """Set this machine's workers going. Each begins with another share of the kernels, so that those are
-    compiled side by side."""
+) -> Iterator[Iterator[CaseOutcome]]:
+    """Set this machine's workers going, and give their outcomes as they finish.
+
+    Each worker begins with another share of the kernels, so that those are compiled side by side.
+    """
     shares = range(_KERNEL_SHARES if jobs > 1 else 0)
     work = itertools.chain(
         (joblib.delayed(_prepare)(share, settings, mixed) for share in shares),
@@ -102,26 +117,23 @@ def _working(
             with contextlib.ExitStack() as started:
                 with _undisturbed_start(jobs):
                     results = started.enter_context(contextlib.closing(parallel(work)))
-                yield filter(None, results)
+                yield filter(None, results)  # `_prepare` returns nothing.
         except (BrokenExecutor, CancelledError) as error:
-            codes = re.search(r"exit codes of the workers are \{(.+?)\}", str(error))
-            how = f" with {codes[1]}" if codes else ""
-            why = ", perhaps for lack of memory" if "SIGKILL" in how else ""
-            raise WorkerLost(f"A worker process died{how}{why}.") from None
+            raise _worker_lost(error) from None
 
 
 @contextlib.contextmanager
 def head_start(settings: Settings, jobs: int) -> Iterator[None]:
     """Let the workers get all their kernels ready while the caller is busy. They stay for `outcomes`."""
-    with _working((), settings, jobs, mixed=True) as nothing:
+    with _working((), settings, jobs, mixed=True) as no_outcomes:
         yield
         with contextlib.suppress(BrokenExecutor, CancelledError):  # The run itself deals with dying workers.
-            list(nothing)
+            list(no_outcomes)  # Waits until the kernels are ready.
 
 
 def outcomes(
     cases: Iterable[Case], settings: Settings, jobs: int, scheduler: str | None, mixed: bool = False
-) -> Generator[Outcome]:
+) -> Generator[CaseOutcome]:
     """Each case's outcome, as it finishes. Closing the generator stops the workers.
 
     `mixed` says whether any case has mixed workers.

@@ -1,6 +1,7 @@
 """Hands work to a Dask cluster whose workers may come and go.
 
-Joblib's Dask back end counts the workers once, and works in the client if it finds one or none.
+Joblib's Dask back end will not do: it counts the workers once, and works in the client if it finds one
+or none.
 """
 
 import itertools
@@ -16,40 +17,50 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _QUEUED_PER_THREAD = 4
+_SECONDS_BETWEEN_COUNTS = 0.5
 _log = logging.getLogger("engine")
 
 
-def _fed(client: Any, work: Callable[[Item], Result], items: Iterator[Item]) -> Iterator[Result]:
-    """Keeps a short queue for each thread that is there now, so that memory does not grow with the study."""
-    running: set[Any] = set()
+def _report_workers(client: Any, has_workers: bool) -> None:
+    if has_workers:
+        _log.warning("A worker has joined the cluster.")
+    else:
+        _log.warning("The cluster has no worker. Waiting for one: dask worker %s", client.scheduler.address)
+
+
+def _feed(client: Any, work: Callable[[Item], Result], items: Iterator[Item]) -> Iterator[Result]:
+    """Submit the items a few at a time, and yield their results.
+
+    Each thread that is there now gets a short queue, so that memory does not grow with the study.
+    """
+    submitted: set[Any] = set()
     finished: SimpleQueue[Any] = SimpleQueue()
-    waiting = False
+    had_workers = True
     while True:
         threads = sum(client.nthreads().values())
-        if waiting != (not threads):
-            waiting = not threads
-            _log.warning(
-                f"The cluster has no worker. Waiting for one: dask worker {client.scheduler.address}"
-                if waiting
-                else "A worker has joined the cluster."
-            )
+        has_workers = threads > 0
+        if has_workers != had_workers:
+            _report_workers(client, has_workers)
+            had_workers = has_workers
         # Some work is queued even with no worker, since that is what makes an adaptive cluster start one.
-        for item in itertools.islice(items, max(0, _QUEUED_PER_THREAD * max(1, threads) - len(running))):
-            running.add(future := client.submit(work, item, pure=False))
+        free_places = _QUEUED_PER_THREAD * max(1, threads) - len(submitted)
+        for item in itertools.islice(items, max(0, free_places)):
+            future = client.submit(work, item, pure=False)
+            submitted.add(future)
             future.add_done_callback(finished.put)
-        if not running:
+        if not submitted:
             return
         try:
-            done = [finished.get(timeout=0.5)]
+            done = [finished.get(timeout=_SECONDS_BETWEEN_COUNTS)]
         except Empty:
             continue
         done += [finished.get() for _ in range(finished.qsize())]
-        running.difference_update(done)
+        submitted.difference_update(done)
         yield from client.gather(done)
 
 
 def results(address: str, work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[Result]:
-    """`work(item)` for each item, in the order in which they finish."""
+    """Run `work(item)` for each item on a cluster, and yield the results as they finish."""
     try:
         from distributed import Client, KilledWorker
     except ImportError:
@@ -62,6 +73,6 @@ def results(address: str, work: Callable[[Item], Result], items: Iterable[Item])
         raise BowlineError(f"The scheduler {quoted(address)} cannot be reached: {error}") from None
     with client:
         try:
-            yield from _fed(client, work, iter(items))
+            yield from _feed(client, work, iter(items))
         except (KilledWorker, CancelledError, OSError) as error:
             raise WorkerLost(f"The cluster lost its workers ({error}).") from None

@@ -14,7 +14,7 @@ from engine.simulation.replications import joined_warnings, replicate
 from engine.simulation.result import Simulation
 from engine.simulation.run_length import RunLength
 from engine.simulation.streams import stream
-from engine.study.records import Case, Judged, Outcome, Placebo, Simulated, Verdict
+from engine.study.records import Case, CaseOutcome, Judged, Placebo, Simulated, Verdict
 from engine.study.settings import Condition, Settings
 
 SIGNIFICANCE = 0.05
@@ -63,7 +63,7 @@ def line_at(
 def length_for(lines: Collection[Line], settings: Settings) -> RunLength:
     """The run length for the lines of one experiment. A plain line without buffers has the
     paper's protocol."""
-    fixed = RunLength(settings.fixed_length["items"], settings.fixed_length["warmup"])
+    fixed = RunLength(settings.fixed_length.items, settings.fixed_length.warmup)
     if all(map(run_length.is_like_the_papers, lines)) and fixed.warmup >= options.WARMUP:
         return fixed
     most_items = run_length.affordable_items(next(iter(lines)), settings.replications, _MOST_CHOSEN_DRAWS)
@@ -175,7 +175,7 @@ def _record(condition_id: int, experiment: str, stage: str, parameter: float, ru
     )
 
 
-def run_experiments(case: Case, settings: Settings) -> Outcome:
+def run_experiments(case: Case, settings: Settings) -> CaseOutcome:
     """Do all of a study's work on one case: both experiments in every condition, and the placebo."""
     instance = case.instance
     balances = _balances(case, settings)
@@ -184,7 +184,7 @@ def run_experiments(case: Case, settings: Settings) -> Outcome:
         _any_optimum(case, settings, balances[_LEVEL], _LEVEL, number).layout
         for number in range(settings.placebos)
     ]
-    outcome = Outcome(case.case_id, balances)
+    outcome = CaseOutcome(case.case_id, balances)
     first_warning = None
     unsettled_warning = None
     for condition_id, condition in enumerate(settings.conditions, 1):

@@ -1,4 +1,7 @@
-"""What goes to a worker and what comes back. Workers need no file and no store."""
+"""What goes to a worker and what comes back. Workers need no file and no store.
+
+The fields of `CaseKey`, `Simulated`, `Verdict` and `Placebo` are named as the store's columns.
+"""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -6,6 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.model import Balance, Instance
+
+
+class CaseKey(NamedTuple):
+    """What identifies a case in any run: a stored instance and the length of its line."""
+
+    instance_id: str
+    stations: int
 
 
 class Case(NamedTuple):
@@ -17,14 +27,19 @@ class Case(NamedTuple):
 
 
 class Simulated(NamedTuple):
+    """The simulation of one line, at one depth of one experiment."""
+
     condition_id: int
     experiment: str
     stage: str
+    """screen or confirm."""
     parameter: float
+    """The depth: beta in the mean experiment, and theta in the deviation experiment."""
     throughput: float
     throughput_low: float
     throughput_high: float
     responses: np.ndarray
+    """Each replication's time for the measured items."""
 
 
 class Verdict(NamedTuple):
@@ -41,9 +56,12 @@ class Verdict(NamedTuple):
 
 
 class Judged(NamedTuple):
+    """The verdict of one experiment in one condition."""
+
     condition_id: int
     experiment: str
     proved: bool
+    """Every balance behind the verdict is proved optimal."""
     verdict: Verdict
 
 
@@ -56,9 +74,12 @@ class Placebo(NamedTuple):
 
 
 @dataclass
-class Outcome:
+class CaseOutcome:
+    """All that a worker reports of one case. If the case failed, that is only the `error`."""
+
     case_id: int
     balances: dict[float, Balance] = field(default_factory=dict)
+    """By beta."""
     simulations: list[Simulated] = field(default_factory=list)
     verdicts: list[Judged] = field(default_factory=list)
     placebos: list[Placebo] = field(default_factory=list)

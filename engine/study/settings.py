@@ -8,6 +8,8 @@ from engine import limits, options
 from engine.errors import BowlineError, OptionError
 from engine.model import distributions
 
+_CONFIRMING_SIMULATIONS = 2
+
 
 class Condition(NamedTuple):
     """The circumstances in which a line is simulated. A sweep has several."""
@@ -18,7 +20,7 @@ class Condition(NamedTuple):
 
     @property
     def experiments(self) -> tuple[str, ...]:
-        """An exponential time's deviation is its mean, so it cannot be lowered by itself."""
+        """The experiments that can be made. An exponential time's deviation cannot be lowered by itself."""
         if distributions.named(self.distribution).fixed_cv is not None:
             return ("mean",)
         return ("mean", "deviation")
@@ -27,13 +29,19 @@ class Condition(NamedTuple):
 PAPER_CONDITION = Condition(options.CV, "normal", 0)
 
 
-def _or_the_papers(items: int | None, warmup: int | None) -> dict[str, int]:
-    return {"items": items or options.ITEMS, "warmup": options.WARMUP if warmup is None else warmup}
+class FixedLength(NamedTuple):
+    """How many items a line without buffers is simulated for, and how many of those are its warm-up."""
+
+    items: int
+    warmup: int
 
 
 @dataclass(frozen=True)
 class Settings:
-    """But for the ties, the defaults are the paper's. Lists are sorted, so that equal studies are equal."""
+    """How a study balances and simulates each of its lines. Except for `ties`, the defaults are the paper's.
+
+    Lists are sorted, so that equal studies are equal. A new field also needs a key in `store/run_codec.py`.
+    """
 
     betas: tuple[float, ...] = options.BETAS
     cvs: tuple[float, ...] = (options.CV,)
@@ -49,58 +57,69 @@ class Settings:
     ties: str = "smooth"
 
     def __post_init__(self) -> None:
-        items, warmup = options.run_length(self.items, self.warmup)
-        checked = {
-            "betas": tuple(
-                sorted({1.0, *(options.number("beta", beta) for beta in self.betas)}, reverse=True)
-            ),
-            "cvs": tuple(sorted({options.number("cv", cv) for cv in self.cvs})),
-            "distributions": tuple(
-                sorted(
-                    {
-                        options.choice("distribution", name, distributions.NAMES)
-                        for name in self.distributions
-                    },
-                    key=distributions.NAMES.index,
-                )
-            ),
-            "buffers": tuple(sorted({options.count("buffers", places) for places in self.buffers})),
-            "replications": options.count("replications", self.replications),
-            "items": items,
-            "warmup": warmup,
-            "solver": options.choice("solver", self.solver, options.SOLVERS),
-            "time_limit": options.number("time limit", self.time_limit),
-            "seed": options.count("seed", self.seed),
-            "ties": options.choice("ties", self.ties, options.TIES),
-        }
-        if checked["buffers"] == (0,):
-            checked |= _or_the_papers(items, warmup)
-        for name, value in checked.items():
+        self._normalise()
+        self._check_size()
+
+    def _set(self, **values: object) -> None:
+        for name, value in values.items():
             object.__setattr__(self, name, value)
+
+    def _normalise(self) -> None:
+        """Check each field, and put it in the one form that is stored and hashed."""
+        items, warmup = options.run_length(self.items, self.warmup)
+        betas = {1.0} | {options.number("beta", beta) for beta in self.betas}
+        cvs = {options.number("cv", cv) for cv in self.cvs}
+        names = {options.choice("distribution", name, distributions.NAMES) for name in self.distributions}
+        buffers = {options.count("buffers", places) for places in self.buffers}
+        self._set(
+            betas=tuple(sorted(betas, reverse=True)),
+            cvs=tuple(sorted(cvs)),
+            distributions=tuple(sorted(names, key=distributions.NAMES.index)),
+            buffers=tuple(sorted(buffers)),
+            replications=options.count("replications", self.replications),
+            items=items,
+            warmup=warmup,
+            solver=options.choice("solver", self.solver, options.SOLVERS),
+            time_limit=options.number("time limit", self.time_limit),
+            seed=options.count("seed", self.seed),
+            ties=options.choice("ties", self.ties, options.TIES),
+        )
+        if self.buffers == (0,):
+            self._set(items=self.fixed_length.items, warmup=self.fixed_length.warmup)
+
+    def _check_size(self) -> None:
         if not 2 <= len(self.betas) <= limits.DEPTHS:
             raise OptionError(f"betas must have from 1 to {limits.DEPTHS - 1} values below 1.", "betas")
-        if not 1 <= len(self.cvs) * len(self.distributions) * len(self.buffers) <= limits.CONDITIONS:
+        combinations = len(self.cvs) * len(self.distributions) * len(self.buffers)
+        if not 1 <= combinations <= limits.CONDITIONS:
             raise OptionError(
                 f"cv, distribution and buffers must make from 1 to {limits.CONDITIONS} combinations.",
                 "cv",
                 "distribution",
                 "buffers",
             )
-        if self.simulations * self.replications > limits.RESPONSES_PER_INSTANCE:
+        replications = self.simulations * self.replications
+        if replications > limits.RESPONSES_PER_INSTANCE:
             raise BowlineError(
-                f"These settings make {self.simulations * self.replications:,} replications of each "
-                f"instance, and the limit is {limits.RESPONSES_PER_INSTANCE:,}."
+                f"These settings make {replications:,} replications of each instance, and the limit is "
+                f"{limits.RESPONSES_PER_INSTANCE:,}."
             )
 
     @property
-    def fixed_length(self) -> dict[str, int]:
+    def fixed_length(self) -> FixedLength:
         """The items and warm-up of lines without buffers: as given, or else the paper's."""
-        return _or_the_papers(self.items, self.warmup)
+        return FixedLength(
+            items=options.ITEMS if self.items is None else self.items,
+            warmup=options.WARMUP if self.warmup is None else self.warmup,
+        )
 
     @property
     def conditions(self) -> list[Condition]:
-        combined = itertools.product(self.distributions, self.cvs, self.buffers)
-        return list(dict.fromkeys(Condition(distributions.named(d).cv(cv), d, b) for d, cv, b in combined))
+        """Every different combination of distribution, variability and buffers. Their ids count from 1."""
+        conditions = []
+        for name, cv, places in itertools.product(self.distributions, self.cvs, self.buffers):
+            conditions.append(Condition(distributions.named(name).cv(cv), name, places))
+        return list(dict.fromkeys(conditions))
 
     @property
     def simulated_cvs(self) -> list[float]:
@@ -109,15 +128,17 @@ class Settings:
 
     @property
     def simulations(self) -> int:
-        """For each instance: every depth, and the confirming pair, in each experiment; and the placebo."""
-        experiments = sum(len(condition.experiments) for condition in self.conditions)
-        return experiments * (len(self.betas) + 2) + self.placebos * len(self.conditions)
+        """The simulations of one case: each experiment's depths and confirming pair, and the placebo's."""
+        conditions = self.conditions
+        experiments = sum(len(condition.experiments) for condition in conditions)
+        return experiments * (len(self.betas) + _CONFIRMING_SIMULATIONS) + self.placebos * len(conditions)
 
     @property
     def placebos(self) -> int:
-        """The further optima of the balanced problem that stand in for the bowls."""
+        """How many further optima of the balanced problem stand in for the bowls."""
         return len(self.betas) - 1 if self.ties == "any" else 0
 
     @property
     def with_other_ties(self) -> "Settings":
-        return replace(self, ties=next(rule for rule in options.TIES if rule != self.ties))
+        """The same settings under the other of the two tie rules."""
+        return replace(self, ties="any" if self.ties == "smooth" else "smooth")

@@ -5,7 +5,7 @@ import pytest
 
 import engine
 from engine.instances.generator import generate
-from engine.study.generated_sets import Series
+from engine.study.generated_sets import InstanceSeries
 
 PLAIN = {"tasks": 20, "structure": "MIXED", "order_strength": 0.5, "time_distribution": "bimodal"}
 
@@ -66,16 +66,21 @@ def test_worker_times_spread_as_stated(variance, reach, impossible):
 
 
 def test_a_seed_fixes_the_instances():
-    assert Series(30).entries(1) == Series(30).entries(1)
-    assert not {e.instance.fingerprint for e in Series(30).entries(1)} & {
-        e.instance.fingerprint for e in Series(30).entries(2)
+    assert InstanceSeries(30).entries(1) == InstanceSeries(30).entries(1)
+    assert not {e.instance.fingerprint for e in InstanceSeries(30).entries(1)} & {
+        e.instance.fingerprint for e in InstanceSeries(30).entries(2)
     }
 
 
 @pytest.mark.parametrize("tasks", [10, 12, 14, 15, 16, 19])
 def test_short_series_cover_every_class(tasks):
     assert (
-        len({(e.classes.graph_structure, e.classes.time_distribution) for e in Series(63, tasks).entries(3)})
+        len(
+            {
+                (e.classes.graph_structure, e.classes.time_distribution)
+                for e in InstanceSeries(63, tasks).entries(3)
+            }
+        )
         == 9
     )
 

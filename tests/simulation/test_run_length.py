@@ -12,9 +12,10 @@ from scipy import stats
 
 import engine
 from engine.runs.job_size import job_size
-from engine.runs.selection import Selection, command_of
+from engine.runs.selection import command_of
 from engine.store import runs
 from engine.store.database import Database
+from engine.study.selection import Selection
 from engine.study.settings import Settings
 
 LEVEL = "task,time,predecessors\na,1,\nb,1,a\nc,1,b\n"

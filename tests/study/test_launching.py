@@ -10,9 +10,9 @@ from helpers import EXAMPLES, bowline, bowline_json, started
 import engine
 from engine.runs import execution
 from engine.runs.launching import Launch, OtherTies, Resumption, Study
-from engine.runs.selection import Selection
 from engine.store import runs
 from engine.store.database import Database
+from engine.study.selection import Selection
 from engine.study.settings import Settings
 
 SMALL = {"replications": 5, "jobs": 1}

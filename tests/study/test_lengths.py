@@ -13,9 +13,9 @@ from engine import BowlineError
 from engine.balancing.filling import leaves_a_station_empty
 from engine.model import Rules
 from engine.runs.job_size import job_size
-from engine.runs.selection import Selection
 from engine.store import runs
 from engine.store.database import Database
+from engine.study.selection import Selection
 from engine.study.settings import Settings
 
 FOUR = "task,time,predecessors\na,5,\nb,4,a\nc,5,b\nd,4,c\n"

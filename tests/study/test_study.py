@@ -7,10 +7,11 @@ import engine
 from engine import BowlineError
 from engine.runs import execution
 from engine.runs.job_size import job_size
-from engine.runs.selection import Selection, command_of
+from engine.runs.selection import command_of
 from engine.store import runs
 from engine.store.database import Database
-from engine.study.generated_sets import Series
+from engine.study.generated_sets import InstanceSeries
+from engine.study.selection import Selection
 from engine.study.settings import Settings
 
 
@@ -133,7 +134,9 @@ def test_unproved_solves_are_marked_wherever_they_count(tmp_path):
 
 def test_a_runs_command_reproduces_it(tmp_path):
     database = Database(tmp_path / "first.duckdb")
-    selection = Selection(series=Series(3, 12, 3, time_distribution="peak at the bottom"), stations=(3, 4))
+    selection = Selection(
+        series=InstanceSeries(3, 12, 3, time_distribution="peak at the bottom"), stations=(3, 4)
+    )
     run = execution.start(
         database, selection, Settings((0.9, 0.8), (0.2,), ("gamma",), (1,), 5, 30, 0, seed=0), HOSTILE, jobs=1
     )

@@ -194,7 +194,7 @@ def departures(run: Run, condition_id: int, composition: list[dict[str, Any]]) -
 
     used = dict(vars(run.settings))
     if not condition.buffer:
-        used.update(run.settings.fixed_length)
+        used.update(run.settings.fixed_length._asdict())
     for name in ("betas", "replications", "items", "warmup"):
         papers_value = getattr(Settings(), name)
         if used[name] != papers_value:

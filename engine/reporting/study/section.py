@@ -9,7 +9,7 @@ from engine.reporting.study.measures import DepthGain, LineGroup, LineMeasures, 
 from engine.reporting.study.summary import Summary, caveats, summarise
 from engine.store import findings
 from engine.store.database import Database
-from engine.store.findings import FILTERS, Findings, View
+from engine.store.findings import FILTERS, RunFindings, View
 from engine.store.runs import Run
 from engine.study.settings import Condition
 
@@ -39,7 +39,7 @@ def condition_of(run: Run, view: View) -> Condition:
     return run.settings.conditions[(view.condition_id or 1) - 1]
 
 
-def section_of(run: Run, view: View, results: Findings) -> Section:
+def section_of(run: Run, view: View, results: RunFindings) -> Section:
     """Work out the figures and sentences for what the store holds in a view."""
     problem = view.problem or "salbp"
     experiment = view.experiment or "mean"

@@ -119,8 +119,8 @@ def provenance(run: Run) -> list[tuple[str, str]]:
     settings = run.settings
     length = settings.fixed_length
     simulation = (
-        f"{settings.replications:,} replications of {length['items']:,} items, the first "
-        f"{length['warmup']:,} not measured"
+        f"{settings.replications:,} replications of {length.items:,} items, the first "
+        f"{length.warmup:,} not measured"
     )
     if settings.warmup is None:
         simulation += "; with buffers, as many as each line takes to settle"

@@ -1,0 +1,45 @@
+"""Checks of the types of values that reach the Python API. `options` checks their ranges."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from engine.errors import OptionError, quoted
+
+
+def _is_data_frame(value: object) -> bool:
+    return hasattr(value, "columns")
+
+
+def wrong_type(name: str, wanted: str, value: object) -> OptionError:
+    """The error for an argument of the wrong type. It says what is `wanted`."""
+    if value is None:
+        given = "None"
+    elif _is_data_frame(value):
+        given = "a data frame"
+    else:
+        given = f"the {type(value).__name__} {quoted(value)}"
+    return OptionError(f"{name} must be {wanted}, not {given}.", name)
+
+
+def text(name: str, value: object, wanted: str = "text") -> str:
+    """The value of an argument that must be a string."""
+    if not isinstance(value, str):
+        raise wrong_type(name, wanted, value)
+    return str(value)
+
+
+def is_collection(value: object) -> bool:
+    """Whether a value stands for several, as a list, an array, a range or a generator does.
+
+    Text and data frames do not, although Python can loop over them.
+    """
+    if isinstance(value, str | bytes) or _is_data_frame(value):
+        return False
+    return isinstance(value, Iterable) and getattr(value, "ndim", None) != 0
+
+
+def several(value: Any) -> tuple[Any, ...]:
+    """The values of an argument that takes either one value or a collection of them."""
+    if is_collection(value):
+        return tuple(value)
+    return (value,)
