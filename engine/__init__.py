@@ -8,7 +8,7 @@ from engine.errors import BowlineError
 if TYPE_CHECKING:
     from engine.balancing.solve import balance
     from engine.designing.design import design
-    from engine.instances.reading import read
+    from engine.instances.public import read
     from engine.runs.public import run_study
     from engine.simulation.ideal import ideal
     from engine.simulation.simulate import simulate
@@ -24,7 +24,7 @@ _HOMES = {
     "balance": "balancing.solve",
     "design": "designing.design",
     "ideal": "simulation.ideal",
-    "read": "instances.reading",
+    "read": "instances.public",
     "run_study": "runs.public",
     "simulate": "simulation.simulate",
 }

@@ -27,30 +27,6 @@ TIMES_ARE = ("workers", "variants", "readings")
 TASKS_RUN = ("down", "across")
 DIRECTIONS = ("forward", "backward")
 ORDERS = ("listed", "free")
-COLUMN_ROLES = (
-    "task",
-    "name",
-    "time",
-    "predecessors",
-    "successors",
-    "sd",
-    "cv",
-    "rating",
-    "allowance",
-    "unit",
-    "allowed",
-    "station",
-    "worker",
-    "buffer",
-    "operators",
-    "together",
-    "apart",
-    "machine",
-    "mtbf",
-    "mttr",
-    "availability",
-    "ignore",
-)
 
 THOUSANDS = re.compile(r"\s*[1-9]\d{0,2},\d{3}(?!\d)")
 """A number whose comma may be a decimal mark, or may mark thousands."""

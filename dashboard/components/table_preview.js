@@ -16,7 +16,9 @@ function addHead(view, from) {
   view.data.columns.slice(from).forEach((column, n) => {
     const chooser = element("select", element("th", row));
     chooser.setAttribute("aria-label", `Role of ${column.name}`);
-    for (const [value, textContent] of view.data.roles) element("option", chooser, { value, textContent });
+    for (const [value, textContent] of view.data.roles) {
+      element("option", chooser, { value, textContent, title: view.data.help[value] ?? "" });
+    }
     chooser.onchange = () => choose(view, from + n, chooser.value);
   });
 }
@@ -111,6 +113,7 @@ function draw(view) {
     chooser.value = columns[c].role;
     chooser.disabled = columns[c].role === "links";
     chooser.className = columns[c].role;
+    chooser.title = view.data.help[columns[c].role] ?? "";
     chooser.querySelector("[value=links]").hidden = true;
     chooser.parentElement.style.minWidth = `${columns[c].width}ch`;
   });

@@ -8,12 +8,12 @@ from typing import Annotated, Any
 
 from typer import Option
 
-from engine import options
+from engine.instances.columns import ROLES
 
 Reading = dict[str, Any]
 """The keywords of `engine.read`."""
 
-_ROLES = ", ".join(options.COLUMN_ROLES)
+_ROLES = ", ".join(ROLES)
 _FLAGS = {
     "columns": Annotated[
         list[str] | None,

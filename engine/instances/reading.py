@@ -1,6 +1,9 @@
-"""Reads one file of any supported format, recognised by its content."""
+"""Reads one file of any supported format, which is recognised by its content.
 
-import logging
+`parse` does it all. The preview and `bowline check` take its three steps one by one: `open_file`, `table_in`
+and `reading_of`.
+"""
+
 import os
 from dataclasses import replace
 from pathlib import Path, PurePosixPath
@@ -30,45 +33,148 @@ class NotAnInstance(BowlineError):
 
 
 class BrokenListing(BowlineError):
-    """The file opens as an .IN2 or worker-time file does, and is none. It may be a table without a header."""
+    """The file starts like an .IN2 or worker-time file, but is not one. It may be a headerless table."""
 
 
 class Reading(NamedTuple):
+    """An instance, and the notes on what had to be inferred to read it."""
+
     instance: Instance
     notes: list[str]
 
 
 class Opened(NamedTuple):
-    """A file in which a table was looked for."""
+    """A file whose table has been found, but not yet read."""
 
     source: str
     frame: Frame
     sheets: list[Grid]
+    """All the sheets of a workbook. A text file has none."""
     guessed: str | None = None
     """The code page, if one had to be guessed."""
 
 
 def check_size(size: int, source: str, most: int = limits.FILE_BYTES) -> None:
+    """Refuses a file of more than `most` bytes."""
     if size > most:
         raise BowlineError(f"{source} is larger than {most >> 20} MB, which is the limit.")
 
 
 def file_bytes(path: Path) -> bytes:
+    """Reads a file, but stops just past the size limit."""
     try:
         with path.open("rb") as file:
             return file.read(limits.FILE_BYTES + 1)
     except OSError as error:
-        raise BowlineError(
-            f"{path} cannot be read: {'it is a folder' if path.is_dir() else error.strerror}."
-        ) from None
+        reason = "it is a folder" if path.is_dir() else error.strerror
+        raise BowlineError(f"{path} cannot be read: {reason}.") from None
+    except ValueError:
+        raise BowlineError(f"{quoted(path)} is not a valid path.") from None
 
 
-def _stem(source: str) -> str:
+def choices_of(
+    *,
+    columns: Columns | None = None,
+    mix: Mix | None = None,
+    precedences: FilePath | None = None,
+    **others: Any,
+) -> Choices:
+    """Checks the keywords of `engine.read`, and reads the file of precedences."""
+    second = None
+    if precedences:
+        second = File(os.fspath(precedences), file_bytes(Path(precedences)))
+    return Choices(columns=column_pairs(columns), mix=mix_pairs(mix), precedences=second, **others)
+
+
+def parse(
+    data: bytes,
+    source: str,
+    choices: Choices | None = None,
+    among_others: bool = False,
+    name_flags: bool = True,
+) -> Reading:
+    """Returns the instance in a file's bytes. `source` names the file in messages, and the instance.
+
+    A file `among_others`, as in a folder, could be any list of numbers. It counts as a task table only if
+    it has Bowline's headings, or else has precedences and reads without a problem.
+    """
+    choices = choices or Choices()
+    opened = open_file(data, source, choices, among_others)
+    if isinstance(opened, Reading):
+        return opened
+    table = table_in(opened, choices)
+    if among_others and not choices.columns:
+        has_own_headings = opened.frame.own >= 2
+        reads_with_precedences = table.instance is not None and table.roles.linking.exists
+        if not has_own_headings and not reads_with_precedences:
+            raise _no_table(source)
+    return reading_of(table, source, choices, name_flags)
+
+
+def open_file(data: bytes, source: str, choices: Choices, among_others: bool = False) -> Opened | Reading:
+    """Finds the table in a file. A benchmark file has no table, and gives its instance at once."""
+    check_size(len(data), source)
+    if workbooks.is_workbook(data):
+        sheets = workbooks.workbook_grids(data, source)
+        return Opened(source, table_in_workbook(sheets, source, choices), sheets)
+
+    text, guessed = _text_of(data, source, choices.encoding)
+    if benchmark := _benchmark_in(text, source, choices):
+        return benchmark
+    if graphviz.is_graph(text):
+        raise NotAnInstance(
+            f"{source} is a graph of precedences. Give it as a second file, beside the table of times."
+        )
+    if among_others and not choices.columns and not _has_headings(text, source):
+        raise _no_table(source)
+    return Opened(source, table_in_text(text_grids(text, source), choices), sheets=[], guessed=guessed)
+
+
+def table_in(opened: Opened, choices: Choices) -> Table:
+    """Reads the table in an opened file. Its problems are part of the result, and are not raised."""
+    second = _precedence_source(choices)
+    try:
+        table = read_table(opened.frame, opened.sheets, second, _instance_name(opened.source), choices)
+    except BowlineError as error:
+        raise BowlineError(f"{opened.source}: {error}") from None
+
+    if opened.guessed and table.instance:
+        example = _first_name_outside_ascii(table.instance)
+        if example:
+            table.notes.append(
+                Finding(
+                    f"The file does not name its encoding, and was read as {opened.guessed}. If "
+                    f"{quoted(example)} looks wrong, name the encoding or save it as UTF-8."
+                )
+            )
+    return table
+
+
+def reading_of(table: Table, source: str, choices: Choices, name_flags: bool = True) -> Reading:
+    """Returns a table's instance and notes, or raises all its problems as one error.
+
+    With `name_flags`, each note and problem says which flag settles it.
+    """
+
+    def sentence(finding: Finding) -> str:
+        return str(finding) if name_flags else finding.text
+
+    if not table.instance:
+        problems = [sentence(table.located(problem)) for problem in table.problems]
+        raise all_at_once(source, list(dict.fromkeys(problems)))
+    options.unit_of(choices.unit, table.instance.unit)
+    return Reading(table.instance, list(map(sentence, table.notes)))
+
+
+def _instance_name(source: str) -> str:
+    """The file's name without its ending. An ending of digits, as in 'line.2', is part of the name."""
     path = PurePosixPath(source.replace("\\", "/"))
-    return (path.name if path.suffix[1:].isdecimal() else path.stem).encode(errors="replace").decode()
+    name = path.name if path.suffix[1:].isdecimal() else path.stem
+    return name.encode(errors="replace").decode()
 
 
-def _text(data: bytes, source: str, encoding: str | None) -> tuple[str, str | None]:
+def _text_of(data: bytes, source: str, encoding: str | None) -> tuple[str, str | None]:
+    """The text of a file that is no workbook, and the code page if one had to be guessed."""
     if workbooks.is_packed(data):
         raise NotAnInstance(
             f"{source} is cut short, or is not a workbook. Save it as .xlsx or .csv, without a password."
@@ -84,37 +190,26 @@ def _text(data: bytes, source: str, encoding: str | None) -> tuple[str, str | No
     return text, guessed
 
 
+def _benchmark_in(text: str, source: str, choices: Choices) -> Reading | None:
+    """The instance in a text of one of the published formats, or None for any other text."""
+    has_sections = formats.has_sections(text)
+    user_says_table = choices.header_row is not None or bool(choices.columns)
+    if not has_sections and (not formats.opens_as_listing(text) or user_says_table):
+        return None
+    try:
+        instance, notes = formats.parse(text, source, _instance_name(source))
+    except BowlineError as error:
+        if has_sections:
+            raise
+        if _has_headings(text, source):
+            return None  # A table whose title is a number starts the same way.
+        raise BrokenListing(str(error)) from None
+    return Reading(replace(instance, unit=choices.unit), notes)
+
+
 def _has_headings(text: str, source: str) -> bool:
-    """A look at the start alone, so that a large file of another kind is dismissed quickly."""
+    """Looks only at the start of the text, so that a large file of another kind is dismissed quickly."""
     return table_in_text(text_grids(text[:_OPENING_CHARACTERS], source), Choices()).is_announced
-
-
-def open_file(data: bytes, source: str, choices: Choices, among_others: bool = False) -> Opened | Reading:
-    """A benchmark file's instance, or else the table in the file."""
-    check_size(len(data), source)
-    if workbooks.is_workbook(data):
-        sheets = workbooks.workbook_grids(data, source)
-        return Opened(source, table_in_workbook(sheets, source, choices), sheets)
-    text, guessed = _text(data, source, choices.encoding)
-    if formats.has_sections(text) or (
-        formats.opens_as_listing(text) and choices.header_row is None and not choices.columns
-    ):
-        try:
-            instance, notes = formats.parse(text, source, _stem(source))
-            return Reading(replace(instance, unit=choices.unit), notes)
-        except BowlineError as error:
-            if formats.has_sections(text):
-                raise
-            # A table whose title is a number opens the same way.
-            if not _has_headings(text, source):
-                raise BrokenListing(str(error)) from None
-    if graphviz.is_graph(text):
-        raise NotAnInstance(
-            f"{source} is a graph of precedences. Give it as a second file, beside the table of times."
-        )
-    if among_others and not choices.columns and not _has_headings(text, source):
-        raise _no_table(source)
-    return Opened(source, table_in_text(text_grids(text, source), choices), [], guessed)
 
 
 def _no_table(source: str) -> NotAnInstance:
@@ -124,142 +219,25 @@ def _no_table(source: str) -> NotAnInstance:
     )
 
 
-def _second(file: File, encoding: str | None) -> Source:
-    check_size(len(file.data), file.source)
-    if workbooks.is_workbook(file.data):
-        return Source(
-            file.source,
-            [grid for grid in workbooks.workbook_grids(file.data, file.source) if not grid.hidden],
-        )
-    text = _text(file.data, file.source, encoding)[0]
-    return Source(
-        file.source,
-        [graphviz.graph_in(text, file.source)]
-        if graphviz.is_graph(text)
-        else list(text_grids(text, file.source)),
-    )
+def _precedence_source(choices: Choices) -> Source | None:
+    """The cells or the graph that the user has given beside the table, if any."""
+    if choices.precedence_cells:
+        return Source("the DataFrame of precedences", [choices.precedence_cells])
+    if not choices.precedences:
+        return None
+    source, data = choices.precedences
+    check_size(len(data), source)
+    if workbooks.is_workbook(data):
+        sheets = workbooks.workbook_grids(data, source)
+        return Source(source, [grid for grid in sheets if not grid.hidden])
+    text, _ = _text_of(data, source, choices.encoding)
+    if graphviz.is_graph(text):
+        return Source(source, [graphviz.graph_in(text, source)])
+    return Source(source, list(text_grids(text, source)))
 
 
-def table_in(opened: Opened, choices: Choices) -> Table:
-    second = choices.precedences and _second(choices.precedences, choices.encoding)
-    try:
-        table = read_table(opened.frame, opened.sheets, second, _stem(opened.source), choices)
-    except BowlineError as error:
-        raise BowlineError(f"{opened.source}: {error}") from None
-    words = (*found.tasks, *found.workers, *found.descriptions) if (found := table.instance) else ()
-    if opened.guessed and (example := next((word for word in words if not word.isascii()), None)):
-        table.notes.append(
-            Finding(
-                f"The file does not name its encoding, and was read as {opened.guessed}. If "
-                f"{quoted(example)} looks wrong, name the encoding or save it as UTF-8."
-            )
-        )
-    return table
-
-
-def reading_of(table: Table, source: str, choices: Choices, name_flags: bool = True) -> Reading:
-    """A table's instance and notes. With `name_flags`, each note and problem says which flag settles it."""
-
-    def told(finding: Finding) -> str:
-        return str(finding) if name_flags else finding.text
-
-    if not table.instance:
-        raise all_at_once(
-            source, list(dict.fromkeys(told(table.located(problem)) for problem in table.problems))
-        )
-    options.unit_of(choices.unit, table.instance.unit)
-    return Reading(table.instance, list(map(told, table.notes)))
-
-
-def parse(
-    data: bytes,
-    source: str,
-    choices: Choices | None = None,
-    among_others: bool = False,
-    name_flags: bool = True,
-) -> Reading:
-    """The instance in a file's bytes. `source` names the file, in messages and as the instance's name.
-
-    A file `among_others`, as in a folder, could be any list of numbers. It counts as a task table only if
-    it has Bowline's headings, or else has precedences and reads without a problem.
-    """
-    choices = choices or Choices()
-    opened = open_file(data, source, choices, among_others)
-    if isinstance(opened, Reading):
-        return opened
-    table = table_in(opened, choices)
-    if (
-        among_others
-        and opened.frame.own < 2
-        and not choices.columns
-        and not (table.instance and table.roles.linking.exists)
-    ):
-        raise _no_table(source)
-    return reading_of(table, source, choices, name_flags)
-
-
-def choices_of(
-    *,
-    columns: Columns | None = None,
-    mix: Mix | None = None,
-    precedences: FilePath | None = None,
-    **plain: Any,
-) -> Choices:
-    """From the arguments of `read`."""
-    second = File(str(precedences), file_bytes(Path(precedences))) if precedences else None
-    return Choices(columns=column_pairs(columns), mix=mix_pairs(mix), precedences=second, **plain)
-
-
-def read(
-    path: FilePath,
-    *,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    header_row: int | None = None,
-    tasks_run: str | None = None,
-    columns: Columns | None = None,
-    unit: str | None = None,
-    times_are: str | None = None,
-    mix: Mix | None = None,
-    precedences: FilePath | None = None,
-    direction: str | None = None,
-    order: str | None = None,
-) -> Instance:
-    """Read a task table (text or a workbook) or a benchmark file (.alb, .IN2, worker times).
-
-    Whatever had to be inferred is logged as a warning to the logger "engine". The keywords overrule that.
-
-    Args:
-        path: The file. Its format is recognised by content.
-        encoding: The text encoding.
-        sheet: The workbook's sheet.
-        header_row: The number of the row with the headings, or 0 if there is none.
-        tasks_run: "down" the rows, or "across" the columns.
-        columns: A heading or a letter for each role, as in {"time": "SMV"} or {"time": ["C", "D"]}.
-        unit: "s", "min" or "h", for times that name none.
-        times_are: What several time columns are: "workers", "variants" or "readings".
-        mix: The variants' shares at any scale, as in {"A": 2, "B": 1}.
-        precedences: A second file with pairs, a matrix or a Graphviz graph.
-        direction: "forward" if the first of a pair, or a matrix's row, comes first; else "backward".
-        order: For a table with no precedences: "listed" keeps its order, and "free" allows any.
-
-    Raises:
-        BowlineError: The file cannot be read. The message lists every problem with its row.
-    """
-    choices = choices_of(
-        encoding=encoding,
-        sheet=sheet,
-        header_row=header_row,
-        tasks_run=tasks_run,
-        columns=columns,
-        unit=unit,
-        times_are=times_are,
-        mix=mix,
-        precedences=precedences,
-        direction=direction,
-        order=order,
-    )
-    instance, notes = parse(file_bytes(Path(path)), str(path), choices)
-    for note in notes:
-        logging.getLogger("engine").warning("%s: %s", path, note)
-    return instance
+def _first_name_outside_ascii(instance: Instance) -> str | None:
+    """A name in which a wrong code page would show."""
+    descriptions = [task.name for task in instance.task_records]
+    names = (*instance.tasks, *instance.workers, *descriptions)
+    return next((name for name in names if not name.isascii()), None)

@@ -7,36 +7,14 @@ import streamlit as st
 from dashboard.components import component
 from dashboard.state.draft import Draft
 from dashboard.widgets import capitalised
+from engine.instances.columns import COLUMNS, IGNORE
 from engine.instances.tables.cells.grid import Row
 from engine.instances.tables.cells.values import Uncalculated, text_of
 from engine.instances.tables.table import Table
 
-_ROLES = {
-    "ignore": "Not used",
-    "task": "Task id",
-    "name": "Name",
-    "time": "Time",
-    "predecessors": "Predecessors",
-    "successors": "Successors",
-    "sd": "Std. dev.",
-    "cv": "Variability",
-    "rating": "Rating",
-    "allowance": "Allowance",
-    "unit": "Time's unit",
-    "station": "Station",
-    "worker": "Worker",
-    "buffer": "Buffer after",
-    "allowed": "Allowed at",
-    "operators": "Operators",
-    "together": "Same station as",
-    "apart": "Not with",
-    "machine": "Machine",
-    "mtbf": "MTBF",
-    "mttr": "MTTR",
-    "availability": "Availability",
-    "links": "Precedences",
-}
-_SHARED_ROLES = ("ignore", "time", "predecessors", "successors")
+_LABELS = {IGNORE: "Not used", **{spec.role: spec.label for spec in COLUMNS}, "links": "Precedences"}
+_HELP = {spec.role: spec.help for spec in COLUMNS}
+_SHARED_ROLES = (IGNORE, *(spec.role for spec in COLUMNS if spec.repeatable))
 _PAGE_ROWS = 200
 _MOST_COLUMNS = 60
 _WIDEST = 34
@@ -125,9 +103,9 @@ def _rows(table: Table, positions: range, width: int) -> list[dict[str, Any]]:
 
 def _column_roles(table: Table) -> list[str]:
     """Return the role of each column in view. If there is room, a blank column follows the table's own."""
-    roles = [column.role or "ignore" for column in table.roles.columns[:_MOST_COLUMNS]]
+    roles = [column.role or IGNORE for column in table.roles.columns[:_MOST_COLUMNS]]
     if table.frame.grid.width < _MOST_COLUMNS:
-        roles.append("ignore")
+        roles.append(IGNORE)
     return roles
 
 
@@ -139,7 +117,7 @@ def _columns(table: Table, roles: list[str], rows: list[dict[str, Any]]) -> list
     columns = []
     for position, role in enumerate(roles):
         longest_text = max((len(row["cells"][position]) for row in used_rows), default=0)
-        chooser_width = len(_ROLES[role]) + 4
+        chooser_width = len(_LABELS[role]) + 4
         width = max(chooser_width, min(longest_text, _WIDEST))
         columns.append({"name": f"{noun} {grid.letter(position)}", "role": role, "width": width})
     return columns
@@ -156,7 +134,8 @@ def show(draft: Draft, table: Table) -> None:
     data = {
         "columns": _columns(table, roles, rows),
         "rows": rows,
-        "roles": list(_ROLES.items()),
+        "roles": list(_LABELS.items()),
+        "help": _HELP,
         "shared": _SHARED_ROLES,
         "changes": draft.edits.for_browser(),
     }

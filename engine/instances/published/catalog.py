@@ -17,6 +17,10 @@ TIME_DISTRIBUTIONS = ("peak at the bottom", "bimodal", "peak in the middle")
 WORKER_VARIANCES = ("low", "high")
 WORKER_FAMILIES = ("heskia", "roszieg", "tonge", "wee-mag")
 OTTO_NAME = re.compile(r"instance_n=([0-9]+)_[0-9]+")
+"""The name of one of Otto's instances. Its group is the number of tasks."""
+
+_WORKER_HEADER = re.compile(rb'name"?[,;]"?num"?[,;].*timef')
+_VARIANCE_OF_CODE = {"L1": "low", "H2": "high"}
 
 
 @dataclass(frozen=True)
@@ -48,36 +52,57 @@ Catalog = dict[tuple[str, str], Classes]
 """Classes by set and instance name."""
 
 
-def _otto(grid: Grid, source: str) -> Catalog:
-    found: Catalog = {}
+def catalog_in(data: bytes, source: str) -> Catalog:
+    """Reads the classes in one of Otto's workbooks or in the workers' instances.csv.
+
+    For any other file the result is empty.
+    """
+    if workbooks.is_workbook(data):
+        catalog: Catalog = {}
+        for grid in workbooks.workbook_grids(data, source):
+            catalog.update(_otto_catalog(grid, source))
+        return catalog
+    opening = data[:400].replace(b"\0", b"")  # UTF-16 has a zero byte beside each letter.
+    if _WORKER_HEADER.search(opening):
+        text, _ = decode(data, source)
+        return _worker_catalog(text, source)
+    return {}
+
+
+def _otto_catalog(grid: Grid, source: str) -> Catalog:
+    catalog: Catalog = {}
     titles: list[str] = []
-    for number, texts in ((row.number, row.texts) for row in grid.rows):
-        row = dict(zip(titles, texts, strict=False))
-        if "<Filename>" in texts:
-            titles = texts
-        elif named := OTTO_NAME.fullmatch(row.get("<Filename>", "")):
-            try:
-                found[f"otto-{named[1]}", named[0]] = Classes(
-                    graph_structure=row["<Graph structure>"],
-                    desired_order_strength=float(row["<Desired OS>"]),
-                    order_strength=float(row["<Order strength>"]),
-                    time_distribution=row["<Times distribution>"],
-                    trickiness=row["<Trickiness category>"],
-                    stations_lower_bound=int(row["<Lower bound on the number of stations>"]),
-                    stations_upper_bound=int(row["<Upper bound on the number of stations>"]),
-                )
-            except (KeyError, ValueError) as error:
-                raise BowlineError(f"{source}, row {number}: not as in Otto's workbooks ({error}).") from None
-    return found
+    for row in grid.rows:
+        if "<Filename>" in row.texts:
+            titles = row.texts
+            continue
+        cells = dict(zip(titles, row.texts, strict=False))
+        name = OTTO_NAME.fullmatch(cells.get("<Filename>", ""))
+        if not name:
+            continue
+        try:
+            catalog[f"otto-{name[1]}", name[0]] = Classes(
+                graph_structure=cells["<Graph structure>"],
+                desired_order_strength=float(cells["<Desired OS>"]),
+                order_strength=float(cells["<Order strength>"]),
+                time_distribution=cells["<Times distribution>"],
+                trickiness=cells["<Trickiness category>"],
+                stations_lower_bound=int(cells["<Lower bound on the number of stations>"]),
+                stations_upper_bound=int(cells["<Upper bound on the number of stations>"]),
+            )
+        except (KeyError, ValueError) as error:
+            raise BowlineError(f"{source}, row {row.number}: not as in Otto's workbooks ({error}).") from None
+    return catalog
 
 
-def _alwabp(text: str, source: str) -> Catalog:
-    found: Catalog = {}
-    reader = csv.DictReader(io.StringIO(text), delimiter=";" if ";" in text[:20] else ",")
+def _worker_catalog(text: str, source: str) -> Catalog:
+    catalog: Catalog = {}
+    delimiter = ";" if ";" in text[:20] else ","
+    reader = csv.DictReader(io.StringIO(text), delimiter=delimiter)
     try:
         for row in reader:
-            found[row["name"], f"{row['name']}-{row['num']}"] = Classes(
-                worker_variance={"L1": "low", "H2": "high"}[row["timef"]],
+            catalog[row["name"], f"{row['name']}-{row['num']}"] = Classes(
+                worker_variance=_VARIANCE_OF_CODE[row["timef"]],
                 cycle_time_lower_bound=float(row["LB"]),
                 cycle_time_upper_bound=float(row["UB"]),
             )
@@ -85,17 +110,4 @@ def _alwabp(text: str, source: str) -> Catalog:
         raise BowlineError(
             f"{source}, row {reader.line_num}: not as in the published instances.csv ({error})."
         ) from None
-    return found
-
-
-def catalog_in(data: bytes, source: str) -> Catalog:
-    """The classes in one of Otto's workbooks or in the workers' instances.csv. Empty for other files."""
-    if workbooks.is_workbook(data):
-        return {
-            key: value
-            for grid in workbooks.workbook_grids(data, source)
-            for key, value in _otto(grid, source).items()
-        }
-    if re.search(rb'name"?[,;]"?num"?[,;].*timef', data[:400].replace(b"\0", b"")):
-        return _alwabp(decode(data, source)[0], source)
-    return {}
+    return catalog

@@ -19,6 +19,8 @@ _INSTANCE_SUFFIXES = (".alb", ".in2")
 
 @dataclass
 class Collection:
+    """What an import found in its files."""
+
     entries: list[Entry] = field(default_factory=list)
     catalog: Catalog = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
@@ -32,48 +34,10 @@ class Collection:
         return first_few([f"Left out: {reason}" for reason in self.passed_over], "More files left out: {:,}.")
 
 
-def _plain(name: str) -> str:
-    """A file name may hold bytes that are no text."""
-    return name.encode(errors="replace").decode()
-
-
-def _placed(instance: Instance, source: str, set_name: str | None, alone: bool) -> Entry:
-    """Published instances go to their own sets. Others go to one named after their folder, or themselves."""
-    folder = re.sub(r"(?i)\.zip$", "", PurePosixPath(source).parent.name)
-    if set_name:
-        return Entry(set_name, instance)
-    if otto := OTTO_NAME.fullmatch(instance.name):
-        return Entry(f"otto-{otto[1]}", instance)
-    if folder.lower() in WORKER_FAMILIES and instance.workers:
-        return Entry(folder.lower(), replace(instance, name=f"{folder.lower()}-{instance.name}"))
-    name = instance.name if alone or not folder else _plain(folder)
-    return Entry(f"{name}-files" if name in RESERVED_SETS else name, instance)
-
-
-def _instances(
-    files: Iterable[File], found: Collection, lone_file: str, choices: Choices | None, name_flags: bool
-) -> Iterator[tuple[str, Instance]]:
-    size = 0
-    for source, data in files:
-        try:
-            check_size(len(data), source)
-            if catalog := catalog_in(data, source):
-                found.catalog.update(catalog)
-                continue
-            among_others = "/" in source and source != lone_file
-            instance, notes = parse(data, source, choices, among_others, name_flags)
-        except BowlineError as error:
-            foreign = isinstance(error, NotAnInstance) and not source.lower().endswith(_INSTANCE_SUFFIXES)
-            (found.passed_over if foreign else found.problems).append(str(error))
-            continue
-        size += len(instance.tasks) * len(instance.times[0]) + len(instance.precedence)
-        if size > limits.IMPORTED_TIMES:
-            raise BowlineError(
-                f"One import is limited to {limits.IMPORTED_TIMES:,} times and precedences. Import it "
-                "in parts."
-            )
-        found.notes += [f"{source}: {note}" for note in notes]
-        yield source, instance
+def collect_path(path: Path, set_name: str | None = None, choices: Choices | None = None) -> Collection:
+    """Reads the instances and classes in a file, a folder or a zip."""
+    path = path.resolve()
+    return collect(Walk().path(path), set_name, lone_file=path.as_posix(), choices=choices)
 
 
 def collect(
@@ -83,33 +47,113 @@ def collect(
     choices: Choices | None = None,
     name_flags: bool = True,
 ) -> Collection:
-    """The instances and classes in some files. Without `name_flags`, messages suit a page."""
+    """Reads the instances and classes in some files, and leaves out copies.
+
+    Args:
+        files: The files, with archives already unpacked.
+        set_name: The set for all the instances. Without it, each goes to a set according to its path.
+        lone_file: The source of the file that the user named, if it was not a folder or a zip.
+        choices: How to read task tables.
+        name_flags: Whether messages name the command line's flags. A page has controls instead.
+    """
     if set_name is not None and (set_name in RESERVED_SETS or not set_name.strip()):
         raise BowlineError(f"A set cannot be named {quoted(set_name)}. Choose another name.")
-    found = Collection()
-    content_of: dict[tuple[str, str], str] = {}
-    name_of: dict[tuple[str, str], str] = {}
-    for source, instance in _instances(files, found, lone_file, choices, name_flags):
-        entry = _placed(instance, source, set_name, alone=source == lone_file)
-        group, name, content = entry.set_name, entry.instance.name, instance.fingerprint
-        stray = group in WORKER_FAMILIES and not instance.name.isdecimal() and (group, content) in name_of
-        if stray or content_of.get((group, name)) == content:
-            found.notes.append(f"{source} is a copy of {name_of[group, content]}, and was left out.")
+    collection = Collection()
+    members = _SetMembers()
+    for source, instance in _instances(files, collection, lone_file, choices, name_flags):
+        entry = _entry_for(instance, source, set_name, is_alone=source == lone_file)
+        original = members.original_of(entry, file_name=instance.name)
+        if original is None:
+            collection.entries.append(members.add(entry, source))
+        else:
+            collection.notes.append(f"{source} is a copy of {original}, and was left out.")
+    if not collection.entries and not collection.catalog:
+        lines = ["No instance was found.", *collection.problems[:20], *collection.passed_over[:5]]
+        raise BowlineError("\n".join(lines))
+    return collection
+
+
+class _SetMembers:
+    """The names and fingerprints of the instances that each set has so far."""
+
+    def __init__(self) -> None:
+        self._fingerprint_of: dict[tuple[str, str], str] = {}
+        self._name_of: dict[tuple[str, str], str] = {}
+
+    def original_of(self, entry: Entry, file_name: str) -> str | None:
+        """The name of the member that the entry is a copy of, if there is one.
+
+        A copy has the same content and the same name. A published family's files are named by numbers, so
+        there the same content under any other name is a copy too.
+        """
+        fingerprint = entry.instance.fingerprint
+        is_stray = entry.set_name in WORKER_FAMILIES and not file_name.isdecimal()
+        if is_stray or self._fingerprint_of.get((entry.set_name, entry.instance.name)) == fingerprint:
+            return self._name_of.get((entry.set_name, fingerprint))
+        return None
+
+    def add(self, entry: Entry, source: str) -> Entry:
+        """Records an entry and returns it, with a longer name if its own is taken."""
+        name = entry.instance.name
+        fingerprint = entry.instance.fingerprint
+        if (entry.set_name, name) in self._fingerprint_of:
+            name = _valid_text("/".join(PurePosixPath(source).parts[-2:]))
+            if (entry.set_name, name) in self._fingerprint_of:
+                name += f" ({fingerprint[:6]})"
+            entry = entry._replace(instance=replace(entry.instance, name=name))
+        self._fingerprint_of[entry.set_name, name] = fingerprint
+        self._name_of[entry.set_name, fingerprint] = name
+        return entry
+
+
+def _instances(
+    files: Iterable[File], collection: Collection, lone_file: str, choices: Choices | None, name_flags: bool
+) -> Iterator[tuple[str, Instance]]:
+    """Yields each instance with its source. Classes, notes and problems go to the collection."""
+    size = 0
+    for source, data in files:
+        try:
+            check_size(len(data), source)
+            if catalog := catalog_in(data, source):
+                collection.catalog.update(catalog)
+                continue
+            among_others = "/" in source and source != lone_file
+            instance, notes = parse(data, source, choices, among_others=among_others, name_flags=name_flags)
+        except BowlineError as error:
+            if isinstance(error, NotAnInstance) and not source.lower().endswith(_INSTANCE_SUFFIXES):
+                collection.passed_over.append(str(error))
+            else:
+                collection.problems.append(str(error))
             continue
-        if (group, name) in content_of:
-            name = _plain("/".join(PurePosixPath(source).parts[-2:]))
-            name += f" ({content[:6]})" * ((group, name) in content_of)
-            entry = entry._replace(instance=replace(instance, name=name))
-        content_of[group, name], name_of[group, content] = content, name
-        found.entries.append(entry)
-    if not (found.entries or found.catalog):
-        raise BowlineError(
-            "\n".join(["No instance was found.", *found.problems[:20], *found.passed_over[:5]])
-        )
-    return found
+
+        size += len(instance.tasks) * len(instance.times[0]) + len(instance.precedence)
+        if size > limits.IMPORTED_TIMES:
+            raise BowlineError(
+                f"One import is limited to {limits.IMPORTED_TIMES:,} times and precedences. Import it "
+                "in parts."
+            )
+        collection.notes += [f"{source}: {note}" for note in notes]
+        yield source, instance
 
 
-def collect_path(path: Path, set_name: str | None = None, choices: Choices | None = None) -> Collection:
-    """The instances in a file, a folder or a zip."""
-    path = path.resolve()
-    return collect(Walk().path(path), set_name, path.as_posix(), choices)
+def _entry_for(instance: Instance, source: str, set_name: str | None, is_alone: bool) -> Entry:
+    """Published instances go to their own sets. Others go to one named after their folder, or themselves."""
+    if set_name:
+        return Entry(set_name, instance)
+    if otto := OTTO_NAME.fullmatch(instance.name):
+        return Entry(f"otto-{otto[1]}", instance)
+
+    folder = re.sub(r"(?i)\.zip$", "", PurePosixPath(source).parent.name)
+    family = folder.lower()
+    if family in WORKER_FAMILIES and instance.workers:
+        return Entry(family, replace(instance, name=f"{family}-{instance.name}"))
+
+    name = instance.name if is_alone or not folder else _valid_text(folder)
+    if name in RESERVED_SETS:
+        name += "-files"
+    return Entry(name, instance)
+
+
+def _valid_text(name: str) -> str:
+    """Replaces the bytes in a file's name that are not text."""
+    return name.encode(errors="replace").decode()

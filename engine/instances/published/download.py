@@ -21,17 +21,22 @@ from engine.instances.reading import check_size
 
 _HOST = "https://github.com"
 _TIMEOUT_SECONDS = 30
-_BUSY = (429, 500, 502, 503, 504)
-_PAUSES, _LONGEST_PAUSE = (1, 4, 15), 60
+_BUSY_STATUSES = (429, 500, 502, 503, 504)
+_PAUSES = (1, 4, 15)
+"""The seconds to wait before each further try, unless the server asks for another pause."""
+_LONGEST_PAUSE = 60
 
 
 class Repository(NamedTuple):
+    """A repository on GitHub that holds published sets."""
+
     name: str
     commit: str
     digests: dict[str, str | None]
     """The sets to take, each with a digest of its instances' content where one is known."""
 
     def url(self, host: str = _HOST) -> str:
+        """The address of the zip of the pinned commit."""
         return f"{host.rstrip('/')}/{self.name}/archive/{self.commit}.zip"
 
 
@@ -60,7 +65,7 @@ REPOSITORIES = (
 
 
 def digest(entries: Iterable[Entry]) -> str:
-    """Archives are not stable byte for byte, so it is the instances in them that are checked."""
+    """A digest of a set's instances. They are checked, since an archive's own bytes may change."""
     lines = sorted(f"{entry.instance.name} {entry.instance.fingerprint}" for entry in entries)
     return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:32]
 
@@ -70,6 +75,7 @@ class _CutShort(OSError):
 
 
 def _transfer(url: str, file: IO[bytes]) -> None:
+    """Makes one try to download a zip into the file."""
     file.seek(0)
     file.truncate()
     with urllib.request.urlopen(url, timeout=_TIMEOUT_SECONDS) as response:
@@ -89,11 +95,21 @@ def _pause_after(error: Exception, usual: int) -> float | None:
     if isinstance(error, urllib.error.HTTPError):
         asked = error.headers.get("Retry-After", "")
         pause = float(asked) if asked.isdecimal() else usual
-        return pause if error.code in _BUSY and pause <= _LONGEST_PAUSE else None
-    return usual if isinstance(error, _CutShort | ConnectionError | http.client.IncompleteRead) else None
+        if error.code in _BUSY_STATUSES and pause <= _LONGEST_PAUSE:
+            return pause
+    elif isinstance(error, _CutShort | ConnectionError | http.client.IncompleteRead):
+        return usual
+    return None
 
 
-def _by_hand(trouble: str) -> BowlineError:
+def _describe_failure(error: Exception) -> str:
+    if isinstance(error, http.client.IncompleteRead):
+        return "The download failed (the transfer was cut off)."
+    return f"The download failed ({getattr(error, 'reason', error)})."
+
+
+def _with_manual_steps(trouble: str) -> BowlineError:
+    """An error that also says how to get the files without this download."""
     addresses = "\n".join(f"  {repository.url()}" for repository in REPOSITORIES)
     return BowlineError(
         f"{trouble} On a machine with a connection, save these two files:\n{addresses}\nThen upload them "
@@ -102,32 +118,36 @@ def _by_hand(trouble: str) -> BowlineError:
 
 
 def _fetch(url: str, file: IO[bytes]) -> None:
-    for usual in (*_PAUSES, None):
+    """Downloads a zip into the file. It tries again if the server is busy or the transfer is cut."""
+    pauses = list(_PAUSES)
+    while True:
         try:
-            return _transfer(url, file)
+            _transfer(url, file)
+            return
         except (OSError, ValueError, http.client.HTTPException) as error:
-            cause = "the transfer was cut off" if isinstance(error, http.client.IncompleteRead) else error
-            trouble = f"The download failed ({getattr(cause, 'reason', cause)})."
-            if usual is None or (pause := _pause_after(error, usual)) is None:
-                raise _by_hand(trouble) from None
+            trouble = _describe_failure(error)
+            pause = _pause_after(error, pauses.pop(0)) if pauses else None
+            if pause is None:
+                raise _with_manual_steps(trouble) from None
         logging.getLogger("engine").warning("%s Trying again in %g s.", trouble, pause)
         time.sleep(pause)
 
 
 def download(repository: Repository) -> Collection:
-    """One repository's published sets. BOWLINE_MIRROR names a server to use in place of GitHub."""
+    """Downloads and checks one repository's sets. BOWLINE_MIRROR names a server to use in place of GitHub."""
     url = repository.url(os.environ.get("BOWLINE_MIRROR", _HOST))
     with tempfile.TemporaryFile() as file:
         _fetch(url, file)
         try:
-            found = collect(Walk().stream(file, url))
+            collection = collect(Walk().stream(file, url))
         except BowlineError as error:
-            raise _by_hand(str(error)) from None
+            raise _with_manual_steps(str(error)) from None
+
     for name, expected in repository.digests.items():
-        if expected not in (None, digest(entry for entry in found.entries if entry.set_name == name)):
+        members = [entry for entry in collection.entries if entry.set_name == name]
+        if expected is not None and digest(members) != expected:
             raise BowlineError(
                 f"The set {name} in {url} is not the published one, so nothing from it was imported."
             )
-    return Collection(
-        [entry for entry in found.entries if entry.set_name in repository.digests], found.catalog
-    )
+    wanted = [entry for entry in collection.entries if entry.set_name in repository.digests]
+    return Collection(entries=wanted, catalog=collection.catalog)

@@ -1,7 +1,7 @@
-"""What is wrong with a table, by cell, and what had to be inferred. All of it is reported at once."""
+"""The problems and notes that arise while a table is read. They are all reported together at the end."""
 
 import contextlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from engine.errors import BowlineError, quoted
@@ -11,33 +11,45 @@ _MOST_NAMED = 20
 
 
 class Finding(NamedTuple):
+    """One problem or note about a table."""
+
     text: str
     flag: str = ""
-    """A sentence on the flag that settles it. The dashboard has controls instead."""
+    """A sentence about the flag that settles it. The dashboard leaves this out, since it has controls."""
     row: int = 0
+    """The number of its row, or 0 if it is about the whole table."""
     position: int | None = None
+    """The position of its column, if it is about one cell."""
 
     def __str__(self) -> str:
         return f"{self.text} {self.flag}".strip()
 
 
 class Findings:
+    """Collects problems, which prevent an instance, and notes, which say what had to be inferred."""
+
     def __init__(self) -> None:
         self.problems: list[Finding] = []
         self.notes: list[Finding] = []
 
     def note(self, text: str, flag: str = "", row: Row | None = None, column: Column | None = None) -> None:
-        self.notes.append(Finding(text, flag, row.number if row else 0, column.position if column else None))
+        """Records something that the user should know, but need not change."""
+        number = row.number if row else 0
+        position = column.position if column else None
+        self.notes.append(Finding(text, flag, row=number, position=position))
 
     def ask(self, text: str, flag: str = "") -> None:
-        """A problem with the table as a whole, such as two plausible readings."""
+        """Records a problem with the table as a whole, such as two plausible ways to read it."""
         self.problems.append(Finding(text, flag))
 
     def add(self, row: Row, column: Column | None, problem: str) -> None:
-        self.problems.append(Finding(problem, "", row.number, column.position if column else None))
+        """Records a problem with one cell, or with a whole row if there is no column."""
+        position = column.position if column else None
+        self.problems.append(Finding(problem, row=row.number, position=position))
 
     @contextlib.contextmanager
     def on(self, row: Row, column: Column | None) -> Iterator[None]:
+        """Records a `BowlineError` in the block as a problem with this cell, so that reading can go on."""
         try:
             yield
         except BowlineError as error:
@@ -45,7 +57,13 @@ class Findings:
 
 
 def listed(names: Iterable[object]) -> str:
-    """Names in quotes, and no more of them than anyone would read."""
-    found = [name.name if isinstance(name, Column) else quoted(name) for name in names]
-    more = f" and {len(found) - _MOST_NAMED:,} more" * (len(found) > _MOST_NAMED)
-    return ", ".join(found[:_MOST_NAMED]) + more
+    """Joins names or columns for a message, each in quotes. A long list is shortened."""
+    return joined([name.name if isinstance(name, Column) else quoted(name) for name in names])
+
+
+def joined(texts: Sequence[str]) -> str:
+    """Joins the first few texts with commas, and counts the rest."""
+    first = ", ".join(texts[:_MOST_NAMED])
+    if len(texts) > _MOST_NAMED:
+        return f"{first} and {len(texts) - _MOST_NAMED:,} more"
+    return first

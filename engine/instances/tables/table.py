@@ -1,13 +1,13 @@
-"""Takes a table through the steps after its cells, and keeps what each found."""
+"""Reads a table whose cells and header are known: first its columns' roles, then its rows, then its tasks."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine.errors import BowlineError, quoted
-from engine.instances.tables.cells.grid import Grid, Row
+from engine.instances.tables.cells.grid import Column, Grid, Row
 from engine.instances.tables.cells.values import Uncalculated
 from engine.instances.tables.choices import Choices
-from engine.instances.tables.findings import Finding, Findings, listed
+from engine.instances.tables.findings import Finding, Findings, joined, listed
 from engine.instances.tables.instance.assembly import instance_of
 from engine.instances.tables.roles.assignment import Roles, assign_roles
 from engine.instances.tables.roles.contents import COLUMNS_JUDGED
@@ -17,6 +17,7 @@ from engine.instances.tables.rows.body import UNCALCULATED, Body, body_of
 from engine.model import Instance
 
 _MOST_NOTES = 50
+_ROWS_SEARCHED_FOR_FORMULAS = 200
 
 
 @dataclass(frozen=True)
@@ -33,52 +34,99 @@ class Table:
 
     @property
     def instance(self) -> Instance | None:
+        """The instance, or None if the table has problems."""
         return None if self.problems else self.sketch
 
     def located(self, problem: Finding) -> Finding:
-        """With its row in its text."""
-        return (
-            problem._replace(text=f"{self.frame.grid.place(problem.row)}: {problem.text}")
-            if problem.row
-            else problem
+        """Returns the problem with the name of its row at the start of its text."""
+        if not problem.row:
+            return problem
+        return problem._replace(text=f"{self.frame.grid.place(problem.row)}: {problem.text}")
+
+
+def read_table(
+    frame: Frame, sheets: Sequence[Grid], second: Source | None, name: str, choices: Choices
+) -> Table:
+    """Reads a table as far as its problems allow.
+
+    `sheets` are all of the workbook's, `second` is a file of precedences, and `name` is for the instance.
+    """
+    findings = Findings()
+    _report_sheet(frame, sheets, choices, findings)
+    _report_layout(frame, choices, findings)
+
+    other_sheets = [grid for grid in sheets if grid.sheet != frame.grid.sheet and not grid.hidden]
+    roles = assign_roles(frame, other_sheets, second, choices, findings)
+    if not choices.order and _hides_formulas(frame, roles):
+        findings.ask(UNCALCULATED)
+    if not roles.one.get("task") and roles.linking.columns:
+        findings.ask(
+            "no column holds the ids that the precedences refer to.", "Name it, as in --column task=A."
         )
 
+    body = Body([], [], [])
+    sketch = None
+    if not findings.problems:
+        try:
+            body = body_of(frame, roles, findings)
+            _report_hidden_cells(frame, roles, body.tasks, findings)
+            if not body.tasks and not findings.problems:
+                findings.ask(_no_tasks(frame))
+            if body.tasks and not any(problem.text == UNCALCULATED for problem in findings.problems):
+                sketch = instance_of(frame, roles, body, name, choices, findings)
+        except BowlineError as error:
+            findings.ask(str(error).removeprefix(f"{name}: "))
 
-def _say_where(frame: Frame, sheets: Sequence[Grid], choices: Choices, findings: Findings) -> None:
-    grid = frame.grid
+    return Table(
+        frame=frame,
+        roles=roles,
+        body=body,
+        sketch=sketch,
+        problems=_sorted_problems(findings.problems),
+        notes=_first_notes(findings.notes),
+    )
+
+
+def _report_sheet(frame: Frame, sheets: Sequence[Grid], choices: Choices, findings: Findings) -> None:
+    """Says which sheet was read, unless that is obvious."""
     if frame.rivals:
         findings.ask(
             f"it has a task table on each of the sheets {listed(frame.rivals)}. Say which sheet to read.",
             "Use --sheet.",
         )
-    elif len(sheets) > 1 and not choices.sheet and (not frame.is_own or any(each.hidden for each in sheets)):
-        hidden = [each.sheet for each in sheets if each.hidden]
-        findings.note(
-            f"The table is from the sheet {quoted(grid.sheet)}."
-            + f" Hidden, and not read: {listed(hidden)}." * bool(hidden),
-            "--sheet names another.",
-        )
+        return
+    if len(sheets) < 2 or choices.sheet:
+        return
+    hidden = [grid.sheet for grid in sheets if grid.hidden]
+    if hidden or not frame.is_own:
+        text = f"The table is from the sheet {quoted(frame.grid.sheet)}."
+        if hidden:
+            text += f" Hidden, and not read: {listed(hidden)}."
+        findings.note(text, "--sheet names another.")
+
+
+def _report_layout(frame: Frame, choices: Choices, findings: Findings) -> None:
+    """Says which way the tasks run and where the header is, if that had to be inferred."""
+    grid = frame.grid
     if grid.across and not choices.tasks_run:
         findings.note("The tasks were read across, one in each column.", "--tasks-run down says otherwise.")
-    if (
-        frame.header
-        and not frame.is_own
-        and choices.header_row is None
-        and any(row.filled for row in frame.above)
-    ):
+    header_was_inferred = bool(frame.header) and not frame.is_own and choices.header_row is None
+    if header_was_inferred and any(row.filled for row in frame.above):
         findings.note(f"The headings are in {grid.place(frame.header_row)}.", "--header-row says otherwise.")
     for note in grid.notes:
         findings.note(note)
 
 
-def _say_unseen(frame: Frame, roles: Roles, rows: list[Row], findings: Findings) -> None:
-    grid, used = frame.grid, [column for column in roles.columns if column.role]
+def _report_hidden_cells(frame: Frame, roles: Roles, rows: list[Row], findings: Findings) -> None:
+    """Says which values were read although the user does not see them: hidden ones and merged ones."""
+    grid = frame.grid
+    used = [column for column in roles.columns if column.role]
     hidden = [grid.place(row.number) for row in rows if row.number in grid.hidden_rows]
     hidden += [column.name for column in used if column.position + 1 in grid.hidden_columns]
     if hidden:
-        more = f" and {len(hidden) - 20:,} more" * (len(hidden) > 20)
-        findings.note(f"Hidden in the workbook, but read like the rest: {', '.join(hidden[:20])}{more}.")
-    if merged := [column for column in used if any(column.position in row.borrowed for row in rows)]:
+        findings.note(f"Hidden in the workbook, but read like the rest: {joined(hidden)}.")
+    merged = [column for column in used if any(column.position in row.borrowed for row in rows)]
+    if merged:
         findings.note(f"A merged cell counts for each task that it covers, in {listed(merged)}.")
 
 
@@ -86,45 +134,31 @@ def _hides_formulas(frame: Frame, roles: Roles) -> bool:
     """Whether formulas without results stand where the times or the precedences may be."""
     if roles.timing.columns and roles.linking.exists:
         return False
-    unknown = [
-        c for c in roles.columns[:COLUMNS_JUDGED] if c.by == "content" or not (c.role or c.by == "choice")
-    ]
-    unknown = [c for c in unknown if not (roles.timing.columns and frame.columns[c.position].role)]
-    return any(isinstance(row.cell(c), Uncalculated) for row in frame.grid.rows[:200] for c in unknown)
+
+    def is_uncertain(column: Column) -> bool:
+        if roles.timing.columns and frame.columns[column.position].role:
+            return False
+        return column.by == "content" or (not column.role and column.by != "choice")
+
+    rows = frame.grid.rows[:_ROWS_SEARCHED_FOR_FORMULAS]
+    uncertain = filter(is_uncertain, roles.columns[:COLUMNS_JUDGED])
+    return any(isinstance(row.cell(column), Uncalculated) for column in uncertain for row in rows)
 
 
-def read_table(
-    frame: Frame, sheets: Sequence[Grid], second: Source | None, name: str, choices: Choices
-) -> Table:
-    """`sheets` are all of the workbook's, and `second` is a file of precedences."""
-    findings, body, instance = Findings(), Body([], [], []), None
-    _say_where(frame, sheets, choices, findings)
-    others = [grid for grid in sheets if grid.sheet != frame.grid.sheet and not grid.hidden]
-    roles = assign_roles(frame, others, second, choices, findings)
-    if not choices.order and _hides_formulas(frame, roles):
-        findings.ask(UNCALCULATED)
-    if not roles.one.get("task") and roles.linking.columns:
-        findings.ask(
-            "no column holds the ids that the precedences refer to.", "Name it, as in --column task=A."
-        )
-    try:
-        if not findings.problems:
-            body = body_of(frame, roles, findings)
-            _say_unseen(frame, roles, body.tasks, findings)
-            if not (body.tasks or findings.problems):
-                findings.ask(
-                    f"there are no tasks under the header in {frame.grid.place(frame.header_row)}."
-                    if frame.header
-                    else "it has no tasks."
-                )
-            if body.tasks and not any(problem.text == UNCALCULATED for problem in findings.problems):
-                instance = instance_of(frame, roles, body, name, choices, findings)
-    except BowlineError as error:
-        findings.ask(str(error).removeprefix(f"{name}: "))
-    problems = sorted(
-        set(findings.problems), key=lambda problem: (problem.row, problem.text, problem.position or 0)
-    )
-    notes = sorted(findings.notes, key=lambda note: bool(note.row))
-    if len(notes) > _MOST_NOTES:
-        notes[_MOST_NOTES:] = [Finding(f"There are {len(notes) - _MOST_NOTES:,} more notes like these.")]
-    return Table(frame, roles, body, instance, problems, notes)
+def _no_tasks(frame: Frame) -> str:
+    if frame.header:
+        return f"there are no tasks under the header in {frame.grid.place(frame.header_row)}."
+    return "it has no tasks."
+
+
+def _sorted_problems(problems: list[Finding]) -> list[Finding]:
+    return sorted(set(problems), key=lambda problem: (problem.row, problem.text, problem.position or 0))
+
+
+def _first_notes(notes: list[Finding]) -> list[Finding]:
+    """Puts the notes about the whole table first, and shortens a long list."""
+    notes = sorted(notes, key=lambda note: bool(note.row))
+    if len(notes) <= _MOST_NOTES:
+        return notes
+    rest = Finding(f"There are {len(notes) - _MOST_NOTES:,} more notes like these.")
+    return [*notes[:_MOST_NOTES], rest]

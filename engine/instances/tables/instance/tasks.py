@@ -1,4 +1,4 @@
-"""The tasks' ids. One task may take several rows, and one name may stand for two tasks."""
+"""Groups a table's rows into tasks. One task may take several rows, and one id may stand for two tasks."""
 
 import itertools
 from collections import Counter
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from engine.errors import BowlineError, quoted
-from engine.instances.tables.cells.grid import Row
+from engine.instances.tables.cells.grid import Grid, Row
 from engine.instances.tables.cells.values import refuse_date
 from engine.instances.tables.choices import Choices
 from engine.instances.tables.findings import Findings, listed
@@ -14,83 +14,99 @@ from engine.instances.tables.ids import check_task_count, tidied
 from engine.instances.tables.roles.assignment import Roles
 
 
-class Task(NamedTuple):
+class TaskRows(NamedTuple):
+    """A task's id, and the rows of the table that describe it."""
+
     id: str
     rows: list[Row]
 
     @property
     def row(self) -> Row:
+        """The first row, which holds the values that a task has only once."""
         return self.rows[0]
 
 
-def _continues(task: Task, row: Row, roles: Roles) -> bool:
+def tasks_of(
+    rows: list[Row], grid: Grid, roles: Roles, choices: Choices, findings: Findings
+) -> list[TaskRows]:
+    """Finds each task's id and rows, and reports ids that are missing or repeated."""
+    id_column = roles.one.get("task")
+    if id_column:
+        ids = tidied([row.text(id_column) for row in rows])
+    else:
+        findings.note("No column names the tasks, so they were numbered.")
+        ids = [str(number) for number in range(1, len(rows) + 1)]
+
+    tasks: list[TaskRows] = []
+    first_with_id: dict[str, TaskRows] = {}
+    for row, task_id in zip(rows, ids, strict=True):
+        earlier = first_with_id.get(task_id) if task_id else None
+        if tasks and not task_id and _has_only_links(row, roles):
+            tasks[-1].rows.append(row)
+        elif earlier and choices.times_are == "readings":
+            earlier.rows.append(row)
+        elif earlier and task_id == tasks[-1].id and _continues(tasks[-1], row, roles):
+            tasks[-1].rows.append(row)
+        else:
+            tasks.append(TaskRows(task_id, [row]))
+            first_with_id.setdefault(task_id, tasks[-1])
+            with findings.on(row, id_column):
+                refuse_date(row.cell(id_column), "task id")
+                if not task_id:
+                    raise BowlineError("the task id is missing.")
+                if earlier and roles.linking.exists:
+                    place = grid.place(earlier.row.number)
+                    raise BowlineError(f"task {quoted(task_id)} is a duplicate of {place}.")
+    check_task_count(len(tasks))
+
+    on_several_rows = [task.id for task in tasks if len(task.rows) > 1]
+    if on_several_rows and choices.times_are != "readings":
+        findings.note(f"Read as one task each, though on several rows: {listed(on_several_rows)}.")
+    if roles.linking.exists:
+        return tasks
+    return _with_repeats_numbered(tasks, choices, findings)
+
+
+def _has_only_links(row: Row, roles: Roles) -> bool:
+    """Whether a row holds nothing but more predecessors or successors for the task above it."""
+    links = [column for column in roles.linking.columns if row.text(column)]
+    return len(row.filled) == len(links)
+
+
+def _continues(task: TaskRows, row: Row, roles: Roles) -> bool:
     """Whether a row only adds to the task above it: under merged cells, or with one more predecessor."""
-    last, ids, links = task.rows[-1], roles.one["task"], roles.linking.columns
-    if any(row.text(column) not in ("", task.row.text(column)) for column in roles.timing.columns):
+    time_columns = [column for column in roles.timing.columns if row.text(column)]
+    if any(row.text(column) != task.row.text(column) for column in time_columns):
         return False
-    if ids.position in row.borrowed:
-        return all(c.position in row.borrowed or not row.text(c) for c in roles.timing.columns)
-    before, now = ([each.text(column) for column in links] for each in (last, row))
-    return any(before) and any(now) and before != now
+    if roles.one["task"].position in row.borrowed:
+        return all(column.position in row.borrowed for column in time_columns)
+    links_above = [task.rows[-1].text(column) for column in roles.linking.columns]
+    links = [row.text(column) for column in roles.linking.columns]
+    return any(links_above) and any(links) and links != links_above
 
 
-def _numbered_apart(tasks: list[Task], choices: Choices, findings: Findings) -> list[Task]:
-    """In a plain sequence of steps, a step that is listed twice is done twice."""
+def _with_repeats_numbered(tasks: list[TaskRows], choices: Choices, findings: Findings) -> list[TaskRows]:
+    """In a plain sequence of steps, a step that is listed twice is done twice. The second is 'A (2)'."""
     counts = Counter(task.id for task in tasks)
-    repeated = [name for name, count in counts.items() if name and count > 1]
+    repeated = [task_id for task_id, count in counts.items() if task_id and count > 1]
+    if not repeated:
+        return tasks
     if len(repeated) > max(1, len(counts) / 2) and not choices.order:
         findings.ask(
             "most tasks are listed more than once. The rows could be stopwatch readings, or steps that "
             "are each done again.",
             "Say --times-are readings, or --order listed.",
         )
-    found, numbers = [], dict[str, Iterator[int]]()
-    for task in tasks:
-        name = task.id
-        if name in numbers:
-            name = next(new for n in numbers[name] if (new := f"{task.id} ({n})") not in counts)
-        elif name:
-            numbers[name] = itertools.count(2)
-        found.append(Task(name, task.rows))
-    if repeated:
-        findings.note(
-            f"Listed more than once, and read as a task each time: {listed(repeated)}.",
-            "If the rows are readings of one task, say --times-are readings.",
-        )
-    return found
+    findings.note(
+        f"Listed more than once, and read as a task each time: {listed(repeated)}.",
+        "If the rows are readings of one task, say --times-are readings.",
+    )
 
+    def ids_for(task_id: str) -> Iterator[str]:
+        yield task_id
+        for number in itertools.count(2):
+            if f"{task_id} ({number})" not in counts:
+                yield f"{task_id} ({number})"
 
-def tasks_of(rows: list[Row], roles: Roles, choices: Choices, findings: Findings) -> list[Task]:
-    column, linked = roles.one.get("task"), roles.linking.exists
-    if not column:
-        findings.note("No column names the tasks, so they were numbered.")
-    ids = tidied([row.text(column) if column else str(n) for n, row in enumerate(rows, 1)])
-    tasks: list[Task] = []
-    first: dict[str, Task] = {}
-    for row, name in zip(rows, ids, strict=True):
-        earlier = first.get(name) if name else None
-        if (
-            tasks
-            and not name
-            and len(row.filled) == sum(bool(row.text(each)) for each in roles.linking.columns)
-        ):
-            tasks[-1].rows.append(row)  # It only goes on with the predecessors above.
-            continue
-        if earlier and choices.times_are == "readings":
-            earlier.rows.append(row)
-            continue
-        if earlier and name == tasks[-1].id and _continues(tasks[-1], row, roles):
-            tasks[-1].rows.append(row)
-            continue
-        tasks.append(Task(name, [row]))
-        first.setdefault(name, tasks[-1])
-        with findings.on(row, column):
-            refuse_date(row.cell(column), "task id")
-            if not name:
-                raise BowlineError("the task id is missing.")
-            if earlier and linked:
-                raise BowlineError(f"task {quoted(name)} is a duplicate of row {earlier.row.number}.")
-    check_task_count(len(tasks))
-    if choices.times_are != "readings" and (long := [task.id for task in tasks if len(task.rows) > 1]):
-        findings.note(f"Read as one task each, though on several rows: {listed(long)}.")
-    return tasks if linked else _numbered_apart(tasks, choices, findings)
+    new_ids = {task_id: ids_for(task_id) for task_id in repeated}
+    return [task._replace(id=next(new_ids[task.id])) if task.id in new_ids else task for task in tasks]

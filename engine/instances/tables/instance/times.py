@@ -1,10 +1,11 @@
-"""The times and variabilities in a task table, all in one unit."""
+"""Reads the times and variabilities in a task table, all in one unit."""
 
-import itertools
 import math
+from typing import NamedTuple
 
 from engine import limits, options
 from engine.errors import BowlineError, quoted
+from engine.instances.columns import SPEC_OF
 from engine.instances.tables import words
 from engine.instances.tables.cells.grid import Column, Row
 from engine.instances.tables.cells.values import Numbers, converted, is_blank, stored_seconds, text_of
@@ -12,20 +13,166 @@ from engine.instances.tables.findings import Findings
 from engine.instances.tables.roles.assignment import Roles
 from engine.instances.tables.roles.frame import Frame
 from engine.instances.tables.roles.headings import unit_in
-from engine.instances.tables.rows.body import Body
-from engine.model import is_time
+from engine.model import CANNOT, is_time
 
-_CANNOT = {"inf", "infinity", "∞", "x", "cannot"}
-_TOTALS_AGREE = 0.01
+_WORDS_FOR_CANNOT = {"inf", "infinity", "∞", "x", "cannot"}
+_TITLE_ROWS = 10
+
+
+class Variability(NamedTuple):
+    """How much a task's time varies. At most one of the two is given."""
+
+    sd: float | None = None
+    cv: float | None = None
+
+
+class _ClockCell(NamedTuple):
+    """A cell that the spreadsheet stores as a time value."""
+
+    row: Row
+    column: Column
+    seconds: float
+
+
+class TimeReader:
+    """Reads lengths of time from a table's cells, and converts them to the unit of the tasks' times."""
+
+    def __init__(
+        self, frame: Frame, roles: Roles, rows: list[Row], unit: str | None, findings: Findings
+    ) -> None:
+        """`unit` is the user's, for times that have none."""
+        self._findings = findings
+        self._time_columns = roles.timing.columns
+        self._sd_column = roles.one.get("sd")
+        self._cv_column = roles.one.get("cv")
+        self._unit_column = roles.one.get("unit")
+        self.delimiter = frame.grid.delimiter
+
+        columns = [*self._time_columns, *filter(None, (self._sd_column, self._cv_column))]
+        self._numbers = Numbers((row.cell(column) for row in rows for column in columns), self.delimiter)
+        self._minutes_stored_as_hours = _minutes_stored_as_hours(rows, columns, findings)
+
+        headed = next((column.unit for column in self._time_columns if column.unit in options.UNITS), None)
+        self._stated_unit = headed or unit or _implied_unit(frame, self._time_columns, findings)
+        self.unit = self._stated_unit or self._unit_in_cells(rows)
+
+    def time(self, row: Row, column: Column, what: str = "time") -> float:
+        """Reads a task's time or a stopwatch reading. `what` is its name in messages."""
+        value, unit = self._value_and_unit(row, column, what)
+        if value and not unit and self.unit and not self._stated_unit:
+            raise BowlineError(
+                f"the time {quoted(row.text(column))} has no unit, but others have. Add (s) or (min) to the "
+                "column's heading."
+            )
+        return self._converted(value, unit, row.cell(column), what)
+
+    def duration(self, row: Row, column: Column, what: str) -> float:
+        """Reads any other length of time, such as a repair time. Without a unit it has that of the tasks."""
+        value, unit = self._value_and_unit(row, column, what)
+        if unit and not self.unit:
+            raise BowlineError(
+                f"the {what} has a unit and the time has none. Add (s) or (min) to the time's heading."
+            )
+        return self._converted(value, unit, row.cell(column), what)
+
+    def total(self, row: Row) -> float:
+        """Reads the first time on a totals row."""
+        column = self._time_columns[0]
+        value, unit = self._value_and_unit(row, column, "total")
+        return self._converted(value, unit, row.cell(column), "total")
+
+    def times(self, row: Row, are_variants: bool) -> tuple[float, ...]:
+        """Reads the row's time in each time column. A time with a problem is reported, and is NaN.
+
+        Among several columns, a blank means that a variant skips the task or that a worker cannot do it.
+        """
+        may_be_absent = len(self._time_columns) > 1
+        if are_variants and not any(map(row.text, self._time_columns)):
+            may_be_absent = False
+
+        times = []
+        for column in self._time_columns:
+            time = math.nan
+            says_cannot = not are_variants and row.text(column).casefold() in _WORDS_FOR_CANNOT
+            if may_be_absent and (says_cannot or is_blank(row.cell(column))):
+                time = 0.0 if are_variants else CANNOT
+            else:
+                with self._findings.on(row, column):
+                    time = self.time(row, column)
+            times.append(time)
+        return tuple(times)
+
+    def variability(self, row: Row) -> Variability:
+        """Reads the row's standard deviation or coefficient of variation, whichever it gives."""
+        columns = filter(None, (self._sd_column, self._cv_column))
+        filled = [column for column in columns if not is_blank(row.cell(column))]
+        if not filled:
+            return Variability()
+        column = filled[-1]
+        with self._findings.on(row, column):
+            if len(filled) == 2:
+                raise BowlineError("it has both an sd and a cv. Keep one.")
+            is_percentage = "%" in column.unit or "%" in row.text(column)
+            if column is self._sd_column and not is_percentage:
+                return Variability(sd=self.duration(row, column, "sd"))
+            return Variability(cv=self._cv(row, column))
+        return Variability()
+
+    def _cv(self, row: Row, column: Column) -> float:
+        value, has_percent_sign = self._numbers.fraction(row.cell(column), "cv")
+        if column.unit == "%" and not has_percent_sign:
+            if 0 < value < 1:
+                raise BowlineError(
+                    f"the cv {quoted(row.text(column))} could be {value:g}% or {100 * value:g}%. "
+                    "Drop % from the heading and give fractions such as 0.1."
+                )
+            value /= 100
+        return options.number("cv", value)
+
+    def _value_and_unit(self, row: Row, column: Column, what: str) -> tuple[float, str | None]:
+        """A cell's number, and its unit from the cell, the heading or the unit column."""
+        unit = column.unit
+        if not unit and self._unit_column and SPEC_OF[str(column.role)].uses_unit_column:
+            unit = words.units().get(words.folded(row.text(self._unit_column)), "")
+        return self._numbers.duration(row.cell(column), what, unit)
+
+    def _converted(self, value: float, unit: str | None, cell: object, what: str) -> float:
+        """The value in the tasks' unit, which must be a valid time."""
+        if self._minutes_stored_as_hours and stored_seconds(cell):
+            value /= 60
+        value = converted(value, unit, self.unit)
+        if not is_time(value):
+            raise BowlineError(
+                f"the {what} {quoted(text_of(cell))} must be 0, or from {limits.SHORTEST_TIME:g} to "
+                f"{limits.LONGEST_TIME:g}."
+            )
+        return value + 0.0  # Turns -0.0 into 0.0.
+
+    def _unit_in_cells(self, rows: list[Row]) -> str | None:
+        """The unit of the first time that has one."""
+        for row in rows:
+            for column in self._time_columns:
+                try:
+                    _, unit = self._value_and_unit(row, column, "time")
+                except BowlineError:
+                    continue  # Reported when the row is read.
+                if unit:
+                    return unit
+        return None
 
 
 def _implied_unit(frame: Frame, columns: list[Column], findings: Findings) -> str | None:
-    """SMV and SAM are minutes, and a title such as 'Times in seconds' speaks for the table under it."""
-    said = [(columns[0].title, "min")] * all(words.has("in_minutes", column.title) for column in columns)
-    for text in (" ".join(row.filled) for row in frame.above[-10:]):
-        if words.has("time", text) and not any(words.has(kind, text) for kind in ("other", "line_figure")):
-            said += [(text, unit_in(text, short=False))] * (not any(map(str.isdigit, text)))
-    for text, unit in said:
+    """SMV and SAM are minutes, and a title such as 'Times in seconds' gives the unit of the table below."""
+    clues = []
+    if all(words.has("in_minutes", column.title) for column in columns):
+        clues.append((columns[0].title, "min"))
+    for row in frame.above[-_TITLE_ROWS:]:
+        title = " ".join(row.filled)
+        is_about_other_times = words.has("other", title) or words.has("line_figure", title)
+        if words.has("time", title) and not is_about_other_times and not any(map(str.isdigit, title)):
+            clues.append((title, unit_in(title, short=False)))
+
+    for text, unit in clues:
         if unit in options.UNITS:
             findings.note(
                 f"The times are in {options.UNITS[unit]}, going by {quoted(text)}.", "--unit says otherwise."
@@ -34,140 +181,36 @@ def _implied_unit(frame: Frame, columns: list[Column], findings: Findings) -> st
     return None
 
 
-class TimeReader:
-    def __init__(
-        self, frame: Frame, roles: Roles, rows: list[Row], unit: str | None, findings: Findings
-    ) -> None:
-        """`unit` is the user's, for times that have none."""
-        self._columns, self._findings, self.delimiter = roles.timing.columns, findings, frame.grid.delimiter
-        self._sd, self._cv, self._units = map(roles.one.get, ("sd", "cv", "unit"))
-        columns = [*self._columns, *filter(None, (self._sd, self._cv))]
-        self._numbers = Numbers((row.cell(c) for row in rows for c in columns), self.delimiter)
-        self._typed_as_hours = self._mistaken_for_hours(rows, columns)
-        headed = next((c.unit for c in self._columns if c.unit in options.UNITS), None)
-        self._heading_unit = headed or unit or _implied_unit(frame, self._columns, findings)
-        self.unit = self._heading_unit or self._unit_in_cells(rows)
+def _minutes_stored_as_hours(rows: list[Row], columns: list[Column], findings: Findings) -> bool:
+    """Whether the user typed minutes and seconds, which the spreadsheet stored as hours and minutes.
 
-    def _duration(self, row: Row, column: Column, what: str) -> tuple[float, str | None]:
-        beside = words.units().get(words.folded(row.text(self._units)), "") if self._units else ""
-        return self._numbers.duration(
-            row.cell(column), what, column.unit or beside * (what not in ("mtbf", "mttr"))
-        )
+    A spreadsheet stores a typed 1:30 as an hour and a half. The sign of this is that no time has seconds.
+    It is undone where the heading says m:ss and every cell fits. Any other doubt is reported as a problem.
+    """
+    columns = [column for column in columns if not column.unit.startswith("h")]
+    cells = []
+    for row in rows:
+        for column in columns:
+            if seconds := stored_seconds(row.cell(column)):
+                cells.append(_ClockCell(row, column, seconds))
+    whole_minutes = [cell for cell in cells if round(cell.seconds, 3) % 60 == 0]
+    suspects = [cell for cell in whole_minutes if cell.seconds >= 3600]
 
-    def _mistaken_for_hours(self, rows: list[Row], columns: list[Column]) -> bool:
-        """A spreadsheet stores a typed 1:30 as an hour and a half, which shows in its having no seconds.
-
-        That is undone where the heading says m:ss and every cell fits. Any other doubt is an error.
-        """
-        stored = [
-            (row, column, seconds)
-            for row in rows
-            for column in columns
-            if not column.unit.startswith("h") and (seconds := stored_seconds(row.cell(column)))
-        ]
-        whole = [found for found in stored if not round(found[2], 3) % 60]
-        long = [found for found in whole if found[2] >= 3600]
-        if long and whole == stored and all(column.unit in ("m:ss", "mm:ss") for _, column, _ in stored):
-            self._findings.note(
+    if len(whole_minutes) == len(cells):
+        if suspects and all(cell.column.unit in ("m:ss", "mm:ss") for cell in cells):
+            findings.note(
                 "The spreadsheet stored the times as hours and minutes. They were read as m:ss, as the "
                 "heading says."
             )
             return True
-        for row, column, seconds in whole[:1] if whole == stored else long:
-            self._findings.add(
-                row,
-                column,
-                f"the time {int(seconds // 3600)}:{int(seconds // 60 % 60):02} is stored as hours and "
-                "minutes, but may mean minutes and seconds. If so, retype it in seconds or as text; if "
-                "not, put (h:mm) in the heading.",
-            )
-        return False
+        suspects = cells[:1]
 
-    def _unit_in_cells(self, rows: list[Row]) -> str | None:
-        for row in rows:
-            for column in self._columns:
-                try:
-                    if unit := self._duration(row, column, "time")[1]:
-                        return unit
-                except BowlineError:
-                    continue  # Reported when the row is read.
-        return None
-
-    def length(self, row: Row, column: Column, what: str) -> float:
-        cell = row.cell(column)
-        value, unit = self._duration(row, column, what)
-        if self._typed_as_hours and stored_seconds(cell):
-            value /= 60
-        if value and not unit and self.unit and not self._heading_unit and what in ("time", "reading"):
-            raise BowlineError(
-                f"the time {quoted(text_of(cell))} has no unit, but others have. Add (s) or (min) to the "
-                "column's heading."
-            )
-        if unit and not self.unit and what in ("sd", "mtbf", "mttr"):
-            raise BowlineError(
-                f"the {what} has a unit and the time has none. Add (s) or (min) to the time's heading."
-            )
-        if not is_time(value := converted(value, unit, self.unit)):
-            raise BowlineError(
-                f"the {what} {quoted(text_of(cell))} must be 0, or from {limits.SHORTEST_TIME:g} to "
-                f"{limits.LONGEST_TIME:g}."
-            )
-        return value + 0.0
-
-    def times(self, row: Row, absent: float) -> tuple[float, ...]:
-        """A time from each column. Among several, a blank gives `absent`; so does Inf for a worker."""
-        found, several = [], len(self._columns) > 1 and (absent or any(map(row.text, self._columns)))
-        for column in self._columns:
-            found.append(math.nan)
-            with self._findings.on(row, column):
-                blank = is_blank(row.cell(column)) or (absent and row.text(column).casefold() in _CANNOT)
-                found[-1] = absent if blank and several else self.length(row, column, "time")
-        return tuple(found)
-
-    def variability(self, row: Row) -> tuple[float | None, float | None]:
-        """The row's standard deviation or coefficient of variation, whichever it gives."""
-        given = [column for column in (self._sd, self._cv) if column and not is_blank(row.cell(column))]
-        for column in given[-1:]:
-            with self._findings.on(row, column):
-                if len(given) == 2:
-                    raise BowlineError("it has both an sd and a cv. Keep one.")
-                if column is self._sd and "%" not in column.unit + row.text(column):
-                    return self.length(row, column, "sd"), None
-                value, percent = self._numbers.fraction(row.cell(column), "cv")
-                if column.unit == "%" and not percent:
-                    if 0 < value < 1:
-                        raise BowlineError(
-                            f"the cv {quoted(row.text(column))} could be {value:g}% or {100 * value:g}%. "
-                            "Drop % from the heading and give fractions such as 0.1."
-                        )
-                    value /= 100
-                return None, options.number("cv", value)
-        return None, None
-
-    def check_totals(self, body: Body, timed: list[tuple[int, float]]) -> None:
-        """A totals row is left out only if it adds up: otherwise it may be a task, or rows may be lost.
-
-        It may total all the tasks, those above it, or those since the totals row before.
-        `timed` has the number of each row of tasks, and its first time.
-        """
-        for previous, row in itertools.pairwise([Row(0, []), *body.totals[:200]]):
-            try:
-                stated = self.length(row, self._columns[0], "total")
-            except BowlineError:
-                continue  # Blank, or a formula that was never calculated.
-            spans = ((0, math.inf), (0, row.number), (previous.number, row.number))
-            sums = [sum(time for number, time in timed if first < number < last) for first, last in spans]
-            if stated and not any(
-                math.isnan(s) or math.isclose(s, stated, rel_tol=_TOTALS_AGREE) for s in sums
-            ):
-                self._findings.add(
-                    row,
-                    self._columns[0],
-                    f"it looks like a totals row, but says {stated:g} where the tasks add up to "
-                    f"{sums[0]:g}. Correct it or remove it; if it is a task, give it an id and a name of "
-                    "its own.",
-                )
-        if len(timed) > 3 and math.isclose(timed[-1][1], sum(time for _, time in timed[:-1])):
-            self._findings.note(
-                f"Row {timed[-1][0]} was read as a task, though its time is the sum of all the others."
-            )
+    for row, column, seconds in suspects:
+        findings.add(
+            row,
+            column,
+            f"the time {int(seconds // 3600)}:{int(seconds // 60 % 60):02} is stored as hours and "
+            "minutes, but may mean minutes and seconds. If so, retype it in seconds or as text; if "
+            "not, put (h:mm) in the heading.",
+        )
+    return False

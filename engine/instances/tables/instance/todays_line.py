@@ -1,155 +1,167 @@
-"""A task table's stations: the line as it stands today, and where each task is allowed."""
+"""Reads today's line: each task's station, and each station's worker, buffer and workplaces."""
 
 import re
+from typing import NamedTuple
 
 from engine import options
 from engine.errors import BowlineError, quoted
-from engine.instances.tables.cells.grid import Column, Row
-from engine.instances.tables.cells.values import is_blank, refuse_date
+from engine.instances.tables.cells.grid import Column, Grid, Row
+from engine.instances.tables.cells.values import is_blank
 from engine.instances.tables.findings import Findings
 from engine.instances.tables.roles.assignment import Roles
 from engine.instances.tables.roles.hints import STATION
-from engine.model import CANNOT, Layout
+from engine.model import CANNOT, Layout, Task, Worker
 
-Allowed = tuple[tuple[int, ...], ...]
-
-
-def _by_station(
-    rows: list[Row], at: list[int], column: Column | None, findings: Findings
-) -> dict[int, tuple[Row, str]]:
-    """What a column says of each station. It may say so on one row or on all."""
-    said: dict[int, tuple[Row, str]] = {}
-    for row, station in zip(rows, at, strict=True):
-        if column and not is_blank(row.cell(column)):
-            first, text = said.setdefault(station, (row, row.text(column)))
-            if text.casefold() != row.text(column).casefold():
-                findings.add(
-                    row, column, f"{column.name} differs from row {first.number}, at the same station."
-                )
-    return said
+_WHOLE_NUMBER = re.compile(r"[0-9]{1,9}([.,]0+)?")
 
 
-def _station_numbers(rows: list[Row], column: Column, findings: Findings) -> list[int] | None:
-    numbers = []
-    for row in rows:
-        if found := STATION.fullmatch(row.text(column)):
-            numbers.append(int(found[1]))
-        else:
-            findings.add(
-                row,
-                column,
-                f"the station {quoted(row.text(column))} is not a number. Give every task's station, "
-                "or none.",
-            )
-    return numbers if len(numbers) == len(rows) else None
+class TodaysLine(NamedTuple):
+    """The line that a table describes, if it describes one."""
 
-
-def _staffing(
-    rows: list[Row], at: list[int], column: Column | None, workers: tuple[str, ...], findings: Findings
-) -> list[int]:
-    said = _by_station(rows, at, column, findings)
-    if not said:
-        findings.note(
-            "Today's workers were taken to stand in the order of their time columns. A worker column can "
-            "say otherwise."
-        )
-        return list(range(len(workers)))
-    placed: dict[int, int] = {}
-    for station, (row, name) in said.items():
-        fits = [w for w, worker in enumerate(workers) if worker == name]
-        fits = fits or [w for w, worker in enumerate(workers) if worker.casefold() == name.casefold()]
-        if len(fits) != 1 or fits[0] in placed.values():
-            findings.add(
-                row, column, f"the worker {quoted(name)} has no time column, or stands at two stations."
-            )
-        else:
-            placed[station] = fits[0]
-    others = [w for w in range(len(workers)) if w not in placed.values()]
-    if len(others) > 1:
-        findings.note("Workers whose station is not given were placed in the order of their time columns.")
-    return [placed[s] if s in placed else others.pop(0) for s in range(len(workers))]
-
-
-def _counts(
-    rows: list[Row],
-    at: list[int],
-    stations: int,
-    column: Column | None,
-    option: str,
-    least: int,
-    findings: Findings,
-) -> tuple[int, ...]:
-    """A whole number for each station, which is `least` where the column says nothing."""
-    counts = [least] * stations
-    for s, (row, text) in _by_station(rows, at, column, findings).items():
-        with findings.on(row, column):
-            if not re.fullmatch(r"[0-9]{1,9}([.,]0+)?", text):
-                raise BowlineError(f"the {column and column.role} {quoted(text)} is not a whole number.")
-            counts[s] = options.count(option, float(text.replace(",", ".")))
-    return tuple(counts)
+    layout: Layout | None
+    station_of: dict[int, int]
+    """For each station number in the table, such as 10 or 20, that station's place in the layout from 0."""
 
 
 def todays_line(
-    tasks: list[Row],
-    idle_stations: list[Row],
+    rows: list[Row],
+    tasks: list[Task],
+    workers: tuple[Worker, ...],
+    grid: Grid,
     roles: Roles,
-    workers: tuple[str, ...],
-    times: list[tuple[float, ...]],
     findings: Findings,
-) -> tuple[Layout | None, dict[int, int]]:
-    """The line, and the number from 1 that each of the table's stations has in it."""
-    rows, column = tasks + idle_stations, roles.one.get("station")
-    if (
-        not column
-        or all(is_blank(row.cell(column)) for row in tasks)
-        or not (numbers := _station_numbers(rows, column, findings))
-    ):
-        return None, {}
+) -> TodaysLine:
+    """Reads today's line. `rows` has a row for each of the `tasks`, and then those of empty stations."""
+    no_line = TodaysLine(layout=None, station_of={})
+    column = roles.one.get("station")
+    if not column or all(is_blank(row.cell(column)) for row in rows[: len(tasks)]):
+        return no_line
+    numbers = _station_numbers(rows, column, findings)
+    if numbers is None:
+        return no_line
+
+    station_of = _renumbering(numbers, len(workers), findings)
+    length = len(station_of)
+    if workers and length != len(workers):
+        problem = f"the table has {length} stations but {len(workers)} workers. Each station has one."
+        findings.add(rows[0], column, problem)
+        return no_line
+    with findings.on(rows[-1], column):
+        options.count("stations", length)
+
+    stations = [station_of[number] for number in numbers]
+    reader = _StationReader(rows, stations, length, grid, findings)
+    staff = [0] * length
+    if workers:
+        staff = reader.staff(roles.one.get("worker"), [worker.name for worker in workers])
+        for task, row, station in zip(tasks, rows, stations, strict=False):
+            if task.time(staff[station]) == CANNOT:
+                name = quoted(workers[staff[station]].name)
+                findings.add(row, column, f"today's worker at this station, {name}, cannot do the task.")
+
+    buffers = reader.counts(roles.one.get("buffer"), option="buffers", default=0)
+    layout = Layout(
+        stations=tuple(stations[: len(tasks)]),
+        workers=tuple(staff),
+        buffers=buffers[:-1],
+        workplaces=reader.counts(roles.one.get("operators"), option="parallel", default=1),
+    )
+    return TodaysLine(layout, station_of)
+
+
+def _station_numbers(rows: list[Row], column: Column, findings: Findings) -> list[int] | None:
+    """Each row's station as the table numbers it, or None if any row lacks one."""
+    numbers = []
+    for row in rows:
+        text = row.text(column)
+        if match := STATION.fullmatch(text):
+            numbers.append(int(match[1]))
+        else:
+            problem = f"the station {quoted(text)} is not a number. Give every task's station, or none."
+            findings.add(row, column, problem)
+    return numbers if len(numbers) == len(rows) else None
+
+
+def _renumbering(numbers: list[int], worker_count: int, findings: Findings) -> dict[int, int]:
+    """Gives each of the table's station numbers its place in the line, from 0."""
     used = sorted(set(numbers))
-    if workers and 1 <= used[0] <= used[-1] <= len(workers):
-        used = list(range(1, len(workers) + 1))
+    if 1 <= used[0] <= used[-1] <= worker_count:
+        # Each worker has a station, even one that no row names.
+        used = list(range(1, worker_count + 1))
     if used != list(range(1, len(used) + 1)):
         findings.note(f"The stations, {used[0]} to {used[-1]}, were renumbered 1 to {len(used)}.")
-    if workers and len(used) != len(workers):
-        findings.add(
-            rows[0],
-            column,
-            f"the table has {len(used)} stations but {len(workers)} workers. Each station has one.",
-        )
-        return None, {}
-    new = {old: number for number, old in enumerate(used, 1)}
-    at, staff = [new[number] - 1 for number in numbers], [0] * len(used)
-    if workers:
-        staff = _staffing(rows, at, roles.one.get("worker"), workers, findings)
-        for row, s, timed in zip(tasks, at, times, strict=False):
-            if timed[staff[s]] == CANNOT:
-                findings.add(
-                    row,
-                    column,
-                    f"today's worker at this station, {quoted(workers[staff[s]])}, cannot do the task.",
-                )
-    with findings.on(rows[-1], column):
-        options.count("stations", len(used))
-    buffers = _counts(rows, at, len(used), roles.one.get("buffer"), "buffers", 0, findings)[:-1]
-    operators = _counts(rows, at, len(used), roles.one.get("operators"), "parallel", 1, findings)
-    return Layout(tuple(at[: len(tasks)]), tuple(staff), buffers, operators), new
+    return {number: station for station, number in enumerate(used)}
 
 
-def allowed_stations(
-    rows: list[Row], column: Column | None, new: dict[int, int], findings: Findings
-) -> Allowed:
-    """Each task's, in today's new numbering where that differs from the table's."""
-    found, renumbered = [], any(old != number for old, number in new.items())
-    for row in rows:
-        listed: tuple[int, ...] = ()
-        with findings.on(row, column):
-            refuse_date(row.cell(column), "allowed stations")
-            if not is_blank(row.cell(column)) and row.text(column).casefold() not in ("any", "all"):
-                try:
-                    listed = options.stations_in(row.text(column))
-                except BowlineError as error:
-                    raise BowlineError(f"allowed {error}") from None
-            if listed and renumbered and not (listed := tuple(new[old] for old in listed if old in new)):
-                raise BowlineError("none of its allowed stations is in the station column.")
-        found.append(listed)
-    return tuple(found)
+class _StationReader:
+    """Reads the columns that describe stations. A value may stand on one of a station's rows, or on all."""
+
+    def __init__(
+        self, rows: list[Row], stations: list[int], length: int, grid: Grid, findings: Findings
+    ) -> None:
+        self._rows = rows
+        self._stations = stations
+        self._length = length
+        self._grid = grid
+        self._findings = findings
+
+    def counts(self, column: Column | None, option: str, default: int) -> tuple[int, ...]:
+        """Reads a whole number for each station, which must be in the range of the `option`."""
+        counts = [default] * self._length
+        if not column:
+            return tuple(counts)
+        for station, row in self._first_filled_rows(column).items():
+            text = row.text(column)
+            with self._findings.on(row, column):
+                if not _WHOLE_NUMBER.fullmatch(text):
+                    raise BowlineError(f"the {column.role} {quoted(text)} is not a whole number.")
+                counts[station] = options.count(option, float(text.replace(",", ".")))
+        return tuple(counts)
+
+    def staff(self, column: Column | None, names: list[str]) -> list[int]:
+        """Reads the worker at each station. Those who are not named fill the other stations in order."""
+        row_of_station = self._first_filled_rows(column) if column else {}
+        if not row_of_station:
+            self._findings.note(
+                "Today's workers were taken to stand in the order of their time columns. A worker column can "
+                "say otherwise."
+            )
+            return list(range(len(names)))
+
+        worker_at: dict[int, int] = {}
+        for station, row in row_of_station.items():
+            name = row.text(column)
+            matches = _workers_called(name, names)
+            if len(matches) == 1 and matches[0] not in worker_at.values():
+                worker_at[station] = matches[0]
+            else:
+                problem = f"the worker {quoted(name)} has no time column, or stands at two stations."
+                self._findings.add(row, column, problem)
+
+        unplaced = [worker for worker in range(len(names)) if worker not in worker_at.values()]
+        if len(unplaced) > 1:
+            self._findings.note(
+                "Workers whose station is not given were placed in the order of their time columns."
+            )
+        free_stations = [station for station in range(self._length) if station not in worker_at]
+        worker_at.update(zip(free_stations, unplaced, strict=True))
+        return [worker_at[station] for station in range(self._length)]
+
+    def _first_filled_rows(self, column: Column) -> dict[int, Row]:
+        """The first row of each station that has a value in the column. Later rows must agree with it."""
+        first_rows: dict[int, Row] = {}
+        for row, station in zip(self._rows, self._stations, strict=True):
+            if is_blank(row.cell(column)):
+                continue
+            first = first_rows.setdefault(station, row)
+            if first.text(column).casefold() != row.text(column).casefold():
+                place = self._grid.place(first.number)
+                self._findings.add(row, column, f"{column.name} differs from {place}, at the same station.")
+        return first_rows
+
+
+def _workers_called(name: str, names: list[str]) -> list[int]:
+    """The workers with exactly this name, or else those with it in any letter case."""
+    if name in names:
+        return [worker for worker, other in enumerate(names) if other == name]
+    return [worker for worker, other in enumerate(names) if other.casefold() == name.casefold()]

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Callable
 
-from engine import options
 from engine.errors import quoted
+from engine.instances.columns import COLUMNS, ROLES
 from engine.instances.tables import words
 from engine.instances.tables.cells.grid import Column
 from engine.instances.tables.cells.values import is_blank
@@ -18,7 +18,7 @@ STATION = re.compile(r"(?i)(?:(?:work ?)?station|stn?|ws|s|op)?[ .#-]*([0-9]{1,9
 """A station as people write it, such as 3, 'WS3' or 'Station 3'. The group is its number."""
 
 _STOPPAGE_ROLES = ("mtbf", "mttr", "availability")
-_NUMERIC_ROLES = ("sd", "cv", "rating", "allowance", "buffer", *_STOPPAGE_ROLES)
+_NUMERIC_ROLES = {spec.role for spec in COLUMNS if spec.is_numeric}
 
 
 def first_roles(frame: Frame, contents: Contents, choices: Choices, findings: Findings) -> list[Column]:
@@ -69,9 +69,7 @@ def _with_choices(columns: list[Column], choices: Choices, findings: Findings) -
         elif column := headings.chosen(matches[0], role):
             columns[column.position] = column
         else:
-            findings.ask(
-                f"{quoted(role)} is no role of a column. The roles are {', '.join(options.COLUMN_ROLES)}."
-            )
+            findings.ask(f"{quoted(role)} is no role of a column. The roles are {', '.join(ROLES)}.")
     taken = {column.role for column in columns if column.by == "choice"} - {"task", "time"}
     return [c._replace(role="other") if c.role in taken and c.by != "choice" else c for c in columns]
 
