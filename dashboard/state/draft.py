@@ -10,7 +10,7 @@ from engine.instances import reading
 from engine.instances.reading import Opened, Reading
 from engine.instances.tables.cells.grid import Grid, Row
 from engine.instances.tables.choices import Choices, File
-from engine.instances.tables.findings import Finding
+from engine.instances.tables.diagnostics import Diagnostic
 from engine.instances.tables.roles.frame import Frame
 from engine.instances.tables.table import Table
 from engine.instances.writing import task_rows
@@ -211,7 +211,7 @@ class Draft:
         columns = tuple((role, column) for column, role in edits.roles.items())
         table = reading.table_in(opened._replace(frame=frame), replace(choices, columns=columns))
         if self._benchmark:
-            table.notes.extend(Finding(note) for note in self._benchmark.notes)
+            table.notes.extend(Diagnostic(note) for note in self._benchmark.notes)
         return table
 
 

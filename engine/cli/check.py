@@ -20,8 +20,8 @@ def check(
         if not as_json:
             print_table(table_answer.column_rows(table))
         if not table.instance:  # The next call raises the problems, so the notes must be shown first.
-            for finding in table.notes:
-                say(str(finding))
+            for diagnostic in table.notes:
+                say(str(diagnostic))
         instance, notes = files.reading_of(table, str(file), choices)
     else:  # A benchmark file has no table.
         table = None

@@ -16,7 +16,7 @@ from engine.instances.tables.cells import graphviz, workbooks
 from engine.instances.tables.cells.delimited import text_grids
 from engine.instances.tables.cells.grid import Grid
 from engine.instances.tables.choices import Choices, Columns, File, Mix, column_pairs, mix_pairs
-from engine.instances.tables.findings import Finding
+from engine.instances.tables.diagnostics import Diagnostic
 from engine.instances.tables.roles.frame import Frame, table_in_text, table_in_workbook
 from engine.instances.tables.roles.linking import Source
 from engine.instances.tables.table import Table, read_table
@@ -142,7 +142,7 @@ def table_in(opened: Opened, choices: Choices) -> Table:
         example = _first_name_outside_ascii(table.instance)
         if example:
             table.notes.append(
-                Finding(
+                Diagnostic(
                     f"The file does not name its encoding, and was read as {opened.guessed}. If "
                     f"{quoted(example)} looks wrong, name the encoding or save it as UTF-8."
                 )
@@ -156,8 +156,8 @@ def reading_of(table: Table, source: str, choices: Choices, name_flags: bool = T
     With `name_flags`, each note and problem says which flag settles it.
     """
 
-    def sentence(finding: Finding) -> str:
-        return str(finding) if name_flags else finding.text
+    def sentence(diagnostic: Diagnostic) -> str:
+        return str(diagnostic) if name_flags else diagnostic.text
 
     if not table.instance:
         problems = [sentence(table.located(problem)) for problem in table.problems]

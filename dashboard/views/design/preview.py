@@ -51,10 +51,13 @@ def _remarks(table: Table) -> dict[int, dict[str, dict[str, str]]]:
     Where a cell has both, the problem is shown.
     """
     remarks: dict[int, dict[str, dict[str, str]]] = {}
-    for kind, findings in (("note", table.notes), ("problem", table.problems)):
-        for finding in findings:
-            place = "row" if finding.position is None else str(finding.position)
-            remarks.setdefault(finding.row, {})[place] = {"kind": kind, "text": capitalised(finding.text)}
+    for kind, diagnostics in (("note", table.notes), ("problem", table.problems)):
+        for diagnostic in diagnostics:
+            place = "row" if diagnostic.position is None else str(diagnostic.position)
+            remarks.setdefault(diagnostic.row, {})[place] = {
+                "kind": kind,
+                "text": capitalised(diagnostic.text),
+            }
     return remarks
 
 

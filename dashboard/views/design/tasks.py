@@ -8,7 +8,7 @@ from dashboard.state.design_page import DesignPage
 from dashboard.views.design import controls, preview, sources
 from dashboard.widgets import capitalised, literal
 from engine.errors import BowlineError
-from engine.instances.tables.findings import Finding
+from engine.instances.tables.diagnostics import Diagnostic
 from engine.instances.tables.table import Table
 from engine.model import Instance
 from engine.reporting import style, table_answer
@@ -18,8 +18,8 @@ _MOST_PROBLEMS_LISTED = 12
 _MOST_PRECEDENCES_DRAWN = 2_000
 
 
-def _distinct_sentences(findings: Iterable[Finding]) -> list[str]:
-    return list(dict.fromkeys(capitalised(finding.text) for finding in findings))
+def _distinct_sentences(diagnostics: Iterable[Diagnostic]) -> list[str]:
+    return list(dict.fromkeys(capitalised(diagnostic.text) for diagnostic in diagnostics))
 
 
 def _problems_and_notes(table: Table) -> None:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from engine import graph
 from engine.errors import BowlineError, quoted
 from engine.instances.tables.choices import Choices
-from engine.instances.tables.findings import Findings
+from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.instance.fields import CellReader, fields_of
 from engine.instances.tables.instance.precedences import precedences_of
 from engine.instances.tables.instance.readings import readings_of
@@ -25,42 +25,42 @@ from engine.model import CANNOT, Instance, Readings, Rules, Task, Variant, Worke
 
 
 def instance_of(
-    frame: Frame, roles: Roles, body: Body, name: str, choices: Choices, findings: Findings
+    frame: Frame, roles: Roles, body: Body, name: str, choices: Choices, diagnostics: Diagnostics
 ) -> Instance | None:
     """Reads the instance in a table's rows. If there are problems, the result is only a sketch, or None."""
     grid = frame.grid
     times_are = roles.timing.times_are
-    task_rows = tasks_of(body.tasks, grid, roles, choices, findings)
+    task_rows = tasks_of(body.tasks, grid, roles, choices, diagnostics)
     first_rows = [task.row for task in task_rows]
-    precedences = precedences_of(task_rows, roles.linking, grid, choices, findings)
+    precedences = precedences_of(task_rows, roles.linking, grid, choices, diagnostics)
 
-    time_reader = TimeReader(frame, roles, body.tasks, choices.unit, findings)
+    time_reader = TimeReader(frame, roles, body.tasks, choices.unit, diagnostics)
     timed_rows = body.tasks if choices.times_are == "readings" else first_rows
-    check_totals(body.totals, timed_rows, grid, roles, time_reader, findings)
-    tasks = _timed_tasks(frame, task_rows, roles, time_reader, findings)
+    check_totals(body.totals, timed_rows, grid, roles, time_reader, diagnostics)
+    tasks = _timed_tasks(frame, task_rows, roles, time_reader, diagnostics)
 
     workers: tuple[Worker, ...] = ()
     variants: tuple[Variant, ...] = ()
     if times_are == "workers":
         workers = tuple(Worker(column.label) for column in roles.timing.columns)
-        _report_impossible_tasks(tasks, task_rows, roles, findings)
+        _report_impossible_tasks(tasks, task_rows, roles, diagnostics)
     elif times_are == "variants":
-        variants = _variants(roles, findings)
+        variants = _variants(roles, diagnostics)
         tasks = [_with_variants(task, variants) for task in tasks]
 
-    today = todays_line(first_rows + body.idle_stations, tasks, workers, grid, roles, findings)
+    today = todays_line(first_rows + body.idle_stations, tasks, workers, grid, roles, diagnostics)
     cell_reader = CellReader(time_reader, today.station_of)
     for index, row in enumerate(first_rows):
-        stoppage = stoppage_of(row, roles, cell_reader, findings)
+        stoppage = stoppage_of(row, roles, cell_reader, diagnostics)
         tasks[index] = replace(
-            tasks[index], stoppage=stoppage, **fields_of(row, roles, cell_reader, findings)
+            tasks[index], stoppage=stoppage, **fields_of(row, roles, cell_reader, diagnostics)
         )
     rules = Rules(
-        together=pairs_of(task_rows, roles.one.get("together"), findings),
-        apart=pairs_of(task_rows, roles.one.get("apart"), findings),
+        together=pairs_of(task_rows, roles.one.get("together"), diagnostics),
+        apart=pairs_of(task_rows, roles.one.get("apart"), diagnostics),
     )
 
-    if findings.problems:
+    if diagnostics.problems:
         return _sketch(name, tasks, task_rows, precedences, time_reader.unit)
     return Instance(
         name=name,
@@ -75,11 +75,11 @@ def instance_of(
 
 
 def _timed_tasks(
-    frame: Frame, task_rows: list[TaskRows], roles: Roles, reader: TimeReader, findings: Findings
+    frame: Frame, task_rows: list[TaskRows], roles: Roles, reader: TimeReader, diagnostics: Diagnostics
 ) -> list[Task]:
     """The tasks with their ids, times and variability. Without readings, each time column gives a time."""
     if roles.timing.times_are == "readings":
-        studies = readings_of(frame, task_rows, roles, reader, findings)
+        studies = readings_of(frame, task_rows, roles, reader, diagnostics)
         return [
             _studied_task(task.id, readings, reader.variability(task.row))
             for task, readings in zip(task_rows, studies, strict=True)
@@ -102,14 +102,14 @@ def _studied_task(task_id: str, readings: Readings, stated: Variability) -> Task
 
 
 def _report_impossible_tasks(
-    tasks: list[Task], task_rows: list[TaskRows], roles: Roles, findings: Findings
+    tasks: list[Task], task_rows: list[TaskRows], roles: Roles, diagnostics: Diagnostics
 ) -> None:
     for task, rows in zip(tasks, task_rows, strict=True):
         if all(time == CANNOT for time in task.times):
-            findings.add(rows.row, roles.timing.columns[0], f"no worker can do task {quoted(task.id)}.")
+            diagnostics.add(rows.row, roles.timing.columns[0], f"no worker can do task {quoted(task.id)}.")
 
 
-def _variants(roles: Roles, findings: Findings) -> tuple[Variant, ...]:
+def _variants(roles: Roles, diagnostics: Diagnostics) -> tuple[Variant, ...]:
     """A variant for each time column, with shares that add up to 1."""
     columns = roles.timing.columns
     given_mix = roles.timing.mix
@@ -124,11 +124,11 @@ def _variants(roles: Roles, findings: Findings) -> tuple[Variant, ...]:
 
     described = ", ".join(f"{quoted(variant.name)} {100 * variant.share:.3g}%" for variant in variants)
     if not given_mix:
-        findings.note(
+        diagnostics.note(
             f"No mix was found, so the variants have equal shares: {described}.", "--mix gives the real ones."
         )
     elif given_mix.place:
-        findings.note(f"The mix is from {given_mix.place}: {described}.", "--mix says otherwise.")
+        diagnostics.note(f"The mix is from {given_mix.place}: {described}.", "--mix says otherwise.")
     return variants
 
 

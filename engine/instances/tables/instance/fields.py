@@ -7,7 +7,7 @@ from engine.errors import BowlineError, quoted
 from engine.instances.columns import COLUMNS, SPEC_OF, ColumnSpec, ValueKind
 from engine.instances.tables.cells.grid import Column, Row
 from engine.instances.tables.cells.values import Numbers, is_blank, refuse_date
-from engine.instances.tables.findings import Findings
+from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.instance.times import TimeReader
 from engine.instances.tables.roles.assignment import Roles
 
@@ -70,13 +70,13 @@ class CellReader:
         return stations
 
 
-def fields_of(row: Row, roles: Roles, reader: CellReader, findings: Findings) -> dict[str, Any]:
+def fields_of(row: Row, roles: Roles, reader: CellReader, diagnostics: Diagnostics) -> dict[str, Any]:
     """Reads the columns that name a field of `Task`, as keywords for it. Blank cells are left out."""
     fields = {}
     for spec in COLUMNS:
         column = roles.one.get(spec.role)
         if spec.field and column:
-            with findings.on(row, column):
+            with diagnostics.on(row, column):
                 value = reader.read(row, column)
                 if value is not None:
                     fields[spec.field] = value

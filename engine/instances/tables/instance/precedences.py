@@ -7,7 +7,7 @@ from engine.errors import BowlineError, quoted
 from engine.instances.tables.cells.grid import Column, Grid, Row
 from engine.instances.tables.cells.values import refuse_date
 from engine.instances.tables.choices import Choices
-from engine.instances.tables.findings import Findings, listed
+from engine.instances.tables.diagnostics import Diagnostics, listed
 from engine.instances.tables.ids import TaskIndex
 from engine.instances.tables.instance.tasks import TaskRows
 from engine.instances.tables.links.links import MATRIX, Links
@@ -18,36 +18,36 @@ Arcs = set[tuple[int, int]]
 
 
 def precedences_of(
-    tasks: list[TaskRows], linking: Linking, grid: Grid, choices: Choices, findings: Findings
+    tasks: list[TaskRows], linking: Linking, grid: Grid, choices: Choices, diagnostics: Diagnostics
 ) -> list[tuple[int, int]]:
     """Returns sorted pairs of task indices, the earlier task first. Cycles are reported."""
     if not linking.exists:
-        return _listed_order(len(tasks), choices.order, findings)
+        return _listed_order(len(tasks), choices.order, diagnostics)
     if choices.order:
-        findings.note(
+        diagnostics.note(
             f"The table has precedences of its own, so the order {quoted(choices.order)} was not used."
         )
 
     index = TaskIndex([task.id for task in tasks])
-    arcs = _arcs_in_columns(tasks, index, linking, findings)
+    arcs = _arcs_in_columns(tasks, index, linking, diagnostics)
     if linking.links:
-        arcs |= _arcs_in_links(linking.links, linking.place, index, choices.direction, findings)
+        arcs |= _arcs_in_links(linking.links, linking.place, index, choices.direction, diagnostics)
     _check_count(len(arcs))
     precedences = sorted(arcs)
 
     first_column = linking.columns[0] if linking.columns else None
     for cycle in graph.cycles(len(tasks), precedences):
         members = [tasks[task] for task in cycle]
-        findings.add(members[0].row, first_column, _describe_cycle_in(grid, members))
+        diagnostics.add(members[0].row, first_column, _describe_cycle_in(grid, members))
     return precedences
 
 
-def _listed_order(count: int, order: str | None, findings: Findings) -> list[tuple[int, int]]:
+def _listed_order(count: int, order: str | None, diagnostics: Diagnostics) -> list[tuple[int, int]]:
     """The precedences of a table that gives none."""
     if order == "free":
         return []
     if not order:
-        findings.note(
+        diagnostics.note(
             "No precedences were found, so the tasks keep their listed order.",
             "--order free allows any order, and --precedences reads them from a second file.",
         )
@@ -65,18 +65,20 @@ def _describe_cycle_in(grid: Grid, members: list[TaskRows]) -> str:
     return f"{describe_cycle([task.id for task in members])} See {lines} {labels}."
 
 
-def _arcs_in_columns(tasks: list[TaskRows], index: TaskIndex, linking: Linking, findings: Findings) -> Arcs:
+def _arcs_in_columns(
+    tasks: list[TaskRows], index: TaskIndex, linking: Linking, diagnostics: Diagnostics
+) -> Arcs:
     """The precedences in the columns of predecessors and successors."""
     arcs: Arcs = set()
     if not linking.columns:
         return arcs
     word_for_none = _word_for_none(tasks, index, linking.columns[0])
     if word_for_none:
-        findings.note(f"{quoted(word_for_none)} was taken to mean none.")
+        diagnostics.note(f"{quoted(word_for_none)} was taken to mean none.")
 
     for number, task in enumerate(tasks):
         for row, column in itertools.product(task.rows, linking.columns):
-            with findings.on(row, column):
+            with diagnostics.on(row, column):
                 refuse_date(row.cell(column), str(column.role))
                 known, unknown = index.listed(row.text(column))
                 if column.role == "predecessors":
@@ -84,7 +86,7 @@ def _arcs_in_columns(tasks: list[TaskRows], index: TaskIndex, linking: Linking, 
                 else:
                     arcs.update((number, other) for other in known)
                 for name in set(unknown) - {word_for_none}:
-                    findings.add(row, column, _describe_unknown(name, row, column))
+                    diagnostics.add(row, column, _describe_unknown(name, row, column))
         _check_count(len(arcs))
     return arcs
 
@@ -114,7 +116,7 @@ def _word_for_none(tasks: list[TaskRows], index: TaskIndex, column: Column) -> s
 
 
 def _arcs_in_links(
-    links: Links, place: str, index: TaskIndex, direction: str | None, findings: Findings
+    links: Links, place: str, index: TaskIndex, direction: str | None, diagnostics: Diagnostics
 ) -> Arcs:
     """The precedences in pairs or a matrix, which `place` names in words.
 
@@ -130,19 +132,19 @@ def _arcs_in_links(
         arcs.update(itertools.product(left_tasks, right_tasks))
 
     if unknown:
-        findings.ask(f"{place} names tasks that the table lacks: {listed(dict.fromkeys(unknown))}.")
+        diagnostics.ask(f"{place} names tasks that the table lacks: {listed(dict.fromkeys(unknown))}.")
     if _counts_from_zero(links, arcs, index):
-        findings.ask(
+        diagnostics.ask(
             f"{place} seems to count the tasks from 0, and the table counts them from 1. Number both alike."
         )
     if links.strays:
-        findings.ask(f"among the precedences in {place} stands {listed(dict.fromkeys(links.strays))}.")
+        diagnostics.ask(f"among the precedences in {place} stands {listed(dict.fromkeys(links.strays))}.")
 
     if direction:
         is_backward = direction == "backward"
     else:
         is_backward = not links.directed and bool(arcs) and all(left > right for left, right in arcs)
-    _report_direction(links, place, is_backward, is_chosen=bool(direction), findings=findings)
+    _report_direction(links, place, is_backward, is_chosen=bool(direction), diagnostics=diagnostics)
     if is_backward:
         return {(right, left) for left, right in arcs}
     return arcs
@@ -158,12 +160,12 @@ def _counts_from_zero(links: Links, arcs: Arcs, index: TaskIndex) -> bool:
 
 
 def _report_direction(
-    links: Links, place: str, is_backward: bool, is_chosen: bool, findings: Findings
+    links: Links, place: str, is_backward: bool, is_chosen: bool, diagnostics: Diagnostics
 ) -> None:
     """Notes where the links stand and, unless their headings say so, which way they were read."""
     opening = f"The precedences are {links.form} in {place}"
     if links.directed and not is_backward:
-        findings.note(f"{opening}.")
+        diagnostics.note(f"{opening}.")
         return
     earlier = "a row's task" if links.form == MATRIX else "the first"
     later = "a column's task" if links.form == MATRIX else "the second"
@@ -171,4 +173,4 @@ def _report_direction(
         earlier, later = later, earlier
     opposite = "forward" if is_backward else "backward"
     flag = "" if is_chosen else f"--direction {opposite} turns them round."
-    findings.note(f"{opening}: {earlier} comes before {later}.", flag)
+    diagnostics.note(f"{opening}: {earlier} comes before {later}.", flag)

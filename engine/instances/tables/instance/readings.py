@@ -9,7 +9,7 @@ from engine.errors import BowlineError, quoted
 from engine.instances.tables import words
 from engine.instances.tables.cells.grid import Column, Row
 from engine.instances.tables.cells.values import Numbers, is_blank, text_of
-from engine.instances.tables.findings import Findings
+from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.instance.tasks import TaskRows
 from engine.instances.tables.instance.times import TimeReader
 from engine.instances.tables.roles.assignment import Roles
@@ -35,22 +35,22 @@ class _ReadingCell(NamedTuple):
 
 
 def readings_of(
-    frame: Frame, tasks: list[TaskRows], roles: Roles, reader: TimeReader, findings: Findings
+    frame: Frame, tasks: list[TaskRows], roles: Roles, reader: TimeReader, diagnostics: Diagnostics
 ) -> list[Readings]:
     """Reads each task's time study. Its readings may stand in several columns and on several rows."""
 
     def adjustments(role: str) -> list[float | None]:
         if column := roles.one.get(role):
-            return _adjustments_in_column(tasks, column, reader.delimiter, findings)
-        return [_adjustment_in_title(frame.above, role, findings)] * len(tasks)
+            return _adjustments_in_column(tasks, column, reader.delimiter, diagnostics)
+        return [_adjustment_in_title(frame.above, role, diagnostics)] * len(tasks)
 
     ratings = adjustments("rating")
     allowances = adjustments("allowance")
 
     studies = []
     for task, rating, allowance in zip(tasks, ratings, allowances, strict=True):
-        cells = _reading_cells(task, roles.timing.columns, reader, findings)
-        _report_outliers(task, cells, findings)
+        cells = _reading_cells(task, roles.timing.columns, reader, diagnostics)
+        _report_outliers(task, cells, diagnostics)
         # A task without a valid reading has been reported. It counts as 0 in the sketch.
         values = tuple(cell.value for cell in cells) or (0.0,)
         studies.append(Readings(values, rating=rating or 1.0, allowance=allowance or 0.0))
@@ -61,12 +61,12 @@ def readings_of(
     if any(allowances):
         applied.append("allowance")
     described = " and ".join(applied) or "no rating or allowance"
-    findings.note(f"Each task's time is the mean of its readings, with {described}.")
+    diagnostics.note(f"Each task's time is the mean of its readings, with {described}.")
     return studies
 
 
 def _reading_cells(
-    task: TaskRows, columns: list[Column], reader: TimeReader, findings: Findings
+    task: TaskRows, columns: list[Column], reader: TimeReader, diagnostics: Diagnostics
 ) -> list[_ReadingCell]:
     """The task's valid readings. A merged cell that covers several of its rows counts once."""
     cells = []
@@ -77,15 +77,15 @@ def _reading_cells(
             if is_blank(row.cell(column)) or column.position in repeated:
                 continue
             filled += 1
-            with findings.on(row, column):
+            with diagnostics.on(row, column):
                 cells.append(_ReadingCell(reader.time(row, column, "reading"), row, column))
     if not 0 < filled <= limits.READINGS:
         problem = f"task {quoted(task.id)} needs from 1 to {limits.READINGS:,} readings."
-        findings.add(task.row, columns[0], problem)
+        diagnostics.add(task.row, columns[0], problem)
     return cells
 
 
-def _report_outliers(task: TaskRows, cells: list[_ReadingCell], findings: Findings) -> None:
+def _report_outliers(task: TaskRows, cells: list[_ReadingCell], diagnostics: Diagnostics) -> None:
     """An outlier is far from the median, both as a share of it and compared with the readings' spread."""
     if len(cells) < 3:
         return
@@ -94,7 +94,7 @@ def _report_outliers(task: TaskRows, cells: list[_ReadingCell], findings: Findin
     furthest = max(_OUTLIER_DEVIATIONS * deviation, _OUTLIER_SHARE * median)
     for cell in cells:
         if abs(cell.value - median) > furthest:
-            findings.note(
+            diagnostics.note(
                 f"Task {quoted(task.id)} has a wild reading of {cell.value:g}, where most are near "
                 f"{median:g}. It was kept; clear the cell to leave it out.",
                 row=cell.row,
@@ -103,7 +103,7 @@ def _report_outliers(task: TaskRows, cells: list[_ReadingCell], findings: Findin
 
 
 def _adjustments_in_column(
-    tasks: list[TaskRows], column: Column, delimiter: str, findings: Findings
+    tasks: list[TaskRows], column: Column, delimiter: str, diagnostics: Diagnostics
 ) -> list[float | None]:
     """Each task's rating or allowance, or None where it is blank."""
     role = str(column.role)
@@ -119,23 +119,23 @@ def _adjustments_in_column(
         value = None
         rows = [row for row in task.rows if not is_blank(row.cell(column))]
         if rows:
-            with findings.on(rows[0], column):
+            with diagnostics.on(rows[0], column):
                 if len({row.text(column) for row in rows}) > 1:
                     raise BowlineError(f"task {quoted(task.id)} has different {role}s on its rows. Give one.")
                 value = _adjustment(rows[0].cell(column), role, numbers, in_percent=in_percent)
         values.append(value)
     if blanks := values.count(None):
-        findings.note(f"A blank {role}, on {blanks} of the tasks, changes nothing.")
+        diagnostics.note(f"A blank {role}, on {blanks} of the tasks, changes nothing.")
     return values
 
 
-def _adjustment_in_title(above: list[Row], role: str, findings: Findings) -> float | None:
+def _adjustment_in_title(above: list[Row], role: str, diagnostics: Diagnostics) -> float | None:
     """One rating or allowance for all tasks, which stands over the table, as in 'Rating: 110%'."""
     for row in above:
         title = " ".join(row.filled)[:_LONGEST_TITLE]
         for label, number in _LABELLED_NUMBER.findall(title):
             if words.has(role, label):
-                with findings.on(row, None):
+                with diagnostics.on(row, None):
                     return _adjustment(number, role, Numbers([number], ""), in_percent=False)
     return None
 

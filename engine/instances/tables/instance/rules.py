@@ -3,12 +3,14 @@
 from engine.errors import BowlineError, quoted
 from engine.instances.tables.cells.grid import Column
 from engine.instances.tables.cells.values import refuse_date
-from engine.instances.tables.findings import Findings
+from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.ids import TaskIndex
 from engine.instances.tables.instance.tasks import TaskRows
 
 
-def pairs_of(tasks: list[TaskRows], column: Column | None, findings: Findings) -> tuple[tuple[int, int], ...]:
+def pairs_of(
+    tasks: list[TaskRows], column: Column | None, diagnostics: Diagnostics
+) -> tuple[tuple[int, int], ...]:
     """Pairs each task with those that it lists in a column. Each pair has the lower index first."""
     if not column:
         return ()
@@ -16,7 +18,7 @@ def pairs_of(tasks: list[TaskRows], column: Column | None, findings: Findings) -
     pairs: set[tuple[int, int]] = set()
     for number, task in enumerate(tasks):
         for row in task.rows:
-            with findings.on(row, column):
+            with diagnostics.on(row, column):
                 refuse_date(row.cell(column), "list of tasks")
                 known, unknown = index.listed(row.text(column))
                 if unknown:

@@ -6,7 +6,7 @@ from engine import options
 from engine.errors import BowlineError
 from engine.instances.tables.cells.grid import Row
 from engine.instances.tables.cells.values import is_blank
-from engine.instances.tables.findings import Findings
+from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.instance.fields import CellReader
 from engine.instances.tables.roles.assignment import Roles
 from engine.model import Stoppage
@@ -16,16 +16,16 @@ _TOLERANCE = 0.01
 """How far an availability may be from the one that mtbf and mttr give."""
 
 
-def stoppage_of(row: Row, roles: Roles, reader: CellReader, findings: Findings) -> Stoppage | None:
+def stoppage_of(row: Row, roles: Roles, reader: CellReader, diagnostics: Diagnostics) -> Stoppage | None:
     """Reads a task's stoppage from any two of mtbf, mttr and availability. It is None if nothing fails."""
     columns = [roles.one[role] for role in _ROLES if role in roles.one]
     filled = [column for column in columns if not is_blank(row.cell(column))]
     values: dict[str | None, float] = {}
     for column in filled:
-        with findings.on(row, column):
+        with diagnostics.on(row, column):
             values[column.role] = reader.read(row, column)
     if filled and len(values) == len(filled):
-        with findings.on(row, filled[0]):
+        with diagnostics.on(row, filled[0]):
             return _stoppage(values.get("mtbf"), values.get("mttr"), values.get("availability"))
     return None
 

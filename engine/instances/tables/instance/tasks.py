@@ -9,7 +9,7 @@ from engine.errors import BowlineError, quoted
 from engine.instances.tables.cells.grid import Grid, Row
 from engine.instances.tables.cells.values import refuse_date
 from engine.instances.tables.choices import Choices
-from engine.instances.tables.findings import Findings, listed
+from engine.instances.tables.diagnostics import Diagnostics, listed
 from engine.instances.tables.ids import check_task_count, tidied
 from engine.instances.tables.roles.assignment import Roles
 
@@ -27,14 +27,14 @@ class TaskRows(NamedTuple):
 
 
 def tasks_of(
-    rows: list[Row], grid: Grid, roles: Roles, choices: Choices, findings: Findings
+    rows: list[Row], grid: Grid, roles: Roles, choices: Choices, diagnostics: Diagnostics
 ) -> list[TaskRows]:
     """Finds each task's id and rows, and reports ids that are missing or repeated."""
     id_column = roles.one.get("task")
     if id_column:
         ids = tidied([row.text(id_column) for row in rows])
     else:
-        findings.note("No column names the tasks, so they were numbered.")
+        diagnostics.note("No column names the tasks, so they were numbered.")
         ids = [str(number) for number in range(1, len(rows) + 1)]
 
     tasks: list[TaskRows] = []
@@ -50,7 +50,7 @@ def tasks_of(
         else:
             tasks.append(TaskRows(task_id, [row]))
             first_with_id.setdefault(task_id, tasks[-1])
-            with findings.on(row, id_column):
+            with diagnostics.on(row, id_column):
                 refuse_date(row.cell(id_column), "task id")
                 if not task_id:
                     raise BowlineError("the task id is missing.")
@@ -61,10 +61,10 @@ def tasks_of(
 
     on_several_rows = [task.id for task in tasks if len(task.rows) > 1]
     if on_several_rows and choices.times_are != "readings":
-        findings.note(f"Read as one task each, though on several rows: {listed(on_several_rows)}.")
+        diagnostics.note(f"Read as one task each, though on several rows: {listed(on_several_rows)}.")
     if roles.linking.exists:
         return tasks
-    return _with_repeats_numbered(tasks, choices, findings)
+    return _with_repeats_numbered(tasks, choices, diagnostics)
 
 
 def _has_only_links(row: Row, roles: Roles) -> bool:
@@ -85,19 +85,21 @@ def _continues(task: TaskRows, row: Row, roles: Roles) -> bool:
     return any(links_above) and any(links) and links != links_above
 
 
-def _with_repeats_numbered(tasks: list[TaskRows], choices: Choices, findings: Findings) -> list[TaskRows]:
+def _with_repeats_numbered(
+    tasks: list[TaskRows], choices: Choices, diagnostics: Diagnostics
+) -> list[TaskRows]:
     """In a plain sequence of steps, a step that is listed twice is done twice. The second is 'A (2)'."""
     counts = Counter(task.id for task in tasks)
     repeated = [task_id for task_id, count in counts.items() if task_id and count > 1]
     if not repeated:
         return tasks
     if len(repeated) > max(1, len(counts) / 2) and not choices.order:
-        findings.ask(
+        diagnostics.ask(
             "most tasks are listed more than once. The rows could be stopwatch readings, or steps that "
             "are each done again.",
             "Say --times-are readings, or --order listed.",
         )
-    findings.note(
+    diagnostics.note(
         f"Listed more than once, and read as a task each time: {listed(repeated)}.",
         "If the rows are readings of one task, say --times-are readings.",
     )

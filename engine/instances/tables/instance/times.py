@@ -9,7 +9,7 @@ from engine.instances.columns import SPEC_OF
 from engine.instances.tables import words
 from engine.instances.tables.cells.grid import Column, Row
 from engine.instances.tables.cells.values import Numbers, converted, is_blank, stored_seconds, text_of
-from engine.instances.tables.findings import Findings
+from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.roles.assignment import Roles
 from engine.instances.tables.roles.frame import Frame
 from engine.instances.tables.roles.headings import unit_in
@@ -38,10 +38,10 @@ class TimeReader:
     """Reads lengths of time from a table's cells, and converts them to the unit of the tasks' times."""
 
     def __init__(
-        self, frame: Frame, roles: Roles, rows: list[Row], unit: str | None, findings: Findings
+        self, frame: Frame, roles: Roles, rows: list[Row], unit: str | None, diagnostics: Diagnostics
     ) -> None:
         """`unit` is the user's, for times that have none."""
-        self._findings = findings
+        self._findings = diagnostics
         self._time_columns = roles.timing.columns
         self._sd_column = roles.one.get("sd")
         self._cv_column = roles.one.get("cv")
@@ -50,10 +50,10 @@ class TimeReader:
 
         columns = [*self._time_columns, *filter(None, (self._sd_column, self._cv_column))]
         self._numbers = Numbers((row.cell(column) for row in rows for column in columns), self.delimiter)
-        self._minutes_stored_as_hours = _minutes_stored_as_hours(rows, columns, findings)
+        self._minutes_stored_as_hours = _minutes_stored_as_hours(rows, columns, diagnostics)
 
         headed = next((column.unit for column in self._time_columns if column.unit in options.UNITS), None)
-        self._stated_unit = headed or unit or _implied_unit(frame, self._time_columns, findings)
+        self._stated_unit = headed or unit or _implied_unit(frame, self._time_columns, diagnostics)
         self.unit = self._stated_unit or self._unit_in_cells(rows)
 
     def time(self, row: Row, column: Column, what: str = "time") -> float:
@@ -161,7 +161,7 @@ class TimeReader:
         return None
 
 
-def _implied_unit(frame: Frame, columns: list[Column], findings: Findings) -> str | None:
+def _implied_unit(frame: Frame, columns: list[Column], diagnostics: Diagnostics) -> str | None:
     """SMV and SAM are minutes, and a title such as 'Times in seconds' gives the unit of the table below."""
     clues = []
     if all(words.has("in_minutes", column.title) for column in columns):
@@ -174,14 +174,14 @@ def _implied_unit(frame: Frame, columns: list[Column], findings: Findings) -> st
 
     for text, unit in clues:
         if unit in options.UNITS:
-            findings.note(
+            diagnostics.note(
                 f"The times are in {options.UNITS[unit]}, going by {quoted(text)}.", "--unit says otherwise."
             )
             return unit
     return None
 
 
-def _minutes_stored_as_hours(rows: list[Row], columns: list[Column], findings: Findings) -> bool:
+def _minutes_stored_as_hours(rows: list[Row], columns: list[Column], diagnostics: Diagnostics) -> bool:
     """Whether the user typed minutes and seconds, which the spreadsheet stored as hours and minutes.
 
     A spreadsheet stores a typed 1:30 as an hour and a half. The sign of this is that no time has seconds.
@@ -198,7 +198,7 @@ def _minutes_stored_as_hours(rows: list[Row], columns: list[Column], findings: F
 
     if len(whole_minutes) == len(cells):
         if suspects and all(cell.column.unit in ("m:ss", "mm:ss") for cell in cells):
-            findings.note(
+            diagnostics.note(
                 "The spreadsheet stored the times as hours and minutes. They were read as m:ss, as the "
                 "heading says."
             )
@@ -206,7 +206,7 @@ def _minutes_stored_as_hours(rows: list[Row], columns: list[Column], findings: F
         suspects = cells[:1]
 
     for row, column, seconds in suspects:
-        findings.add(
+        diagnostics.add(
             row,
             column,
             f"the time {int(seconds // 3600)}:{int(seconds // 60 % 60):02} is stored as hours and "

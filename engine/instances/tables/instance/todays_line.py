@@ -7,7 +7,7 @@ from engine import options
 from engine.errors import BowlineError, quoted
 from engine.instances.tables.cells.grid import Column, Grid, Row
 from engine.instances.tables.cells.values import is_blank
-from engine.instances.tables.findings import Findings
+from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.roles.assignment import Roles
 from engine.instances.tables.roles.hints import STATION
 from engine.model import CANNOT, Layout, Task, Worker
@@ -29,35 +29,35 @@ def todays_line(
     workers: tuple[Worker, ...],
     grid: Grid,
     roles: Roles,
-    findings: Findings,
+    diagnostics: Diagnostics,
 ) -> TodaysLine:
     """Reads today's line. `rows` has a row for each of the `tasks`, and then those of empty stations."""
     no_line = TodaysLine(layout=None, station_of={})
     column = roles.one.get("station")
     if not column or all(is_blank(row.cell(column)) for row in rows[: len(tasks)]):
         return no_line
-    numbers = _station_numbers(rows, column, findings)
+    numbers = _station_numbers(rows, column, diagnostics)
     if numbers is None:
         return no_line
 
-    station_of = _renumbering(numbers, len(workers), findings)
+    station_of = _renumbering(numbers, len(workers), diagnostics)
     length = len(station_of)
     if workers and length != len(workers):
         problem = f"the table has {length} stations but {len(workers)} workers. Each station has one."
-        findings.add(rows[0], column, problem)
+        diagnostics.add(rows[0], column, problem)
         return no_line
-    with findings.on(rows[-1], column):
+    with diagnostics.on(rows[-1], column):
         options.count("stations", length)
 
     stations = [station_of[number] for number in numbers]
-    reader = _StationReader(rows, stations, length, grid, findings)
+    reader = _StationReader(rows, stations, length, grid, diagnostics)
     staff = [0] * length
     if workers:
         staff = reader.staff(roles.one.get("worker"), [worker.name for worker in workers])
         for task, row, station in zip(tasks, rows, stations, strict=False):
             if task.time(staff[station]) == CANNOT:
                 name = quoted(workers[staff[station]].name)
-                findings.add(row, column, f"today's worker at this station, {name}, cannot do the task.")
+                diagnostics.add(row, column, f"today's worker at this station, {name}, cannot do the task.")
 
     buffers = reader.counts(roles.one.get("buffer"), option="buffers", default=0)
     layout = Layout(
@@ -69,7 +69,7 @@ def todays_line(
     return TodaysLine(layout, station_of)
 
 
-def _station_numbers(rows: list[Row], column: Column, findings: Findings) -> list[int] | None:
+def _station_numbers(rows: list[Row], column: Column, diagnostics: Diagnostics) -> list[int] | None:
     """Each row's station as the table numbers it, or None if any row lacks one."""
     numbers = []
     for row in rows:
@@ -78,18 +78,18 @@ def _station_numbers(rows: list[Row], column: Column, findings: Findings) -> lis
             numbers.append(int(match[1]))
         else:
             problem = f"the station {quoted(text)} is not a number. Give every task's station, or none."
-            findings.add(row, column, problem)
+            diagnostics.add(row, column, problem)
     return numbers if len(numbers) == len(rows) else None
 
 
-def _renumbering(numbers: list[int], worker_count: int, findings: Findings) -> dict[int, int]:
+def _renumbering(numbers: list[int], worker_count: int, diagnostics: Diagnostics) -> dict[int, int]:
     """Gives each of the table's station numbers its place in the line, from 0."""
     used = sorted(set(numbers))
     if 1 <= used[0] <= used[-1] <= worker_count:
         # Each worker has a station, even one that no row names.
         used = list(range(1, worker_count + 1))
     if used != list(range(1, len(used) + 1)):
-        findings.note(f"The stations, {used[0]} to {used[-1]}, were renumbered 1 to {len(used)}.")
+        diagnostics.note(f"The stations, {used[0]} to {used[-1]}, were renumbered 1 to {len(used)}.")
     return {number: station for station, number in enumerate(used)}
 
 
@@ -97,13 +97,13 @@ class _StationReader:
     """Reads the columns that describe stations. A value may stand on one of a station's rows, or on all."""
 
     def __init__(
-        self, rows: list[Row], stations: list[int], length: int, grid: Grid, findings: Findings
+        self, rows: list[Row], stations: list[int], length: int, grid: Grid, diagnostics: Diagnostics
     ) -> None:
         self._rows = rows
         self._stations = stations
         self._length = length
         self._grid = grid
-        self._findings = findings
+        self._findings = diagnostics
 
     def counts(self, column: Column | None, option: str, default: int) -> tuple[int, ...]:
         """Reads a whole number for each station, which must be in the range of the `option`."""

@@ -4,7 +4,7 @@ import math
 
 from engine.errors import BowlineError
 from engine.instances.tables.cells.grid import Grid, Row
-from engine.instances.tables.findings import Findings
+from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.instance.times import TimeReader
 from engine.instances.tables.roles.assignment import Roles
 
@@ -13,7 +13,7 @@ _MOST_TOTALS = 200
 
 
 def check_totals(
-    totals: list[Row], rows: list[Row], grid: Grid, roles: Roles, reader: TimeReader, findings: Findings
+    totals: list[Row], rows: list[Row], grid: Grid, roles: Roles, reader: TimeReader, diagnostics: Diagnostics
 ) -> None:
     """Reports each totals row that does not match the first time column of the tasks' `rows`.
 
@@ -35,7 +35,7 @@ def check_totals(
             continue  # It is blank, or a formula that was never calculated.
         adds_up = any(math.isnan(total) or math.isclose(total, stated, rel_tol=_TOLERANCE) for total in sums)
         if stated and not adds_up:
-            findings.add(
+            diagnostics.add(
                 row,
                 roles.timing.columns[0],
                 f"it looks like a totals row, but says {stated:g} where the tasks add up to {whole:g}. "
@@ -45,7 +45,7 @@ def check_totals(
     *others, last = time_at.values()
     if len(others) > 2 and math.isclose(last, sum(others)):
         word, label = grid.place(rows[-1].number).split()
-        findings.note(
+        diagnostics.note(
             f"{word.title()} {label} was read as a task, though its time is the sum of all the others."
         )
 

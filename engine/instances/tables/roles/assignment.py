@@ -10,7 +10,7 @@ from engine.instances.columns import COLUMNS, IGNORE
 from engine.instances.tables import words
 from engine.instances.tables.cells.grid import Column, Grid, Row
 from engine.instances.tables.choices import Choices
-from engine.instances.tables.findings import Findings, listed
+from engine.instances.tables.diagnostics import Diagnostics, listed
 from engine.instances.tables.ids import TaskIndex, check_task_count, says_none
 from engine.instances.tables.roles import link_columns, mix
 from engine.instances.tables.roles.contents import COLUMNS_JUDGED, Contents
@@ -48,16 +48,16 @@ class Roles:
 
 
 def assign_roles(
-    frame: Frame, sheets: list[Grid], second: Source | None, choices: Choices, findings: Findings
+    frame: Frame, sheets: list[Grid], second: Source | None, choices: Choices, diagnostics: Diagnostics
 ) -> Roles:
     """Finds the ids and the precedences, then the times, and then settles the other columns.
 
     `sheets` are the workbook's other visible ones, and `second` is a file of precedences.
     """
     contents = Contents(frame.rows)
-    columns = link_columns.sifted(first_roles(frame, contents, choices, findings), contents)
+    columns = link_columns.sifted(first_roles(frame, contents, choices, diagnostics), contents)
 
-    linking = find_links(frame, columns, contents, sheets, second, not choices.order, findings)
+    linking = find_links(frame, columns, contents, sheets, second, not choices.order, diagnostics)
     rows = frame.rows[: linking.end]
     _check_length(rows, linking)
     if linking.end is not None:
@@ -68,16 +68,16 @@ def assign_roles(
     def find_mix(time_columns: list[Column]) -> mix.Mix | None:
         return mix.in_file(time_columns, frame.grid, _rows_around(frame, rows, loose), sheets)
 
-    timing = find_times(columns, contents, choices, find_mix, findings)
+    timing = find_times(columns, contents, choices, find_mix, diagnostics)
     columns = _updated(columns, timing.columns)
 
-    _refuse_two_sided(frame, columns, contents, findings)
+    _refuse_two_sided(frame, columns, contents, diagnostics)
     if not frame.is_own:
         evident = _unit_columns(columns, contents, timing.columns) + _name_columns(columns, contents)
         columns = _updated(columns, evident)
-    columns = _without_unused(frame, columns, timing, findings)
-    _report_inferred(frame, columns, findings)
-    _report_unused(frame, columns, contents, findings)
+    columns = _without_unused(frame, columns, timing, diagnostics)
+    _report_inferred(frame, columns, diagnostics)
+    _report_unused(frame, columns, contents, diagnostics)
     return Roles(columns=columns, linking=linking, timing=timing, rows=rows, loose=loose)
 
 
@@ -135,7 +135,9 @@ def _rows_around(frame: Frame, rows: list[Row], loose: frozenset[int]) -> list[R
     return frame.above[-_ROWS_SEARCHED_FOR_MIX:] + [row for row in ends if row.number in loose]
 
 
-def _refuse_two_sided(frame: Frame, columns: list[Column], contents: Contents, findings: Findings) -> None:
+def _refuse_two_sided(
+    frame: Frame, columns: list[Column], contents: Contents, diagnostics: Diagnostics
+) -> None:
     """Reports a column of L, R and E, which stand for the left, the right and either side of a line."""
     for column in columns[:COLUMNS_JUDGED]:
         if column.role not in (None, "other"):
@@ -145,9 +147,9 @@ def _refuse_two_sided(frame: Frame, columns: list[Column], contents: Contents, f
             continue
         text = f"{column.name} looks like the sides of a two-sided line. Bowline balances one-sided lines."
         if frame.is_own:
-            findings.note(text)
+            diagnostics.note(text)
         else:
-            findings.ask(text, f"--column ignore={column.letter} reads it as one.")
+            diagnostics.ask(text, f"--column ignore={column.letter} reads it as one.")
 
 
 def _without_role(columns: list[Column]) -> list[Column]:
@@ -180,7 +182,9 @@ def _name_columns(columns: list[Column], contents: Contents) -> list[Column]:
     return []
 
 
-def _without_unused(frame: Frame, columns: list[Column], timing: Timing, findings: Findings) -> list[Column]:
+def _without_unused(
+    frame: Frame, columns: list[Column], timing: Timing, diagnostics: Diagnostics
+) -> list[Column]:
     """Takes the role from every column that is not used, and leaves one in each role that allows only one."""
     dropped = [
         column
@@ -190,14 +194,14 @@ def _without_unused(frame: Frame, columns: list[Column], timing: Timing, finding
     for_readings = [column for column in columns if column.role in _READING_ROLES]
     if for_readings and timing.times_are != "readings":
         dropped += for_readings
-        findings.note(
+        diagnostics.note(
             f"{listed(for_readings)} would apply to stopwatch readings; the times were taken as they stand.",
             "--times-are readings changes that.",
         )
 
     for role in ("predecessors", *_SINGLE_ROLES):
         rivals = [column for column in columns if column.role == role and column not in dropped]
-        dropped += _surplus(role, rivals, findings)
+        dropped += _surplus(role, rivals, diagnostics)
 
     # Of several names, the user's choice is kept, or else the one that is headed as a name.
     names = [column for column in columns if column.role == "name"]
@@ -206,12 +210,12 @@ def _without_unused(frame: Frame, columns: list[Column], timing: Timing, finding
     return _updated(columns, [column._replace(role=None) for column in dropped])
 
 
-def _surplus(role: str, rivals: list[Column], findings: Findings) -> list[Column]:
+def _surplus(role: str, rivals: list[Column], diagnostics: Diagnostics) -> list[Column]:
     """Of the columns with one role, those to drop. It is a problem if two of them are certain."""
     is_single = role in _SINGLE_ROLES
     certain = [column for column in rivals if column.by == "own" or (column.by == "choice" and is_single)]
     if len(certain) > 1:
-        findings.ask(
+        diagnostics.ask(
             f"the columns {certain[0].name} and {certain[1].name} mean the same. Keep one.",
             f"--column {role}={certain[0].letter} chooses.",
         )
@@ -221,7 +225,7 @@ def _surplus(role: str, rivals: list[Column], findings: Findings) -> list[Column
     return []
 
 
-def _report_inferred(frame: Frame, columns: list[Column], findings: Findings) -> None:
+def _report_inferred(frame: Frame, columns: list[Column], diagnostics: Diagnostics) -> None:
     """Notes each role that came from a hint in a heading or from a column's content."""
     opening = "" if frame.header else "There is no header. "
     for by, how in (("hint", "By their headings"), ("content", "By their content")):
@@ -231,10 +235,12 @@ def _report_inferred(frame: Frame, columns: list[Column], findings: Findings) ->
                 groups.setdefault(column.role, []).append(column)
         phrases = [f"{listed(group)} as the {_PLURALS.get(role, role)}" for role, group in groups.items()]
         if phrases:
-            findings.note(f"{opening}{how}, Bowline read {'; '.join(phrases)}.", "--column says otherwise.")
+            diagnostics.note(
+                f"{opening}{how}, Bowline read {'; '.join(phrases)}.", "--column says otherwise."
+            )
 
 
-def _report_unused(frame: Frame, columns: list[Column], contents: Contents, findings: Findings) -> None:
+def _report_unused(frame: Frame, columns: list[Column], contents: Contents, diagnostics: Diagnostics) -> None:
     """Notes the columns that were left out, where that could surprise the user."""
 
     def is_surprising(column: Column) -> bool:
@@ -249,4 +255,4 @@ def _report_unused(frame: Frame, columns: list[Column], contents: Contents, find
 
     unused = list(filter(is_surprising, columns))
     if unused:
-        findings.note(f"Columns not used: {listed(unused)}.")
+        diagnostics.note(f"Columns not used: {listed(unused)}.")

@@ -9,7 +9,7 @@ from engine import limits, options
 from engine.errors import BowlineError, quoted
 from engine.instances.tables.cells.grid import Column, Grid, Row
 from engine.instances.tables.choices import Choices
-from engine.instances.tables.findings import listed
+from engine.instances.tables.diagnostics import listed
 from engine.instances.tables.ids import TaskIndex
 from engine.instances.tables.roles.contents import COLUMNS_JUDGED, Contents
 from engine.instances.tables.roles.header import MAIN_ROLES, find_header, named_roles, titles_of

@@ -9,7 +9,7 @@ from engine.instances.tables import words
 from engine.instances.tables.cells.grid import Column
 from engine.instances.tables.cells.values import is_blank
 from engine.instances.tables.choices import Choices
-from engine.instances.tables.findings import Findings, listed
+from engine.instances.tables.diagnostics import Diagnostics, listed
 from engine.instances.tables.roles import headings
 from engine.instances.tables.roles.contents import Contents
 from engine.instances.tables.roles.frame import Frame
@@ -21,16 +21,16 @@ _STOPPAGE_ROLES = ("mtbf", "mttr", "availability")
 _NUMERIC_ROLES = {spec.role for spec in COLUMNS if spec.is_numeric}
 
 
-def first_roles(frame: Frame, contents: Contents, choices: Choices, findings: Findings) -> list[Column]:
+def first_roles(frame: Frame, contents: Contents, choices: Choices, diagnostics: Diagnostics) -> list[Column]:
     """All the columns, with the roles that the user chose and those of the headings that can be trusted.
 
     A table with Bowline's own headings is read by those alone, unless the user asks for more. In any other
     table, a heading counts only if the column's content agrees with it.
     """
-    columns = _with_choices(frame.columns, choices, findings)
+    columns = _with_choices(frame.columns, choices, diagnostics)
     passed_over = _times_to_pass_over(columns, frame, contents)
     if passed_over:
-        findings.note(
+        diagnostics.note(
             f"Passed over, as hidden or as no time of a task: {listed(passed_over)}.",
             "--column time=HEADING takes one.",
         )
@@ -54,7 +54,7 @@ def first_roles(frame: Frame, contents: Contents, choices: Choices, findings: Fi
     return [c if is_trusted(c) else c._replace(role=None, kind="", label="", by="") for c in columns]
 
 
-def _with_choices(columns: list[Column], choices: Choices, findings: Findings) -> list[Column]:
+def _with_choices(columns: list[Column], choices: Choices, diagnostics: Diagnostics) -> list[Column]:
     """Give columns the roles that the user chose. Other columns lose those roles, except task and time."""
     columns = list(columns)
     for role, name in choices.columns:
@@ -62,14 +62,14 @@ def _with_choices(columns: list[Column], choices: Choices, findings: Findings) -
         if len(matches) != 1:
             problem = "several columns" if matches else "no column"
             titles = listed(column for column in columns if column.title) or "missing"
-            findings.ask(
+            diagnostics.ask(
                 f"it has {problem} {quoted(name)}. The headings are {titles}.",
                 "A letter such as C also names a column.",
             )
         elif column := headings.chosen(matches[0], role):
             columns[column.position] = column
         else:
-            findings.ask(f"{quoted(role)} is no role of a column. The roles are {', '.join(ROLES)}.")
+            diagnostics.ask(f"{quoted(role)} is no role of a column. The roles are {', '.join(ROLES)}.")
     taken = {column.role for column in columns if column.by == "choice"} - {"task", "time"}
     return [c._replace(role="other") if c.role in taken and c.by != "choice" else c for c in columns]
 

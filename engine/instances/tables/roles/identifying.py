@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from engine.instances.tables.cells.grid import Column
-from engine.instances.tables.findings import Findings
+from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.ids import TaskIndex
 from engine.instances.tables.roles.contents import COLUMNS_JUDGED, Contents, References
 from engine.instances.tables.roles.frame import Frame
@@ -42,7 +42,7 @@ def candidates_in(columns: list[Column], contents: Contents) -> list[Column]:
 
 
 def referred_to(
-    links: list[Column], candidates: list[Column], frame: Frame, findings: Findings
+    links: list[Column], candidates: list[Column], frame: Frame, diagnostics: Diagnostics
 ) -> Column | None:
     """The candidate that the columns of `links` refer to.
 
@@ -65,7 +65,7 @@ def referred_to(
     for rival in rivals:
         both_have_arcs = best.references.arcs and rival.references.arcs
         if both_have_arcs and not rival.faults and rival.references.arcs != best.references.arcs:
-            findings.ask(
+            diagnostics.ask(
                 f"the predecessors could refer to {best.ids.name} or to {rival.ids.name}.",
                 f"Say which, as in --column task={rival.ids.letter}.",
             )

@@ -5,7 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from engine.instances.tables.cells.grid import Column
-from engine.instances.tables.findings import Findings
+from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.ids import TaskIndex, says_none
 from engine.instances.tables.roles.contents import COLUMNS_JUDGED, Contents, References
 from engine.instances.tables.roles.headings import ID_ROLES, LINK_ROLES
@@ -94,7 +94,7 @@ def _starts_after_gap(left_texts: list[str], right_texts: list[str], index: Task
 
 
 def by_content(
-    columns: list[Column], candidates: list[Column], contents: Contents, findings: Findings
+    columns: list[Column], candidates: list[Column], contents: Contents, diagnostics: Diagnostics
 ) -> tuple[Column, list[Column]] | None:
     """The column of ids and the columns that list them, where no heading names the links.
 
@@ -108,14 +108,14 @@ def by_content(
     best = max(fits, key=lambda fit: fit.rank)
     column = best.column
     if best.certainty == _Certainty.MAYBE:
-        findings.ask(
+        diagnostics.ask(
             f"the numbers in {column.name} could be {column.role}, or something else.",
             f"Say --column {column.role}={column.letter}, or --column ignore={column.letter}.",
         )
         return best.ids, []
     index = TaskIndex(contents.texts(best.ids))
     links = continued(column, columns[column.position + 1 :], contents, index)
-    _ask_about_rivals(best, fits, links, findings)
+    _ask_about_rivals(best, fits, links, diagnostics)
     return best.ids, links
 
 
@@ -165,7 +165,9 @@ def _certainty_of_numbers(references: References, least_variety: float) -> _Cert
     return _Certainty.NO
 
 
-def _ask_about_rivals(best: _LinkFit, fits: list[_LinkFit], links: list[Column], findings: Findings) -> None:
+def _ask_about_rivals(
+    best: _LinkFit, fits: list[_LinkFit], links: list[Column], diagnostics: Diagnostics
+) -> None:
     """Ask the user about each fit that is as good as the best, and gives other precedences."""
     arcs = set(best.references.arcs)
     reversed_arcs = {(naming, named) for named, naming in arcs}
@@ -174,12 +176,12 @@ def _ask_about_rivals(best: _LinkFit, fits: list[_LinkFit], links: list[Column],
         if rival.evidence < best.evidence or set(rival.references.arcs) in (arcs, reversed_arcs):
             continue
         if rival.ids != best.ids and rival.column.position == best.column.position:
-            findings.ask(
+            diagnostics.ask(
                 f"the {best.column.role} could refer to {best.ids.name} or to {rival.ids.name}.",
                 f"Say which, as in --column task={best.ids.letter}.",
             )
         elif rival.ids == best.ids and rival.column.position not in link_positions:
-            findings.ask(
+            diagnostics.ask(
                 f"{best.column.name} and {rival.column.name} could each hold the precedences.",
                 f"Say which, as in --column {best.column.role}={best.column.letter}.",
             )

@@ -13,7 +13,7 @@ from engine.errors import quoted
 from engine.instances.tables import words
 from engine.instances.tables.cells.graphviz import Graph
 from engine.instances.tables.cells.grid import Column, Grid, Row
-from engine.instances.tables.findings import Findings, listed
+from engine.instances.tables.diagnostics import Diagnostics, listed
 from engine.instances.tables.ids import TaskIndex
 from engine.instances.tables.links.links import MATRIX, Links, graph_links
 from engine.instances.tables.links.matrix import matrix_in
@@ -67,7 +67,7 @@ def find_links(
     sheets: list[Grid],
     second: Source | None,
     search: bool,
-    findings: Findings,
+    diagnostics: Diagnostics,
 ) -> Linking:
     """Find a table's ids and its precedences.
 
@@ -79,25 +79,29 @@ def find_links(
     if second:
         linking = _in_source(second, candidates, contents)
         if not linking:
-            findings.ask(f"{second.name} holds no pairs, matrix or graph of this table's tasks.")
+            diagnostics.ask(f"{second.name} holds no pairs, matrix or graph of this table's tasks.")
     if any(column.role in LINK_ROLES for column in columns):
-        headed = _by_heading(frame, columns, candidates, contents, findings)
+        headed = _by_heading(frame, columns, candidates, contents, diagnostics)
         if linking:
             return headed._replace(links=linking.links, place=linking.place)
         return headed
     if search and not second:
-        linking = _search(frame, columns, candidates, contents, sheets, findings)
+        linking = _search(frame, columns, candidates, contents, sheets, diagnostics)
     if linking:
         return linking
     return Linking(ids=identifying.unreferred(candidates, columns, contents))
 
 
 def _by_heading(
-    frame: Frame, columns: list[Column], candidates: list[Column], contents: Contents, findings: Findings
+    frame: Frame,
+    columns: list[Column],
+    candidates: list[Column],
+    contents: Contents,
+    diagnostics: Diagnostics,
 ) -> Linking:
     """The columns that are headed as links, with the untitled ones in which their lists go on."""
     headed = [column for column in columns if column.role in LINK_ROLES]
-    ids = identifying.referred_to(headed, candidates, frame, findings)
+    ids = identifying.referred_to(headed, candidates, frame, diagnostics)
     index = TaskIndex(contents.texts(ids) if ids else [])
     if frame.header and frame.grid.delimiter != " ":
         # Between delimiters, a cell beyond the header is a sign that its row has shifted.
@@ -115,7 +119,7 @@ def _search(
     candidates: list[Column],
     contents: Contents,
     sheets: list[Grid],
-    findings: Findings,
+    diagnostics: Diagnostics,
 ) -> Linking | None:
     """Look for precedences that no column's heading names. The first place that has them is used."""
     if linking := _under_table(frame, columns):
@@ -124,10 +128,10 @@ def _search(
         return linking
     if linking := _in_side_pairs(frame, columns, candidates, contents):
         return linking
-    if ids_and_links := link_columns.by_content(columns, candidates, contents, findings):
+    if ids_and_links := link_columns.by_content(columns, candidates, contents, diagnostics):
         ids, links = ids_and_links
         return Linking(ids, columns=links)
-    return _on_sheets(sheets, candidates, contents, findings)
+    return _on_sheets(sheets, candidates, contents, diagnostics)
 
 
 def _under_table(frame: Frame, columns: list[Column]) -> Linking | None:
@@ -172,7 +176,7 @@ def _in_side_pairs(
 
 
 def _on_sheets(
-    sheets: list[Grid], candidates: list[Column], contents: Contents, findings: Findings
+    sheets: list[Grid], candidates: list[Column], contents: Contents, diagnostics: Diagnostics
 ) -> Linking | None:
     """The precedences on the first sheet that has any. The user is asked if the sheets disagree."""
     linkings = {}
@@ -183,13 +187,13 @@ def _on_sheets(
         if linking := _in_source(source, candidates, contents):
             linkings[grid.sheet] = linking
         elif announced and first_row:
-            findings.ask(
+            diagnostics.ask(
                 f"{source.name} could not be read as pairs or a matrix of this table's tasks.",
                 "--order reads the table without it.",
             )
     versions = {frozenset(linking.links.pairs) for linking in linkings.values() if linking.links}
     if len(versions) > 1:
-        findings.ask(
+        diagnostics.ask(
             f"the sheets {listed(linkings)} could each hold the precedences. Give the right one as a second "
             "file.",
             "That is --precedences.",

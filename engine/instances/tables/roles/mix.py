@@ -14,7 +14,7 @@ from engine.errors import BowlineError, quoted
 from engine.instances.tables import words
 from engine.instances.tables.cells.grid import Column, Grid, Row
 from engine.instances.tables.cells.values import Numbers, looks_timed, narrowed, text_of
-from engine.instances.tables.findings import listed
+from engine.instances.tables.diagnostics import listed
 
 _NUMBER = r"[0-9]+(?:[.,][0-9]+)*"
 _WITH_THOUSANDS = re.compile(r"[1-9][0-9]{0,2}(,[0-9]{3})+")

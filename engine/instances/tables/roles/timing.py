@@ -8,7 +8,7 @@ from engine import limits
 from engine.errors import BowlineError
 from engine.instances.tables.cells.grid import Column
 from engine.instances.tables.choices import Choices
-from engine.instances.tables.findings import Findings, listed
+from engine.instances.tables.diagnostics import Diagnostics, listed
 from engine.instances.tables.roles import mix
 from engine.instances.tables.roles.contents import Contents
 from engine.instances.tables.roles.headings import SINGLE_KINDS, label_in, unit_in
@@ -33,20 +33,20 @@ def find_times(
     contents: Contents,
     choices: Choices,
     find_mix: Callable[[list[Column]], Mix | None],
-    findings: Findings,
+    diagnostics: Diagnostics,
 ) -> Timing:
     """Find a table's times. `find_mix` searches the file for the shares of the given columns."""
     timed = _likeliest(columns, contents, choices)
     if not timed:
         present = listed(c for c in columns if c.title or not contents.is_empty(c)) or "nothing"
-        findings.ask(
+        diagnostics.ask(
             f"no column holds the tasks' times. It has {present}.", "Name it, as in --column time=C."
         )
         return Timing([])
     if len(timed) == 1:
         unused = [c for c in columns if c.role == "time" and c.position != timed[0].position]
-        return _single_timing(timed[0], unused, choices, findings)
-    return _series_timing(_labelled(timed), columns, choices, find_mix, findings)
+        return _single_timing(timed[0], unused, choices, diagnostics)
+    return _series_timing(_labelled(timed), columns, choices, find_mix, diagnostics)
 
 
 def _likeliest(columns: list[Column], contents: Contents, choices: Choices) -> list[Column]:
@@ -141,19 +141,21 @@ def _is_numbered(column: Column) -> bool:
     return any(map(str.isdigit, column.title))
 
 
-def _single_timing(column: Column, unused: list[Column], choices: Choices, findings: Findings) -> Timing:
+def _single_timing(
+    column: Column, unused: list[Column], choices: Choices, diagnostics: Diagnostics
+) -> Timing:
     """The timing of a table with one column of times. `unused` are the others that are headed as times."""
     if column.label and column.by == "own" and not column.unit:
         column = column._replace(unit=unit_in(column.title))
     if (column.label or "(" in column.title) and not (column.unit or choices.unit):
-        findings.note(
+        diagnostics.note(
             f"The heading {column.name} names no known unit, so say which: s, min or h. Times in any "
             "other need converting."
         )
     if unused and column.by != "choice":
-        _note_unused(column, unused, findings)
+        _note_unused(column, unused, diagnostics)
     if choices.mix:
-        findings.ask(f"a mix needs a time column for each variant, and only {column.name} holds times.")
+        diagnostics.ask(f"a mix needs a time column for each variant, and only {column.name} holds times.")
     if choices.times_are:
         is_reading = choices.times_are == "readings"
     else:
@@ -161,13 +163,15 @@ def _single_timing(column: Column, unused: list[Column], choices: Choices, findi
     return Timing([column], times_are="readings" if is_reading else None)
 
 
-def _note_unused(column: Column, unused: list[Column], findings: Findings) -> None:
+def _note_unused(column: Column, unused: list[Column], diagnostics: Diagnostics) -> None:
     if len(unused) > 1 and unused[0].kind in _MOST_COLUMNS:
         flag = f"--times-are {unused[0].kind}"
     else:
         flag = f"--column time={unused[0].letter}"
     verb = "are" if len(unused) > 1 else "is"
-    findings.note(f"Times are from {column.name}; {listed(unused)} {verb} not used.", f"{flag} changes that.")
+    diagnostics.note(
+        f"Times are from {column.name}; {listed(unused)} {verb} not used.", f"{flag} changes that."
+    )
 
 
 def _series_timing(
@@ -175,7 +179,7 @@ def _series_timing(
     columns: list[Column],
     choices: Choices,
     find_mix: Callable[[list[Column]], Mix | None],
-    findings: Findings,
+    diagnostics: Diagnostics,
 ) -> Timing:
     """The timing of a table in which several of the `columns`, the `timed` ones, hold times."""
     times_are = choices.times_are or _meaning_by_headings(timed, columns)
@@ -184,18 +188,18 @@ def _series_timing(
         if shares:
             times_are = "variants"
         if times_are:
-            findings.note(
+            diagnostics.note(
                 f"The {len(timed)} time columns were read as {times_are}.", "--times-are says otherwise."
             )
         elif all(column.kind not in SINGLE_KINDS and column.by != "hint" for column in timed):
             times_are = "workers"
-            _note_workers(timed, columns, findings)
+            _note_workers(timed, columns, diagnostics)
 
-    if _check_series(timed, times_are, findings) and choices.mix:
+    if _check_series(timed, times_are, diagnostics) and choices.mix:
         try:
             shares = Mix(mix.matched(choices.mix, timed), rows=shares.rows if shares else ())
         except BowlineError as error:
-            findings.ask(str(error))
+            diagnostics.ask(str(error))
     return Timing(timed, times_are, shares)
 
 
@@ -210,29 +214,31 @@ def _meaning_by_headings(timed: list[Column], columns: list[Column]) -> str | No
     return None
 
 
-def _note_workers(timed: list[Column], columns: list[Column], findings: Findings) -> None:
+def _note_workers(timed: list[Column], columns: list[Column], diagnostics: Diagnostics) -> None:
     """Say that plain names were taken for workers, unless a column of today's workers makes that clear."""
     if not any(column.role == "worker" for column in columns):
-        findings.note(
+        diagnostics.note(
             f"The time columns were read as those of different workers, {listed(c.label for c in timed)}. "
             "They could also be product variants or stopwatch readings.",
             "If so, say --times-are variants or --times-are readings. --column time=HEADING takes one alone.",
         )
 
 
-def _check_series(timed: list[Column], times_are: str | None, findings: Findings) -> bool:
+def _check_series(timed: list[Column], times_are: str | None, diagnostics: Diagnostics) -> bool:
     """Whether the columns can be used as a series. If not, the problem is reported."""
     if not times_are:
-        findings.ask(
+        diagnostics.ask(
             f"{listed(timed)} could each hold the times. Leave one as the time, or say what they all are.",
             f"Use --column time={timed[0].letter}, or --times-are workers, variants or readings.",
         )
         return False
     names = {mix.bare_name(c.label) if times_are == "variants" else c.label for c in timed}
     if times_are in ("workers", "variants") and len(names) < len(timed):
-        findings.ask(f"{listed(timed)} could each hold the times. Keep one, or give each a name of its own.")
+        diagnostics.ask(
+            f"{listed(timed)} could each hold the times. Keep one, or give each a name of its own."
+        )
         return False
     if len(timed) > _MOST_COLUMNS[times_are]:
-        findings.ask(f"it has {len(timed):,} {times_are}, and the limit is {_MOST_COLUMNS[times_are]:,}.")
+        diagnostics.ask(f"it has {len(timed):,} {times_are}, and the limit is {_MOST_COLUMNS[times_are]:,}.")
         return False
     return True

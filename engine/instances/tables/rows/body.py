@@ -8,7 +8,7 @@ from engine.errors import quoted
 from engine.instances.tables import words
 from engine.instances.tables.cells.grid import Row
 from engine.instances.tables.cells.values import BrokenRow, Uncalculated
-from engine.instances.tables.findings import Findings
+from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.roles.assignment import Roles
 from engine.instances.tables.roles.frame import Frame
 from engine.instances.tables.rows.figures import FigureFinder, is_code, is_summary
@@ -35,39 +35,39 @@ class Body(NamedTuple):
     """Rows that give a station and no task."""
 
 
-def body_of(frame: Frame, roles: Roles, findings: Findings) -> Body:
+def body_of(frame: Frame, roles: Roles, diagnostics: Diagnostics) -> Body:
     """Sort a table's rows, note each remark that is left out, and report the rows that cannot be read."""
     sorter = _RowSorter(frame, roles)
-    sorter.sort(findings)
+    sorter.sort(diagnostics)
     tasks = sorter.rows[_RowKind.TASK]
     totals = sorter.rows[_RowKind.TOTAL]
     remarks = sorter.rows[_RowKind.REMARK]
     if tasks:
         finder = FigureFinder(frame, roles, tasks, after_gap=sorter.after_gap, totals=totals)
-        tasks, figures = finder.split(findings)
+        tasks, figures = finder.split(diagnostics)
         remarks = remarks + figures
-    _note_remarks(frame, remarks, findings)
-    _report_uncalculated(roles, tasks, findings)
+    _note_remarks(frame, remarks, diagnostics)
+    _report_uncalculated(roles, tasks, diagnostics)
     if frame.grid.delimiter and tasks and not frame.grid.across:
-        check_widths(frame, roles, tasks, findings)
+        check_widths(frame, roles, tasks, diagnostics)
     return Body(tasks, totals, idle_stations=sorter.rows[_RowKind.IDLE_STATION])
 
 
-def _note_remarks(frame: Frame, remarks: list[Row], findings: Findings) -> None:
+def _note_remarks(frame: Frame, remarks: list[Row], diagnostics: Diagnostics) -> None:
     for row in sorted(remarks, key=lambda row: row.number):
         row_or_column, place = frame.grid.place(row.number).split()
-        findings.note(
+        diagnostics.note(
             f"{row_or_column.title()} {place}, {quoted(row.filled[0])}, was taken for a remark and left out.",
             row=row,
         )
 
 
-def _report_uncalculated(roles: Roles, tasks: list[Row], findings: Findings) -> None:
+def _report_uncalculated(roles: Roles, tasks: list[Row], diagnostics: Diagnostics) -> None:
     used_columns = [column for column in roles.columns if column.role]
     for column in used_columns:
         for row in tasks:
             if isinstance(row.cell(column), Uncalculated):
-                findings.add(row, column, UNCALCULATED)
+                diagnostics.add(row, column, UNCALCULATED)
 
 
 def _says_total(text: str) -> bool:
@@ -103,14 +103,14 @@ class _RowSorter:
         self._titles_stand_out = not frame.is_own and (ids_are_codes or tasks_fill_many_cells)
         """Whether a row with only a word in it is so unlike the tasks that it must be a section's title."""
 
-    def sort(self, findings: Findings) -> None:
+    def sort(self, diagnostics: Diagnostics) -> None:
         headers = [row.texts for row in self._frame.header_rows]
         is_after_gap = False
         for row in self._unsorted:
             if row.cells and isinstance(row.cells[0], BrokenRow):
-                findings.add(row, None, "its quotation marks do not pair up, or a cell is far too long.")
+                diagnostics.add(row, None, "its quotation marks do not pair up, or a cell is far too long.")
             elif isinstance(row.cell(self._ids), Uncalculated):
-                findings.add(row, self._ids, UNCALCULATED)
+                diagnostics.add(row, self._ids, UNCALCULATED)
             elif all(text in _DASHES for text in row.filled) or row.texts in headers:
                 is_after_gap = True
             else:

@@ -13,7 +13,7 @@ from engine.errors import BowlineError, quoted
 from engine.instances.tables import words
 from engine.instances.tables.cells.grid import Column, Row
 from engine.instances.tables.cells.values import Numbers
-from engine.instances.tables.findings import Findings
+from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.roles.assignment import Roles
 from engine.instances.tables.roles.frame import Frame
 
@@ -63,7 +63,7 @@ class FigureFinder:
         self._footer_start = last_gap if all(row.number in self._loose for row in below) else math.inf
         self._footer_follows_total = len(totals) == 1 and above[-1].number < totals[0].number < last_gap
 
-    def split(self, findings: Findings) -> tuple[list[Row], list[Row]]:
+    def split(self, diagnostics: Diagnostics) -> tuple[list[Row], list[Row]]:
         """The tasks, and the figures. Sums of other rows are in neither, and get a note of their own."""
         suspects = {row.number for row in self._rows if self._is_suspect(row)}
         sure_tasks = [row.number for row in self._rows if row.number not in suspects]
@@ -89,13 +89,13 @@ class FigureFinder:
             tasks.append(row)
             follows_figure = False
             if is_suspect or self._is_doubtful(row):
-                findings.note(
+                diagnostics.note(
                     f"{quoted(row.filled[0])} was read as a task. If it is a remark, remove it.", row=row
                 )
 
         sums = self._sum_rows(tasks)
         for row in sums:
-            findings.note(f"{quoted(row.filled[0])} adds up other rows' times, and was left out.", row=row)
+            diagnostics.note(f"{quoted(row.filled[0])} adds up other rows' times, and was left out.", row=row)
         return _without(tasks, sums), figures
 
     def _time(self, row: Row) -> float:

@@ -9,48 +9,50 @@ from collections import Counter
 from engine.errors import quoted
 from engine.instances.tables.cells.grid import Row
 from engine.instances.tables.cells.values import text_of
-from engine.instances.tables.findings import Findings
+from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.roles.assignment import Roles
 from engine.instances.tables.roles.frame import Frame
 
 _ENDS_IN_A_TIME = re.compile(r"[^\W\d].*[-:=][ ]*[0-9]+[.,][0-9]+$")
 
 
-def check_widths(frame: Frame, roles: Roles, rows: list[Row], findings: Findings) -> None:
+def check_widths(frame: Frame, roles: Roles, rows: list[Row], diagnostics: Diagnostics) -> None:
     """Report the signs that the tasks' `rows` in a text file were split in the wrong places."""
     used_width = max(column.position for column in roles.columns if column.role) + 1
     titled_width = max((column.position + 1 for column in roles.columns if column.title), default=used_width)
-    _check_headings_line_up(frame, rows, titled_width, findings)
-    _check_times_in_names(frame, roles, rows, findings)
-    _check_long_rows(frame, roles, rows, used_width, findings)
-    _check_last_row(frame, rows, titled_width, findings)
+    _check_headings_line_up(frame, rows, titled_width, diagnostics)
+    _check_times_in_names(frame, roles, rows, diagnostics)
+    _check_long_rows(frame, roles, rows, used_width, diagnostics)
+    _check_last_row(frame, rows, titled_width, diagnostics)
 
 
-def _check_headings_line_up(frame: Frame, rows: list[Row], titled_width: int, findings: Findings) -> None:
+def _check_headings_line_up(
+    frame: Frame, rows: list[Row], titled_width: int, diagnostics: Diagnostics
+) -> None:
     if frame.grid.delimiter != " " or not frame.header:
         return
     if max(len(row.cells) for row in rows) < titled_width - 1:
-        findings.ask(
+        diagnostics.ask(
             "the cells are separated only by spaces, and the headings do not line up with them. Separate "
             "them by tabs or commas."
         )
 
 
-def _check_times_in_names(frame: Frame, roles: Roles, rows: list[Row], findings: Findings) -> None:
+def _check_times_in_names(frame: Frame, roles: Roles, rows: list[Row], diagnostics: Diagnostics) -> None:
     """Report a table without a header in which most ids look like 'Fit lid: 0.5'."""
     ids = roles.one.get("task")
     if frame.header or not ids or ids.by != "content":
         return
     joined = [row for row in rows if _ENDS_IN_A_TIME.search(row.text(ids))]
     if 2 * len(joined) > len(rows):
-        findings.ask(
+        diagnostics.ask(
             f"a time seems to have run into each task's name, as in {quoted(joined[0].filled[0])}. Separate "
             "all cells in the same way."
         )
 
 
 def _check_long_rows(
-    frame: Frame, roles: Roles, rows: list[Row], used_width: int, findings: Findings
+    frame: Frame, roles: Roles, rows: list[Row], used_width: int, diagnostics: Diagnostics
 ) -> None:
     """Report the rows in which a cell without quotes contains the delimiter."""
     usual_width = Counter(len(row.cells) for row in rows).most_common(1)[0][0]
@@ -70,12 +72,12 @@ def _check_long_rows(
         is_too_long = any(map(text_of, row.cells[width:])) or len(row.cells) > max(usual_width, width)
         if is_too_long or list_runs_on(row):
             advice = f"Put quotes round any cell with {frame.grid.delimiter!r} in it."
-            findings.add(row, None, f"it has more cells than the others. {advice}")
+            diagnostics.add(row, None, f"it has more cells than the others. {advice}")
 
 
-def _check_last_row(frame: Frame, rows: list[Row], titled_width: int, findings: Findings) -> None:
+def _check_last_row(frame: Frame, rows: list[Row], titled_width: int, diagnostics: Diagnostics) -> None:
     *others, last = rows
     if not frame.grid.ends_mid_line or last.number != frame.grid.rows[-1].number or not others:
         return
     if len(last.cells) < titled_width and all(len(row.cells) >= titled_width for row in others):
-        findings.add(last, None, "it has fewer cells than the others, so the file may be cut short.")
+        diagnostics.add(last, None, "it has fewer cells than the others, so the file may be cut short.")

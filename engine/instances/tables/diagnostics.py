@@ -10,7 +10,7 @@ from engine.instances.tables.cells.grid import Column, Row
 _MOST_NAMED = 20
 
 
-class Finding(NamedTuple):
+class Diagnostic(NamedTuple):
     """One problem or note about a table."""
 
     text: str
@@ -25,27 +25,27 @@ class Finding(NamedTuple):
         return f"{self.text} {self.flag}".strip()
 
 
-class Findings:
+class Diagnostics:
     """Collects problems, which prevent an instance, and notes, which say what had to be inferred."""
 
     def __init__(self) -> None:
-        self.problems: list[Finding] = []
-        self.notes: list[Finding] = []
+        self.problems: list[Diagnostic] = []
+        self.notes: list[Diagnostic] = []
 
     def note(self, text: str, flag: str = "", row: Row | None = None, column: Column | None = None) -> None:
         """Records something that the user should know, but need not change."""
         number = row.number if row else 0
         position = column.position if column else None
-        self.notes.append(Finding(text, flag, row=number, position=position))
+        self.notes.append(Diagnostic(text, flag, row=number, position=position))
 
     def ask(self, text: str, flag: str = "") -> None:
         """Records a problem with the table as a whole, such as two plausible ways to read it."""
-        self.problems.append(Finding(text, flag))
+        self.problems.append(Diagnostic(text, flag))
 
     def add(self, row: Row, column: Column | None, problem: str) -> None:
         """Records a problem with one cell, or with a whole row if there is no column."""
         position = column.position if column else None
-        self.problems.append(Finding(problem, row=row.number, position=position))
+        self.problems.append(Diagnostic(problem, row=row.number, position=position))
 
     @contextlib.contextmanager
     def on(self, row: Row, column: Column | None) -> Iterator[None]:
