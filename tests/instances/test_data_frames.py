@@ -126,6 +126,12 @@ def test_timedeltas_are_never_taken_for_a_spreadsheets_hours(times):
     assert engine.read(frame(time=times), unit="min").times == ((1,), (2,), (90,), (3,))
 
 
+@pytest.mark.parametrize("time", [np.timedelta64(3, "M"), dt.timedelta.max, pd.Timestamp("2020"), 1j])
+def test_a_value_that_is_no_time_is_named(time):
+    with pytest.raises(BowlineError, match="row 1: "):
+        engine.read(frame(time=pd.Series([5, time, 6, 2], dtype=object)))
+
+
 def test_labels_that_are_numbers():
     data = pd.DataFrame({"job": ["A", "B", "C"], 101: [5, 4, 3], 102: [6, None, 2]})
     for held in (data, data.set_index("job")):

@@ -177,8 +177,7 @@ def _cell(value: object) -> object:
     if pd.isna(value):
         return ""
     if isinstance(value, dt.timedelta | np.timedelta64):
-        # As text, so that it is not suspected of being a spreadsheet's hours and minutes.
-        return f"{pd.Timedelta(value) / pd.Timedelta(seconds=1)} s"
+        return _duration_text(value)
     if isinstance(value, bool | np.bool_):
         return bool(value)
     if isinstance(value, Integral):
@@ -186,3 +185,11 @@ def _cell(value: object) -> object:
     if isinstance(value, np.floating | decimal.Decimal):
         return float(str(value))
     return value
+
+
+def _duration_text(value: dt.timedelta | np.timedelta64) -> str:
+    """Seconds as text, so that they are not suspected of being a spreadsheet's hours and minutes."""
+    try:
+        return f"{pd.Timedelta(value) / pd.Timedelta(seconds=1)} s"
+    except ValueError:
+        return str(value)  # It is in months, or centuries long. As a time it is reported with its row.
