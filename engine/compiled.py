@@ -1,4 +1,14 @@
-"""How kernels are compiled: once for each version of their source, and never in silence."""
+"""The decorators that compile kernels with Numba.
+
+A kernel is compiled once for each version of the kernels' source, and the user is told when that happens.
+
+| Decorator | Called from | May allocate arrays |
+|---|---|---|
+| `kernel` | Python or a kernel | Yes |
+| `inner` | Python or a kernel | No |
+| `part` | Kernels only | No |
+| `pasted` | One place in one kernel | As that kernel |
+"""
 
 import gc
 import logging
@@ -16,19 +26,23 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _compiled(function: Function, **options: bool) -> Function:
+    """Make a kernel that Python can call, that releases the GIL, and that is kept on disk."""
     dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
     dispatcher._cache = cache_for(function)  # What `cache=True` does, but with a cache of our own.
     compile_for = dispatcher.compile
 
     def compile_in_turn(signature: Any) -> Any:
-        """The garbage collector is off meanwhile, or it would keep searching the compiler's objects."""
+        """Compile or load the kernel, once no other thread or process is compiling it.
+
+        The garbage collector is off meanwhile, or it would keep searching the compiler's objects.
+        """
         with global_compiler_lock, sole_compiler(dispatcher._cache):
-            collecting = gc.isenabled()
+            was_collecting = gc.isenabled()
             gc.disable()
             try:
                 return compile_for(signature)
             finally:
-                if collecting:
+                if was_collecting:
                     gc.enable()
 
     dispatcher.compile = compile_in_turn
@@ -41,12 +55,12 @@ def kernel(function: Function) -> Function:
 
 
 def inner(function: Function) -> Function:
-    """A kernel that allocates nothing, so that it can skip the reference counting of its arrays."""
+    """Compile a kernel that allocates nothing, so that it can skip the reference counting of its arrays."""
     return _compiled(function, _nrt=False)
 
 
 def part(function: Function) -> Function:
-    """A function that only kernels call, and that allocates nothing.
+    """Compile a function that only kernels call, and that allocates nothing.
 
     It needs neither an entry from Python nor a file of its own in the cache. It is compiled once, and not
     again for each constant that it is called with.
@@ -64,26 +78,29 @@ def part(function: Function) -> Function:
 
 
 def pasted(function: Function) -> Function:
-    """A long part with one caller. Its body is pasted in there, so that it is not optimised twice."""
+    """Paste the body of a long function into its only caller, so that it is not optimised twice."""
     return numba.njit(inline="always")(function)
 
 
-class _Notice(event.Listener):
-    said = False
+class _CompilingNotice(event.Listener):
+    """Tells the user why the program pauses, when the first of Bowline's kernels starts to compile."""
+
+    was_shown = False
 
     def on_start(self, compiling: event.Event) -> None:
         dispatcher = compiling.data["dispatcher"]
-        if not self.said and getattr(dispatcher, "__module__", "").startswith("engine."):
-            self.said = True
-            logging.getLogger("engine").warning(
-                "Compiling Bowline's kernels. %s",
-                "No folder can be written to keep them in; NUMBA_CACHE_DIR names one."
-                if isinstance(dispatcher._cache, NullCache)
-                else "This happens only once.",
-            )
+        is_ours = getattr(dispatcher, "__module__", "").startswith("engine.")
+        if self.was_shown or not is_ours:
+            return
+        self.was_shown = True
+        if isinstance(dispatcher._cache, NullCache):
+            remark = "No folder can be written to keep them in; NUMBA_CACHE_DIR names one."
+        else:
+            remark = "This happens only once."
+        logging.getLogger("engine").warning("Compiling Bowline's kernels. %s", remark)
 
     def on_end(self, compiling: event.Event) -> None:
-        """Numba requires both halves of a listener."""
+        """Do nothing. Numba requires a listener to have this method."""
 
 
-event.register("numba:compile", _Notice())
+event.register("numba:compile", _CompilingNotice())

@@ -18,12 +18,16 @@ from typing import Any, ClassVar
 from numba.core import caching
 
 _PACKAGE = Path(__file__).parent
-_PATIENCE_SECONDS = 120
+_MOST_WAIT_SECONDS = 120
+"""How long a process waits for another one that is compiling the same kernel."""
 _CHECKSUM_BYTES = 4
 
 
 def sources() -> dict[Path, bytes]:
-    """The files that define kernels or say how they are compiled. Kernels take constants from no others."""
+    """Read the files that define kernels or say how they are compiled.
+
+    A kernel must take its constants from these files only, since a change to another file goes unnoticed.
+    """
     texts = {path: path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")) if path.is_file()}
     return {path: text for path, text in texts.items() if b"engine.compiled" in text or b"numba" in text}
 
@@ -32,7 +36,7 @@ _DIGEST = hashlib.sha256(b"".join(sources().values())).hexdigest()[:12]
 
 
 class _TemporaryFolder(caching.InTreeCacheLocator):
-    """The last resort, where both the installation and the home folder are read-only."""
+    """Keeps kernels in a temporary folder, where both the installation and the home folder are read-only."""
 
     def _root(self) -> Path:
         return Path(tempfile.gettempdir(), f"bowline-kernels-{os.getuid()}")
@@ -41,19 +45,28 @@ class _TemporaryFolder(caching.InTreeCacheLocator):
         return str(self._root() / self.get_suitable_cache_subpath(self._py_file))
 
     def ensure_cache_path(self) -> None:
-        """Cached files are run, so the folder must be one that nobody else can have written to."""
-        self._root().mkdir(mode=0o700, exist_ok=True)
-        found = self._root().lstat()
-        if found.st_uid != os.getuid() or found.st_mode & 0o077:
-            raise PermissionError(f"{self._root()} is not private")
+        """Create the folder. Cached files are run, so it must be one that nobody else can write to."""
+        root = self._root()
+        root.mkdir(mode=0o700, exist_ok=True)
+        status = root.lstat()
+        is_open_to_others = status.st_mode & 0o077 != 0
+        if status.st_uid != os.getuid() or is_open_to_others:
+            raise PermissionError(f"{root} is not private")
         super().ensure_cache_path()
 
 
+def _locators() -> list[type]:
+    """The kinds of folder that can keep kernels, in the order in which they are tried."""
+    locators = list(caching.CompileResultCacheImpl._locator_classes)
+    if hasattr(os, "getuid"):  # Not on Windows.
+        locators.append(_TemporaryFolder)
+    return locators
+
+
 class _Naming(caching.CompileResultCacheImpl):
-    _locator_classes: ClassVar = [
-        *caching.CompileResultCacheImpl._locator_classes,
-        *[_TemporaryFolder] * hasattr(os, "getuid"),
-    ]
+    """Chooses the folder for a kernel's files, and puts the digest in their names."""
+
+    _locator_classes: ClassVar = _locators()
 
     def get_filename_base(self, fullname: str, abiflags: str) -> str:
         return f"{super().get_filename_base(fullname, abiflags)}.{_DIGEST}"
@@ -77,7 +90,7 @@ class _CheckedFiles(caching.IndexDataCacheFile):
             return {}
 
     def _load_data(self, name: str) -> Any:
-        """Damaged machine code can unpickle well and then crash, so the checksum is tested first."""
+        """Test the checksum first, since damaged machine code can unpickle well and then crash."""
         stored = Path(self._data_path(name)).read_bytes()
         content = stored[:-_CHECKSUM_BYTES]
         if not content or stored[-_CHECKSUM_BYTES:] != _checksum(content):
@@ -86,6 +99,8 @@ class _CheckedFiles(caching.IndexDataCacheFile):
 
 
 class _Cache(caching.FunctionCache):
+    """Numba's cache for one kernel, with the digest in the names of its files and a checksum in them."""
+
     _impl_class = _Naming
 
     def __init__(self, function: Callable[..., Any]) -> None:
@@ -94,8 +109,16 @@ class _Cache(caching.FunctionCache):
             self.cache_path, self._impl.filename_base, self._impl.locator.get_source_stamp()
         )
 
+    @property
+    def index_path(self) -> Path:
+        """The file that lists the kernel's compiled forms. It exists once the first of them is saved."""
+        return Path(self._cache_file._index_path)
+
     def save_overload(self, signature: Any, compiled: Any) -> None:
-        """Also clears away other versions. A full disk only means compiling again the next time."""
+        """Save a compiled kernel, and delete the files of other versions of the source.
+
+        A full disk is no error. It only means compiling again the next time.
+        """
         with contextlib.suppress(OSError):
             super().save_overload(signature, compiled)
             for path in Path(self.cache_path).glob("*.nb[ic]"):
@@ -105,19 +128,21 @@ class _Cache(caching.FunctionCache):
 
 @contextlib.contextmanager
 def sole_compiler(cache: Any) -> Iterator[None]:
-    """While one process compiles a kernel for the first time, others wait for its result."""
+    """Hold a lock while a kernel is first compiled, so that other processes wait for the result."""
     with contextlib.ExitStack() as held:
-        if isinstance(cache, _Cache) and not (index := Path(cache._cache_file._index_path)).exists():
+        if isinstance(cache, _Cache) and not cache.index_path.exists():
             import filelock
 
-            with contextlib.suppress(OSError):  # A timeout too: then both compile.
-                lock = filelock.FileLock(index.with_name(index.name.partition("-")[0] + ".lock"))
-                held.enter_context(lock.acquire(_PATIENCE_SECONDS, poll_interval=0.02))
+            kernel_name = cache.index_path.name.partition("-")[0]
+            with contextlib.suppress(OSError):  # This includes a timeout, after which both processes compile.
+                lock = filelock.FileLock(cache.index_path.with_name(f"{kernel_name}.lock"))
+                held.enter_context(lock.acquire(_MOST_WAIT_SECONDS, poll_interval=0.02))
         yield
 
 
 def cache_for(function: Callable[..., Any]) -> Any:
+    """Make the cache for a kernel. Where no folder can be written, it is a cache that keeps nothing."""
     try:
         return _Cache(function)
-    except RuntimeError:  # Numba's word that no folder can be written.
+    except RuntimeError:  # Numba raises this when no folder can be written.
         return caching.NullCache()
