@@ -6,10 +6,12 @@ from typing import Literal, NamedTuple
 from engine.errors import quoted
 from engine.model import CANNOT, Instance, Layout
 
-Pairs = Sequence[tuple[int, int]]
+Pair = tuple[int, int]
 
 
 class Broken(NamedTuple):
+    """A rule that a line breaks, and the task that breaks it."""
+
     rule: Literal["order", "worker", "allowed", "together", "apart", "machines"]
     task: int
     other: int = -1
@@ -17,52 +19,78 @@ class Broken(NamedTuple):
 
 
 class Concerns(NamedTuple):
-    """Some tasks, and the pairs that any of them is in."""
+    """What must be checked for some tasks: the tasks themselves, and the pairs that any of them is in."""
 
     tasks: Sequence[int]
-    precedence: Pairs
-    together: Pairs
-    apart: Pairs
+    precedence: Sequence[Pair]
+    together: Sequence[Pair]
+    apart: Sequence[Pair]
 
 
-def concerns_of(instance: Instance, part_of: Sequence[int]) -> list[Concerns]:
-    """For each part of the tasks, all that has to be checked when that part alone moves."""
-    found: list[list[list]] = [[[], [], [], []] for _ in range(max(part_of) + 1)]
-    for task, part in enumerate(part_of):
-        found[part][0].append(task)
-    for kind, pairs in enumerate((instance.precedence, instance.together, instance.apart), 1):
-        for pair in pairs:
-            for part in {part_of[task] for task in pair}:
-                found[part][kind].append(pair)
-    return [Concerns(*each) for each in found]
+def _pairs_by_group(pairs: Sequence[Pair], group_of: Sequence[int]) -> list[list[Pair]]:
+    """For each group, the pairs that any of its tasks is in."""
+    by_group: list[list[Pair]] = [[] for _ in range(max(group_of) + 1)]
+    for pair in pairs:
+        for group in {group_of[task] for task in pair}:
+            by_group[group].append(pair)
+    return by_group
 
 
-def machines_at(instance: Instance, at: Sequence[int], station: int) -> list[str]:
-    return list(
-        dict.fromkeys(kind for kind, s in zip(instance.machines, at, strict=False) if kind and s == station)
-    )
+def concerns_of(instance: Instance, group_of: Sequence[int]) -> list[Concerns]:
+    """For each group of tasks, all that must be checked when that group alone moves."""
+    tasks: list[list[int]] = [[] for _ in range(max(group_of) + 1)]
+    for task, group in enumerate(group_of):
+        tasks[group].append(task)
+    precedence = _pairs_by_group(instance.precedence, group_of)
+    together = _pairs_by_group(instance.rules.together, group_of)
+    apart = _pairs_by_group(instance.rules.apart, group_of)
+    return list(map(Concerns, tasks, precedence, together, apart))
+
+
+def machines_at(instance: Instance, station_of: Sequence[int], station: int) -> list[str]:
+    """The kinds of machine that a station needs, in the order of its tasks."""
+    kinds = []
+    for task, its_station in zip(instance.task_records, station_of, strict=True):
+        if its_station == station and task.machine and task.machine not in kinds:
+            kinds.append(task.machine)
+    return kinds
 
 
 def broken_by(
-    instance: Instance, at: Sequence[int], workers: Sequence[int], concerns: Concerns
+    instance: Instance, station_of: Sequence[int], workers: Sequence[int], concerns: Concerns
 ) -> Iterator[Broken]:
-    yield from (Broken("order", a, b) for a, b in concerns.precedence if at[a] > at[b])
+    """The rules that a line breaks, among those in `concerns`.
+
+    `station_of` gives each task's station, and `workers` each station's worker.
+    """
+    for before, after in concerns.precedence:
+        if station_of[before] > station_of[after]:
+            yield Broken("order", before, after)
     for task in concerns.tasks:
-        if instance.times[task][workers[at[task]]] == CANNOT:
+        record = instance.task_records[task]
+        station = station_of[task]
+        if record.time(workers[station]) == CANNOT:
             yield Broken("worker", task)
-        if instance.allowed and instance.allowed[task] and at[task] + 1 not in instance.allowed[task]:
+        if not record.is_allowed_at(station):
             yield Broken("allowed", task)
-    yield from (Broken("together", a, b) for a, b in concerns.together if at[a] != at[b])
-    yield from (Broken("apart", a, b) for a, b in concerns.apart if at[a] == at[b])
-    if most := instance.max_machines:
-        for s, task in sorted({at[task]: task for task in concerns.tasks}.items()):
-            if len(machines_at(instance, at, s)) > most:
+    for first, second in concerns.together:
+        if station_of[first] != station_of[second]:
+            yield Broken("together", first, second)
+    for first, second in concerns.apart:
+        if station_of[first] == station_of[second]:
+            yield Broken("apart", first, second)
+    limit = instance.rules.max_machines
+    if limit:
+        last_task_at = {station_of[task]: task for task in concerns.tasks}
+        for station, task in sorted(last_task_at.items()):
+            if len(machines_at(instance, station_of, station)) > limit:
                 yield Broken("machines", task)
 
 
 def _in_words(instance: Instance, layout: Layout, broken: Broken) -> str:
+    """A sentence for the user, in which stations count from 1."""
     rule, task, other = broken
-    s = layout.stations[task]
+    station = layout.stations[task]
 
     def placed(index: int) -> str:
         return f"{quoted(instance.tasks[index])} at station {layout.stations[index] + 1}"
@@ -71,25 +99,35 @@ def _in_words(instance: Instance, layout: Layout, broken: Broken) -> str:
         case "order":
             return f"Task {placed(task)} must come before task {placed(other)}."
         case "worker":
-            return f"Worker {quoted(instance.workers[layout.workers[s]])} cannot do task {placed(task)}."
+            worker = instance.workers[layout.workers[station]]
+            return f"Worker {quoted(worker)} cannot do task {placed(task)}."
         case "allowed":
-            listed = ", ".join(map(str, instance.allowed[task]))
-            return f"Task {placed(task)} is allowed only at station {listed}."
+            numbers = ", ".join(str(allowed + 1) for allowed in instance.task_records[task].allowed)
+            return f"Task {placed(task)} is allowed only at station {numbers}."
         case "together":
             return f"Task {placed(task)} must share a station with task {placed(other)}."
         case "apart":
             return f"Task {placed(task)} must not share it with task {quoted(instance.tasks[other])}."
-    held = ", ".join(map(quoted, sorted(machines_at(instance, layout.stations, s))))
-    return f"Station {s + 1} has the machines {held}, and may have only {instance.max_machines}."
+        case "machines":
+            kinds = ", ".join(map(quoted, sorted(machines_at(instance, layout.stations, station))))
+            limit = instance.rules.max_machines
+            return f"Station {station + 1} has the machines {kinds}, and may have only {limit}."
+
+
+def _is_staffed(instance: Instance, layout: Layout) -> bool:
+    """Whether each of the mixed workers has one station to themselves. Identical workers are all 0."""
+    if instance.workers:
+        return sorted(layout.workers) == list(range(len(instance.workers))) and not layout.is_parallel
+    return not any(layout.workers)
 
 
 def violations(instance: Instance, layout: Layout) -> list[str]:
-    """Every rule that a layout breaks, in words. Empty for a valid one."""
-    length, at = len(layout.workers), layout.stations
-    if len(at) != len(instance.tasks) or not all(0 <= s < length for s in at):
-        return [f"Every task needs one of the {length} stations."]
-    expected = list(range(len(instance.workers))) if instance.workers else [0] * length
-    if sorted(layout.workers) != expected or (instance.workers and layout.operators):
+    """Every rule that a layout breaks, in words. The list is empty for a valid layout."""
+    tasks = range(len(instance.tasks))
+    if len(layout.stations) != len(tasks):
+        return [f"Every task needs one of the {layout.length} stations."]
+    if not _is_staffed(instance, layout):
         return ["Every worker needs a station of their own."]
-    everything = Concerns(range(len(at)), instance.precedence, instance.together, instance.apart)
-    return [_in_words(instance, layout, each) for each in broken_by(instance, at, layout.workers, everything)]
+    everything = Concerns(tasks, instance.precedence, instance.rules.together, instance.rules.apart)
+    all_broken = broken_by(instance, layout.stations, layout.workers, everything)
+    return [_in_words(instance, layout, broken) for broken in all_broken]

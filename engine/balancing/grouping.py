@@ -1,87 +1,129 @@
-"""Tasks that must share a station, taken as one."""
+"""Tasks that must share a station, taken together as one group."""
 
 import functools
-from typing import NamedTuple, NoReturn
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.errors import BowlineError, quoted
 from engine.model import Instance
 
+MOST_NAMED = 20
+"""The most tasks that one list in a message names."""
+
 
 class Groups(NamedTuple):
-    """An instance in terms of its groups. Without a rule for the same station, each task is one."""
+    """An instance in terms of its groups. Where no tasks must share a station, each task is a group."""
 
     of: np.ndarray  # [task]: its group
     times: np.ndarray  # [group, worker]
-    arcs: list[tuple[int, int]]
-    allowed: list[tuple[int, ...]]
-    apart: list[tuple[int, int]]
+    arcs: list[tuple[int, int]]  # the precedences between groups
+    allowed_stations: list[tuple[int, ...]]  # [group]: counted from 0; empty means anywhere
+    apart: list[tuple[int, int]]  # the pairs of groups that must not share a station
     machines: np.ndarray  # [group]: a bit for each kind that it needs; 0 if there is no limit
 
     def summed(self, by_task: np.ndarray) -> np.ndarray:
-        totals = np.zeros((self.of.max() + 1, *by_task.shape[1:]))
-        np.add.at(totals, self.of, by_task)
-        return totals
+        """Add up an array with a row for each task into one with a row for each group."""
+        return _summed(self.of, by_task)
 
     def named(self, instance: Instance, group: int) -> str:
-        return ", ".join(quoted(instance.tasks[task]) for task in np.flatnonzero(self.of == group)[:20])
+        """The ids of a group's tasks, as a list for a message."""
+        tasks = np.flatnonzero(self.of == group)[:MOST_NAMED]
+        return ", ".join(quoted(instance.tasks[task]) for task in tasks)
+
+
+def _summed(group_of: np.ndarray, by_task: np.ndarray) -> np.ndarray:
+    totals = np.zeros((group_of.max() + 1, *by_task.shape[1:]))
+    np.add.at(totals, group_of, by_task)
+    return totals
 
 
 def _group_of(instance: Instance) -> np.ndarray:
-    """A task between two that share a station is there too. So a group is a cycle, if sharing goes both
-    ways."""
-    if not instance.together:
-        return np.arange(len(instance.tasks))
+    """Each task's group. Groups are numbered in the order of their first tasks.
+
+    A task that comes between two that share a station must be there too. So if each pair that shares counts
+    as a precedence in both directions, the groups are the strongly connected components of the graph.
+    """
+    tasks = len(instance.tasks)
+    together = instance.rules.together
+    if not together:
+        return np.arange(tasks)
     from scipy.sparse import coo_array, csgraph
 
-    arcs = np.array([*instance.precedence, *instance.together, *(pair[::-1] for pair in instance.together)])
-    size = (len(instance.tasks),) * 2
-    labels = csgraph.connected_components(coo_array((np.ones(len(arcs)), arcs.T), size), connection="strong")[
-        1
-    ]
-    _, first, inverse = np.unique(labels, return_index=True, return_inverse=True)
-    return np.argsort(np.argsort(first))[inverse]
+    reversed_pairs = [(second, first) for first, second in together]
+    arcs = np.array([*instance.precedence, *together, *reversed_pairs])
+    adjacency = coo_array((np.ones(len(arcs)), arcs.T), (tasks, tasks))
+    _, labels = csgraph.connected_components(adjacency, connection="strong")
+    _, first_tasks, component_of = np.unique(labels, return_index=True, return_inverse=True)
+    group_of_component = np.argsort(np.argsort(first_tasks))
+    return group_of_component[component_of]
 
 
-def _refuse_impossible(instance: Instance, groups: Groups, nowhere: set[int]) -> None:
-    def refuse(group: int, why: str) -> NoReturn:
-        raise BowlineError(
+def _common_stations(instance: Instance, group_of: list[int]) -> dict[int, set[int]]:
+    """The stations allowed for all the tasks of a group, for each group that is not allowed everywhere."""
+    common: dict[int, set[int]] = {}
+    for task, group in zip(instance.task_records, group_of, strict=True):
+        if task.allowed:
+            common.setdefault(group, set(task.allowed)).intersection_update(task.allowed)
+    return common
+
+
+def _machine_sets(instance: Instance, group_of: list[int]) -> np.ndarray:
+    """For each group, a bit for each kind of machine that it needs. Without a limit, none is counted."""
+    machines = np.zeros(max(group_of) + 1, np.int64)
+    if instance.rules.max_machines:
+        for task, group in zip(instance.task_records, group_of, strict=True):
+            if task.machine:
+                machines[group] |= 1 << instance.machine_kinds.index(task.machine)
+    return machines
+
+
+def _refuse_impossible(instance: Instance, groups: Groups, common_stations: dict[int, set[int]]) -> None:
+    """Raise an error for the first group that no station can take."""
+
+    def error(group: int, why: str) -> BowlineError:
+        return BowlineError(
             f"{instance.name}: the rules cannot all hold. The tasks {groups.named(instance, group)} must "
             f"share a station, by the rules or by standing between tasks that do, but {why}."
         )
 
-    for a, b in instance.apart:
-        if groups.of[a] == groups.of[b]:
-            refuse(groups.of[a], f"{quoted(instance.tasks[a])} and {quoted(instance.tasks[b])} must be apart")
-    for group, (times, machines) in enumerate(zip(groups.times, groups.machines.tolist(), strict=True)):
-        if machines.bit_count() > (instance.max_machines or 0):
-            refuse(
-                group,
-                f"they need {machines.bit_count()} kinds of machine, and the limit is "
-                f"{instance.max_machines}",
-            )
-        if np.isinf(times).all():
-            refuse(group, "no worker can do them all")
-        if group in nowhere:
-            refuse(group, "no station is allowed for them all")
+    for first, second in instance.rules.apart:
+        if groups.of[first] == groups.of[second]:
+            pair = f"{quoted(instance.tasks[first])} and {quoted(instance.tasks[second])}"
+            raise error(groups.of[first], f"{pair} must be apart")
+    limit = instance.rules.max_machines
+    for group, machines in enumerate(groups.machines.tolist()):
+        kinds = machines.bit_count()
+        if limit and kinds > limit:
+            raise error(group, f"they need {kinds} kinds of machine, and the limit is {limit}")
+        if np.isinf(groups.times[group]).all():
+            raise error(group, "no worker can do them all")
+        if group in common_stations and not common_stations[group]:
+            raise error(group, "no station is allowed for them all")
 
 
 @functools.lru_cache(maxsize=1)
 def groups_of(instance: Instance) -> Groups:
-    of = _group_of(instance)
-    count, place = of.max() + 1, of.tolist()
-    allowed: list[set[int] | None] = [None] * count
-    for group, listed in zip(place, instance.allowed, strict=False):
-        if listed:
-            allowed[group] = set(listed) if (so_far := allowed[group]) is None else so_far & set(listed)
-    machines, kinds = np.zeros(count, np.int64), sorted(set(instance.machines) - {""})
-    for group, kind in zip(place, instance.machines if instance.max_machines else (), strict=False):
-        machines[group] |= 1 << kinds.index(kind) if kind else 0
-    arcs = list(dict.fromkeys((place[a], place[b]) for a, b in instance.precedence if place[a] != place[b]))
-    apart = [(place[a], place[b]) for a, b in instance.apart]
-    groups = Groups(of, np.empty(0), arcs, [tuple(sorted(each or ())) for each in allowed], apart, machines)
-    groups = groups._replace(times=groups.summed(np.array(instance.times, float)))
-    if instance.has_rules:
-        _refuse_impossible(instance, groups, {group for group, each in enumerate(allowed) if each == set()})
+    """Merge the tasks that must share a station.
+
+    Raises:
+        BowlineError: The tasks of some group cannot share any station.
+    """
+    group_array = _group_of(instance)
+    group_of = group_array.tolist()
+    arcs = [(group_of[before], group_of[after]) for before, after in instance.precedence]
+    common_stations = _common_stations(instance, group_of)
+    allowed_stations: list[tuple[int, ...]] = [()] * (max(group_of) + 1)
+    for group, stations in common_stations.items():
+        allowed_stations[group] = tuple(sorted(stations))
+    groups = Groups(
+        of=group_array,
+        times=_summed(group_array, np.array(instance.times, float)),
+        arcs=[(before, after) for before, after in dict.fromkeys(arcs) if before != after],
+        allowed_stations=allowed_stations,
+        apart=[(group_of[first], group_of[second]) for first, second in instance.rules.apart],
+        machines=_machine_sets(instance, group_of),
+    )
+    if instance.rules:
+        _refuse_impossible(instance, groups, common_stations)
     return groups

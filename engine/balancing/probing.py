@@ -1,4 +1,4 @@
-"""One question, put with a chosen effort: is there a line within these station capacities?"""
+"""The question that every search asks: is there a line within these station capacities?"""
 
 from functools import cached_property
 
@@ -7,28 +7,60 @@ import numpy as np
 from engine.balancing.by_station.search import StationSearch
 from engine.balancing.by_worker import branching
 from engine.balancing.descent import descend
-from engine.balancing.problem import FOUND, NEVER, SMOOTHER, UNKNOWN, Answer, Plan, Prepared, loads_of
+from engine.balancing.prepared import PreparedInstance
+from engine.balancing.problem import (
+    FOUND,
+    NEVER,
+    SMOOTHER,
+    UNKNOWN,
+    Assignment,
+    Direction,
+    ProbeResult,
+    Problem,
+    loads_of,
+)
 
 MOST_EFFORT = 36
+"""Searches raise the effort up to this. In practice the clock stops them long before."""
 
-_BRANCHING_NODES, _SMOOTHING_NODES = 2_000, 20_000
-"""At the least effort, which settles most small lines; and for smoothing, which has no second try."""
-_SMOOTHING_EFFORTS = ((6, False), (8, True), (12, False))
-"""Each with its direction. A narrow search lowers the ceiling, which spares a wide one most of its work."""
+_BRANCHING_NODES = 2_000
+"""For the search by worker at the least effort. This settles most small lines."""
+_SMOOTHING_NODES = 20_000
+"""For the search by worker when smoothing, which has no second try."""
+_SMOOTHING_PASSES = ((6, Direction.FORWARDS), (8, Direction.BACKWARDS), (12, Direction.FORWARDS))
+"""The effort and direction of each search by station when smoothing.
+
+A narrow search lowers the cost to beat, which spares a wide one most of its work.
+"""
 _MOST_SMOOTHING = 1 << 16
-"""Long lines stop at a lower effort: the stations times 2**effort stay within this."""
+"""Long lines skip the later passes: the stations times 2**effort stay within this."""
+
+
+def _without_times(problem: Problem) -> Problem:
+    """The same problem, in which every task that a worker can do takes no time."""
+    times = np.where(problem.times < NEVER, 0, NEVER)
+    return problem._replace(times=times, fastest=np.zeros_like(problem.fastest))
+
+
+def _allow_only(problem: Problem, task: int, station: int) -> None:
+    """Tie a task to a station. It can then be swapped with no other task, so it loses all dominance."""
+    problem.allowed[task] = False
+    problem.allowed[task, station] = True
+    problem.dominates[task] = False
+    problem.dominates[:, task] = False
 
 
 class Prober:
-    """Searches a line of one length. Each step of effort doubles the work."""
+    """Searches for lines of one length, by worker where that suits the instance and otherwise by station."""
 
-    def __init__(self, prepared: Prepared, alphas: np.ndarray, clock: np.ndarray) -> None:
-        self.alphas, self.clock, self.mixed = alphas, clock, prepared.mixed
+    def __init__(self, prepared: PreparedInstance, alphas: np.ndarray, clock: np.ndarray) -> None:
+        self.alphas = alphas
+        self.clock = clock
+        self.mixed = prepared.mixed
         self.forwards, self.backwards = prepared.problems(len(alphas))
-        self._has_ties = False
-        self.branches = (
-            prepared.mixed and len(prepared.order) <= branching.MOST_TASKS and not self.forwards.rules.exist
-        )
+        self._has_tied_tasks = False
+        has_few_tasks = len(prepared.order) <= branching.MOST_TASKS
+        self.branches_by_worker = prepared.mixed and has_few_tasks and not self.forwards.rules.exist
 
     @cached_property
     def _by_station(self) -> StationSearch:
@@ -39,62 +71,66 @@ class Prober:
         return branching.WorkerSearch(self.forwards, self.alphas)
 
     def ignore_times(self) -> None:
-        """Where only the rules are in question, tasks that take no time spare the search most of its
-        choices. Call this before any search."""
-        self.forwards, self.backwards = (
-            each._replace(times=np.where(each.times < NEVER, 0, NEVER), fastest=np.zeros_like(each.fastest))
-            for each in (self.forwards, self.backwards)
-        )
+        """Let tasks take no time. Call this before any search.
+
+        Where only the rules are in question, that spares the search most of its choices.
+        """
+        self.forwards = _without_times(self.forwards)
+        self.backwards = _without_times(self.backwards)
 
     def tie(self, task: int, station: int) -> None:
-        """From now on the task may stand there only, and so can stand in for no other."""
-        if not self._has_ties:  # The dominance is shared with every other search of the instance.
-            self.forwards, self.backwards = (
-                each._replace(dominates=each.dominates.copy()) for each in (self.forwards, self.backwards)
-            )
-            self._has_ties = True
+        """Allow a task at this station only, in all later probes."""
+        if not self._has_tied_tasks:
+            # Every search of the instance shares the table of dominance, so this one needs its own copy.
+            self.forwards = self.forwards._replace(dominates=self.forwards.dominates.copy())
+            self.backwards = self.backwards._replace(dominates=self.backwards.dominates.copy())
             self._by_station = StationSearch((self.forwards, self.backwards), self.alphas)
+            self._has_tied_tasks = True
         self._by_station.forget_searches()
-        for problem, row, column in (
-            (self.forwards, task, station),
-            (self.backwards, -1 - task, -1 - station),
-        ):
-            problem.allowed[row] = problem.dominates[row] = problem.dominates[:, row] = False
-            problem.allowed[row, column] = True
+        _allow_only(self.forwards, task, station)
+        _allow_only(self.backwards, -1 - task, -1 - station)
 
-    def may_fit(self, caps: np.ndarray) -> bool:
-        """By the bounds alone."""
-        return self._by_station.may_fit(caps)
+    def may_fit(self, capacities: np.ndarray) -> bool:
+        """Whether the bounds, with no search, leave it possible that a line fits the capacities."""
+        return self._by_station.may_fit(capacities)
 
-    def probe(self, caps: np.ndarray, effort: int) -> Answer:
-        if self.branches:
-            answer = self._by_worker.run(caps, _BRANCHING_NODES << effort, self.clock)
-            if answer.outcome != UNKNOWN:
-                return answer
-        return self._by_station.probe(caps, effort, self.clock)
+    def probe(self, capacities: np.ndarray, effort: int) -> ProbeResult:
+        """Look for a line within the capacities. Each step of effort doubles the work."""
+        if self.branches_by_worker:
+            result = self._by_worker.run(capacities, _BRANCHING_NODES << effort, self.clock)
+            if result.outcome != UNKNOWN:
+                return result
+        return self._by_station.probe(capacities, effort, self.clock)
 
-    def loads(self, plan: Plan) -> np.ndarray:
-        return loads_of(self.forwards, plan)
+    def loads(self, assignment: Assignment) -> np.ndarray:
+        """Each station's load, in ticks."""
+        return loads_of(self.forwards, assignment)
 
-    def descend(self, plan: Plan, caps: np.ndarray) -> np.ndarray:
-        return descend(self.forwards, caps, self.alphas, self.clock, plan)
+    def descend(self, assignment: Assignment, capacities: np.ndarray) -> np.ndarray:
+        """Even out a line in place by moves and swaps, and return its new loads."""
+        return descend(self.forwards, capacities, self.alphas, self.clock, assignment)
 
-    def smoothed(self, plan: Plan, caps: np.ndarray) -> Plan:
-        """The line with the least sum(load**2 / alpha) that a fixed amount of work finds within `caps`."""
-        ceiling = self._cost_to_beat(self.descend(plan, caps))
-        if self.branches:
-            answer = self._by_worker.run(caps, _SMOOTHING_NODES, self.clock, ceiling)
-            return answer.plan if answer.outcome == FOUND else plan
-        for effort, backwards in () if self.mixed else _SMOOTHING_EFFORTS:
-            if len(caps) << effort > _MOST_SMOOTHING:
+    def smoothed(self, assignment: Assignment, capacities: np.ndarray) -> Assignment:
+        """The line with the least sum(load**2 / alpha) that a fixed amount of work finds in the capacities.
+
+        The search starts from `assignment`, which it may change.
+        """
+        cost_to_beat = self._cost_to_beat(self.descend(assignment, capacities))
+        if self.branches_by_worker:
+            result = self._by_worker.run(capacities, _SMOOTHING_NODES, self.clock, cost_to_beat)
+            return result.assignment if result.outcome == FOUND else assignment
+        if self.mixed:  # The search by station can smooth only the lines of identical workers.
+            return assignment
+        for effort, direction in _SMOOTHING_PASSES:
+            if len(capacities) << effort > _MOST_SMOOTHING:
                 break
-            answer = self._by_station.run(caps, effort, backwards, self.clock, ceiling)
-            if answer.outcome == FOUND:
-                plan = answer.plan
-                ceiling = self._cost_to_beat(self.descend(plan, caps))
-            if answer.exhaustive:
+            result = self._by_station.run(capacities, effort, direction, self.clock, cost_to_beat)
+            if result.outcome == FOUND:
+                assignment = result.assignment
+                cost_to_beat = self._cost_to_beat(self.descend(assignment, capacities))
+            if result.exhaustive:
                 break
-        return plan
+        return assignment
 
     def _cost_to_beat(self, loads: np.ndarray) -> float:
         return float((loads / self.alphas * loads).sum()) * SMOOTHER

@@ -1,248 +1,23 @@
-"""One way in to every solver."""
+"""The one way in to every solver: it checks the request, chooses the solver, and checks the line."""
 
-import functools
 import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
-import numpy as np
-
-from engine import limits, options
+from engine import options
+from engine.balancing import auto, refusals
 from engine.balancing import clock as clocks
 from engine.balancing.check import violations
-from engine.balancing.cycle_time import CycleTimeSearch, first_possible
-from engine.balancing.first_line import first_line
-from engine.balancing.grouping import groups_of
 from engine.balancing.loading import load_kernels
-from engine.balancing.problem import Plan, Prepared
+from engine.balancing.prepared import PreparedInstance, prepared_for
+from engine.balancing.solution import ROUNDING, Solution, cycle_time_of
 from engine.balancing.station_count import StationCountSearch
 from engine.errors import BowlineError
-from engine.model import Balance, Instance, Layout, Station, conditions, profile, stations_of
-from engine.model.layout import LEAST_SHARE
+from engine.model import Balance, Instance, checked_instance, conditions, profile, stations_of
 
-_SMOOTHING_SHARE, _SMOOTHING_SECONDS = 0.02, 1.0
-"""This share of the time limit, and at most so many seconds, are kept back for breaking ties."""
-_SMOOTHING_WORK = 20_000_000
-"""About half a second. A limit on work, unlike one on time, gives the same line on every run."""
-_EVENING_WORK = 10_000_000
-"""For shortening the cycle of the fewest stations. Twice as much seldom gains a thousandth."""
-_QUICK_WORK = 50_000
-"""For the line and the bound that back up GLPK and HiGHS: about a millisecond."""
-
-
-class _Solved(NamedTuple):
-    layout: Layout
-    proved: bool
-    bound: float
-    stations_bound: int | None = None
-
-
-@functools.lru_cache(maxsize=1)
-def prepared_for(instance: Instance) -> Prepared:
-    """A study solves one instance at several depths in a row."""
-    return Prepared(instance)
-
-
-def _shortest_cycle(
-    prepared: Prepared, alphas: Sequence[float], seconds: float, work: float, start: Plan | None = None
-) -> _Solved:
-    kept_back = min(_SMOOTHING_SECONDS, _SMOOTHING_SHARE * seconds)
-    clock = clocks.start(seconds - kept_back, work)
-    start = start or first_line(prepared, len(alphas), seconds)
-    search = CycleTimeSearch(prepared, np.array(alphas), start, clock)
-    search.run()
-    clock[clocks.MOST_WORK] = clock[clocks.WORK] + min(work, _SMOOTHING_WORK)
-    clock[clocks.DEADLINE] += kept_back
-    search.smooth()
-    return _Solved(prepared.layout(search.plan), search.proved, search.bound * prepared.tick)
-
-
-def _fewest_stations(
-    prepared: Prepared, cycle_time: float, beta: float, seconds: float, work: float
-) -> _Solved:
-    """The fewest stations, then a short search to even them out."""
-    kept_back = _SMOOTHING_SHARE * seconds
-    clock = clocks.start(seconds - kept_back, work)
-    search = StationCountSearch(prepared, cycle_time, beta, clock)
-    search.run()
-    plan, left = search.found(), max(0.0, clock[clocks.DEADLINE] + kept_back - time.perf_counter())
-    evened = _shortest_cycle(prepared, profile(len(plan.workers), beta), left, min(work, _EVENING_WORK), plan)
-    return evened._replace(proved=search.bound == len(plan.workers), stations_bound=search.bound)
-
-
-def _cycle_time(filled: Sequence[Station], alphas: Sequence[float]) -> float:
-    return max(station.load / alpha for station, alpha in zip(filled, alphas, strict=True))
-
-
-def _shares(stations: int, beta: float, alpha: float, operators: Sequence[int]) -> tuple[float, ...]:
-    """Each station's share of the cycle time, which grows with its workplaces."""
-    return tuple(
-        a * k for a, k in zip(profile(stations, beta, alpha), operators or [1] * stations, strict=True)
-    )
-
-
-def _refuse_long_tasks(instance: Instance, longest: float) -> None:
-    groups = groups_of(instance)
-    if long := [
-        groups.named(instance, n)
-        for n in np.flatnonzero(groups.times.min(axis=1) > longest * (1 + 1e-14))[:20]
-    ]:
-        raise BowlineError(
-            f"{instance.name}: a station has {longest:g} at this cycle time, and task {', '.join(long)} "
-            f"takes longer{', counting those that must share a station together' * bool(instance.together)}."
-            + " 'bowline design' can give a station parallel workplaces."
-            * (not instance.workers)
-        )
-
-
-def _refuse_conflicts(prepared: Prepared, seconds: float) -> None:
-    """Name the tasks whose allowed stations rule out a line of any length."""
-    instance = prepared.instance
-    if any(instance.allowed):
-        highest = max(max(listed) for listed in instance.allowed if listed)
-        longest = min(highest + len(instance.tasks) * instance.has_rules, limits.STATIONS)
-        first_line(prepared, longest, seconds)
-
-
-def _refuse_work_without_room(instance: Instance, filled: Sequence[Station], beta: float) -> None:
-    """The cycle time of such a line is too long to be calculated."""
-    for number, (station, share) in enumerate(zip(filled, profile(len(filled), beta), strict=True), 1):
-        if station.load and share == LEAST_SHARE:
-            raise BowlineError(
-                f"{instance.name}: a beta of {beta:g} leaves station {number} of {len(filled)} no room, and "
-                "no line was found that leaves it empty. Use a larger beta, or fewer stations."
-            )
-
-
-def _by_mip(
-    prepared: Prepared, alphas: Sequence[float], cycle_time: float, beta: float, solver: str, seconds: float
-) -> _Solved:
-    """Where the solver has no line at the time limit, a quick line from the search stands in, unproved.
-    With no `alphas`, the fewest stations are wanted.
-
-    The solver's word that it has finished proves nothing finer than its tolerance. Its line is optimal
-    if no possible cycle time lies between its bound and that line's, or if the search's bound says so.
-    """
-    from engine.balancing.mip import bridge
-
-    instance, deadline = prepared.instance, time.perf_counter() + seconds
-
-    def raised(bound: float, alphas: Sequence[float]) -> float:
-        return prepared.tick * first_possible(np.array(alphas), bound / prepared.tick)
-
-    if alphas:
-        quick = _shortest_cycle(prepared, alphas, seconds, _QUICK_WORK)
-        result = bridge.solve(instance, alphas, solver, seconds)
-        layout, bound = result.layout or quick.layout, max(raised(result.bound, alphas), quick.bound)
-        closed = bound >= _cycle_time(stations_of(instance, layout), alphas) * (1 - 1e-12)
-        return _Solved(layout, result.finished and bool(result.layout) and closed, bound)
-    quick = _fewest_stations(prepared, cycle_time, beta, seconds, _QUICK_WORK)
-    for length in range(quick.stations_bound or 1, len(quick.layout.workers) + 1):
-        alphas = profile(length, beta)
-        result = bridge.solve(instance, alphas, solver, deadline - time.perf_counter(), at_most=cycle_time)
-        if result.layout and _cycle_time(stations_of(instance, result.layout), alphas) <= cycle_time * (
-            1 + 1e-12
-        ):
-            return _Solved(result.layout, True, raised(result.bound, alphas), length)
-        if (
-            result.layout or not result.finished
-        ):  # A line that fits only within the tolerance decides nothing.
-            break
-    return quick._replace(proved=length == len(quick.layout.workers), stations_bound=length)
-
-
-def line_length(
-    instance: Instance, stations: int | None, cycle_time: float | None
-) -> tuple[int | None, float]:
-    """The stations to fill, or None where the fewest are wanted, and the cycle time that they must keep."""
-    if stations is not None and cycle_time is not None:
-        raise BowlineError("Give stations or a cycle time, not both.")
-    stations = None if stations is None else options.count("stations", stations)
-    cycle_time = None if cycle_time is None else options.number("cycle time", cycle_time)
-    if instance.workers:
-        if stations not in (None, len(instance.workers)):
-            raise BowlineError(
-                f"{instance.name} has {len(instance.workers)} workers, one for each station, so stations "
-                f"cannot be {stations}."
-            )
-        return len(instance.workers), cycle_time or math.inf
-    if stations or cycle_time:
-        return stations, cycle_time or math.inf
-    if instance.length:
-        return instance.length, math.inf
-    if not instance.cycle_time:
-        raise BowlineError(f"{instance.name} has no cycle time of its own. Give stations or a cycle time.")
-    return None, instance.cycle_time
-
-
-def balance_within(
-    instance: Instance,
-    stations: int | None = None,
-    cycle_time: float | None = None,
-    beta: float = 1.0,
-    alpha: float = 1.0,
-    solver: str = "auto",
-    seconds: float = options.TIME_LIMIT,
-    work: float = math.inf,
-    operators: tuple[int, ...] = (),
-) -> Balance:
-    """`balance`, for callers inside the engine: `work` also limits the search, and does so repeatably.
-
-    `operators` are the workplaces at each of the `stations`.
-    """
-    stations, cycle_time = line_length(instance, stations, cycle_time)
-    longest = cycle_time * alpha
-    _refuse_long_tasks(instance, longest)
-    load_kernels(bool(instance.workers))
-    started = time.perf_counter()
-    prepared = prepared_for(instance)
-    if stations is None:
-        _refuse_conflicts(prepared, seconds)
-    alphas = _shares(stations or 0, beta, 1.0, operators)
-    seconds = max(0.0, seconds - (time.perf_counter() - started))
-    if solver != "auto":
-        solved = _by_mip(prepared, alphas, longest, beta, solver, seconds)
-    elif stations:
-        solved = _shortest_cycle(prepared, alphas, seconds, work)
-    else:
-        solved = _fewest_stations(prepared, longest, beta, seconds, work)
-
-    solved = solved._replace(layout=replace(solved.layout, workplaces=operators))
-    if broken := violations(instance, solved.layout):
-        raise RuntimeError(f"The solver {solver} returned an invalid line for {instance.name}: {broken[0]}")
-    filled = stations_of(instance, solved.layout)
-    _refuse_work_without_room(instance, filled, beta)
-    reached = _cycle_time(filled, _shares(len(filled), beta, alpha, operators))
-    if reached > cycle_time * (1 + 1e-9):
-        raise BowlineError(
-            f"{instance.name}: the best line found for its {len(filled)} stations has a cycle time of "
-            f"{reached:g}, above the {cycle_time:g} asked for."
-        )
-    exact = (solved.proved and stations) or solved.bound / alpha >= reached * (1 - 1e-12)
-    return Balance(
-        status="optimal" if solved.proved else "feasible",
-        cycle_time=reached,
-        lower_bound=reached if exact else solved.bound / alpha,
-        seconds=time.perf_counter() - started,
-        stations=filled,
-        layout=solved.layout,
-        instance=instance,
-        stations_lower_bound=solved.stations_bound,
-    )
-
-
-def count_stations(instance: Instance, work: float) -> int:
-    """The fewest stations for identical workers at the instance's own cycle time, without evening them."""
-    _, cycle_time = line_length(instance, None, instance.cycle_time)
-    _refuse_long_tasks(instance, cycle_time)
-    load_kernels(mixed=False)
-    prepared = prepared_for(instance)
-    _refuse_conflicts(prepared, options.TIME_LIMIT)
-    search = StationCountSearch(prepared, cycle_time, 1.0, clocks.start(math.inf, work))
-    search.run()
-    return len(search.found().workers)
+_CYCLE_TOLERANCE = 1e-9
+"""A line keeps the cycle time that was asked for if it exceeds it by no more than this share."""
 
 
 def balance(
@@ -270,16 +45,152 @@ def balance(
         max_machines: The most kinds of machine at a station, from the table's machine column.
 
     Raises:
-        BowlineError: An option is out of range, or no such line exists.
+        BowlineError: An argument has the wrong type or is out of range, or no such line exists.
     """
-    as_today = stations is None and cycle_time is None and instance.today
+    instance = checked_instance(instance)
+    workplaces: tuple[int, ...] = ()
+    if stations is None and cycle_time is None and instance.today and instance.today.is_parallel:
+        workplaces = instance.today.workplaces
     return balance_within(
         conditions.with_machine_limit(instance, max_machines),
-        stations,
-        cycle_time,
-        options.number("beta", beta),
-        options.number("alpha", alpha),
-        options.choice("solver", solver, options.SOLVERS),
-        options.number("time limit", time_limit),
-        operators=as_today.operators if as_today else (),
+        stations=stations,
+        cycle_time=cycle_time,
+        beta=options.number("beta", beta),
+        alpha=options.number("alpha", alpha),
+        solver=options.choice("solver", solver, options.SOLVERS),
+        seconds=options.number("time limit", time_limit),
+        workplaces=workplaces,
     )
+
+
+def balance_within(
+    instance: Instance,
+    stations: int | None = None,
+    cycle_time: float | None = None,
+    beta: float = 1.0,
+    alpha: float = 1.0,
+    solver: str = "auto",
+    seconds: float = options.TIME_LIMIT,
+    work: float = math.inf,
+    workplaces: tuple[int, ...] = (),
+) -> Balance:
+    """Balance a line as `balance` does, for callers inside the engine.
+
+    Args:
+        work: A limit on the steps of the search. Unlike `seconds`, it gives the same line on every run.
+        workplaces: The parallel workplaces at each of the `stations`. By default each has one.
+    """
+    stations, cycle_time = line_length(instance, stations, cycle_time)
+    end_capacity = cycle_time * alpha  # The solvers take the share of the end stations as 1.
+    refusals.refuse_long_tasks(instance, end_capacity)
+    load_kernels(mixed=bool(instance.workers))
+
+    started = time.perf_counter()
+    prepared = prepared_for(instance)
+    if stations is None:
+        refusals.refuse_conflicting_stations(prepared, seconds)
+    seconds = max(0.0, seconds - (time.perf_counter() - started))
+    if stations is None:
+        solution = _fewest_stations(prepared, end_capacity, beta, solver, seconds, work)
+    else:
+        alphas = _with_workplaces(profile(stations, beta), workplaces)
+        solution = _shortest_cycle(prepared, alphas, solver, seconds, work)
+
+    layout = replace(solution.layout, workplaces=workplaces)
+    if broken := violations(instance, layout):
+        raise RuntimeError(f"The solver {solver} returned an invalid line for {instance.name}: {broken[0]}")
+    filled = stations_of(instance, layout)
+    refusals.refuse_load_without_room(instance, filled, beta)
+    reached = cycle_time_of(filled, _with_workplaces(profile(layout.length, beta, alpha), workplaces))
+    if reached > cycle_time * (1 + _CYCLE_TOLERANCE):
+        raise BowlineError(
+            f"{instance.name}: the best line found for its {layout.length} stations has a cycle time of "
+            f"{reached:g}, above the {cycle_time:g} asked for."
+        )
+
+    lower_bound = solution.lower_bound / alpha
+    cycle_is_proved = solution.proved and stations is not None
+    if cycle_is_proved or lower_bound >= reached * (1 - ROUNDING):
+        lower_bound = reached
+    return Balance(
+        status="optimal" if solution.proved else "feasible",
+        cycle_time=reached,
+        lower_bound=lower_bound,
+        seconds=time.perf_counter() - started,
+        stations=filled,
+        layout=layout,
+        instance=instance,
+        stations_lower_bound=solution.stations_lower_bound,
+    )
+
+
+def count_stations(instance: Instance, work: float) -> int:
+    """The fewest stations for identical workers at the instance's own cycle time, without evening them."""
+    _, cycle_time = line_length(instance, stations=None, cycle_time=instance.cycle_time)
+    refusals.refuse_long_tasks(instance, cycle_time)
+    load_kernels(mixed=False)
+    prepared = prepared_for(instance)
+    refusals.refuse_conflicting_stations(prepared, options.TIME_LIMIT)
+    search = StationCountSearch(prepared, cycle_time, beta=1.0, clock=clocks.start(math.inf, work))
+    search.run()
+    return len(search.best_line().workers)
+
+
+def line_length(
+    instance: Instance, stations: int | None, cycle_time: float | None
+) -> tuple[int | None, float]:
+    """Settle what is asked for, from a user's two options and the instance's own figures.
+
+    Returns the number of stations, or None if the fewest are wanted, and the cycle time that they must
+    keep. That is infinite if any will do.
+
+    Raises:
+        BowlineError: An option is not valid, the two do not agree, or there is nothing to go by.
+    """
+    if stations is not None and cycle_time is not None:
+        raise BowlineError("Give stations or a cycle time, not both.")
+    if stations is not None:
+        stations = options.count("stations", stations)
+    most_cycle_time = math.inf if cycle_time is None else options.number("cycle time", cycle_time)
+    if instance.workers:
+        workers = len(instance.workers)
+        if stations not in (None, workers):
+            raise BowlineError(
+                f"{instance.name} has {workers} workers, one for each station, so stations "
+                f"cannot be {stations}."
+            )
+        return workers, most_cycle_time
+    if stations is not None or cycle_time is not None:
+        return stations, most_cycle_time
+    if instance.length:
+        return instance.length, math.inf
+    if not instance.cycle_time:
+        raise BowlineError(f"{instance.name} has no cycle time of its own. Give stations or a cycle time.")
+    return None, instance.cycle_time
+
+
+def _with_workplaces(shares: tuple[float, ...], workplaces: Sequence[int]) -> tuple[float, ...]:
+    """Each station's share of the cycle time, multiplied by its workplaces if those are given."""
+    if not workplaces:
+        return shares
+    return tuple(share * count for share, count in zip(shares, workplaces, strict=True))
+
+
+def _shortest_cycle(
+    prepared: PreparedInstance, alphas: Sequence[float], solver: str, seconds: float, work: float
+) -> Solution:
+    if solver == "auto":
+        return auto.shortest_cycle(prepared, alphas, seconds, work)
+    from engine.balancing.mip import solver as mip  # Pyomo is slow to import.
+
+    return mip.shortest_cycle(prepared, alphas, solver, seconds)
+
+
+def _fewest_stations(
+    prepared: PreparedInstance, cycle_time: float, beta: float, solver: str, seconds: float, work: float
+) -> Solution:
+    if solver == "auto":
+        return auto.fewest_stations(prepared, cycle_time, beta, seconds, work)
+    from engine.balancing.mip import solver as mip  # Pyomo is slow to import.
+
+    return mip.fewest_stations(prepared, cycle_time, beta, solver, seconds)

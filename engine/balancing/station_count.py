@@ -6,98 +6,140 @@ import numpy as np
 
 from engine import limits
 from engine.balancing import clock as clocks
-from engine.balancing.cycle_time import capacities
+from engine.balancing.cycle_time import capacities_for
 from engine.balancing.first_line import LEAST_SECONDS
+from engine.balancing.grouping import MOST_NAMED
+from engine.balancing.prepared import PreparedInstance
 from engine.balancing.probing import MOST_EFFORT, Prober
-from engine.balancing.problem import FOUND, IMPOSSIBLE, Plan, Prepared
+from engine.balancing.problem import FOUND, IMPOSSIBLE, Assignment
 from engine.errors import BowlineError, quoted
-from engine.model import profile
+from engine.model import Instance, profile
+
+
+def stations_named(instance: Instance) -> int:
+    """The length of line that has every station which some task lists as allowed. 0 if no task lists any."""
+    return max((max(task.allowed) + 1 for task in instance.task_records if task.allowed), default=0)
 
 
 class StationCountSearch:
-    """Closes the gap between a proved `bound` on the stations and the shortest `plan` found.
+    """The search for the fewest stations at a given cycle time.
 
-    A profile one station longer is the same with a station added in the middle, which may stay empty, so
-    where m stations fail all fewer do. That breaks only when a bowl meets tasks tied to station numbers;
-    then every length is probed by itself.
+    It probes the lengths that are still open: those not ruled out, and shorter than the best line so far.
+
+    A profile one station longer is the same profile with a station added in the middle, which may stay
+    empty. So if some length has no line, no shorter one has, and the lengths are called nested. That fails
+    only when a bowl meets tasks tied to station numbers. Every length must then be probed by itself.
     """
 
-    def __init__(self, prepared: Prepared, cycle_time: float, beta: float, clock: np.ndarray) -> None:
-        self._prepared, self._beta, self._clock = prepared, beta, clock
-        self._ticks = cycle_time / prepared.tick
-        highest = max((max(listed) for listed in prepared.instance.allowed if listed), default=0)
-        self._nested = beta == 1 or not highest
-        self._open = list(range(1, min(len(prepared.order) + highest, limits.STATIONS) + 1))
+    def __init__(self, prepared: PreparedInstance, cycle_time: float, beta: float, clock: np.ndarray) -> None:
+        self._prepared = prepared
+        self._cycle_ticks = cycle_time / prepared.tick
+        self._beta = beta
+        self._clock = clock
+        named = stations_named(prepared.instance)
+        self._has_tied_tasks = named > 0
+        self._nested = beta == 1 or not self._has_tied_tasks
+        longest = min(len(prepared.order) + named, limits.STATIONS)
+        self._open_lengths = list(range(1, longest + 1))
         self._prober: Prober | None = None
-        self.plan: Plan | None = None
+        self._best: Assignment | None = None
 
     @property
-    def bound(self) -> int:
-        return self._open[0] if self._open else len(self.found().workers)
-
-    def found(self) -> Plan:
-        if self.plan is None:
-            why = (
-                "was found in the time limit"
-                if self._open
-                else f"of up to {limits.STATIONS:,} stations exists"
-            )
-            instance = self._prepared.instance
-            tied = [
-                quoted(task) for task, listed in zip(instance.tasks, instance.allowed, strict=False) if listed
-            ]
-            cause = f", given the stations allowed for task {', '.join(tied[:20])}" * bool(tied)
-            raise BowlineError(f"{instance.name}: no line {why} at this cycle time{cause}.")
-        return self.plan
-
-    def _shape(self, stations: int) -> tuple[np.ndarray, np.ndarray]:
-        alphas = np.array(profile(stations, self._beta))
-        return alphas, capacities(alphas, self._ticks, self._prepared.most_ticks)
-
-    def _may_fit(self, stations: int) -> bool:
-        alphas, caps = self._shape(stations)
-        enough = caps.sum() >= self._prepared.fastest.sum()
-        return enough and Prober(self._prepared, alphas, self._clock).may_fit(caps)
-
-    def _drop_too_short(self) -> None:
-        """A search that ends undecided rules nothing out, so the bounds are applied first, by themselves."""
-        if self._nested:
-            del self._open[: bisect.bisect_left(self._open, True, key=self._may_fit)]
-        while self._open and not self._may_fit(self._open[0]):
-            del self._open[0]
-
-    def _probe(self, stations: int, effort: int, clock: np.ndarray) -> int:
-        alphas, caps = self._shape(stations)
-        if self._prober is None or len(self._prober.alphas) != stations:
-            self._prober = Prober(self._prepared, alphas, clock)
-        self._prober.clock = clock
-        outcome, plan, _ = self._prober.probe(caps, effort)
-        if outcome == FOUND:
-            if self._beta == 1:
-                tied = any(self._prepared.instance.allowed)
-                at = plan.stations if tied else np.unique(plan.stations, return_inverse=True)[1]
-                plan = Plan(at, plan.workers[: at.max() + 1])
-            self.plan = plan
-            self._open = [m for m in self._open if m < len(plan.workers)]
-        elif outcome == IMPOSSIBLE:
-            self._open = [m for m in self._open if (m > stations if self._nested else m != stations)]
-        return outcome
+    def lower_bound(self) -> int:
+        """A proved lower bound on the number of stations."""
+        if self._open_lengths:
+            return self._open_lengths[0]
+        return len(self.best_line().workers)
 
     def run(self) -> None:
+        """Search until no length is open, or the clock stops the search."""
         self._drop_too_short()
-        # The first pass is cheap, and outlasts a short time limit so that there is a line to return.
-        grace, untried = clocks.start(LEAST_SECONDS), self._open
-        while untried and not clocks.is_over(grace):
-            stations = untried[len(untried) // 2 if self._nested else 0]
-            found = self._probe(stations, 0, grace) == FOUND
-            untried = [m for m in untried if m in self._open and (found or m > stations)]
+        self._first_pass()
         for effort in range(1, MOST_EFFORT):
-            for stations in reversed(self._open):
+            for length in reversed(self._open_lengths):
                 if clocks.is_over(self._clock):
                     return
-                if (
-                    stations in self._open
-                    and self._probe(stations, effort, self._clock) != FOUND
-                    and self._nested
-                ):
+                if length not in self._open_lengths:  # An earlier probe of this round has closed it.
+                    continue
+                outcome = self._probe(length, effort, self._clock)
+                if outcome != FOUND and self._nested:
                     break
+
+    def best_line(self) -> Assignment:
+        """The line with the fewest stations so far.
+
+        Raises:
+            BowlineError: There is none.
+        """
+        if self._best is not None:
+            return self._best
+        instance = self._prepared.instance
+        if self._open_lengths:
+            message = "no line was found in the time limit at this cycle time"
+        else:
+            message = f"no line of up to {limits.STATIONS:,} stations exists at this cycle time"
+        tied = [quoted(task.id) for task in instance.task_records if task.allowed]
+        if tied:
+            message += f", given the stations allowed for task {', '.join(tied[:MOST_NAMED])}"
+        raise BowlineError(f"{instance.name}: {message}.")
+
+    def _alphas_and_capacities(self, length: int) -> tuple[np.ndarray, np.ndarray]:
+        alphas = np.array(profile(length, self._beta))
+        return alphas, capacities_for(alphas, self._cycle_ticks, self._prepared.most_ticks)
+
+    def _may_fit(self, length: int) -> bool:
+        """Whether the bounds, with no search, leave a line of this length possible."""
+        alphas, capacities = self._alphas_and_capacities(length)
+        if capacities.sum() < self._prepared.fastest.sum():
+            return False
+        return Prober(self._prepared, alphas, self._clock).may_fit(capacities)
+
+    def _drop_too_short(self) -> None:
+        """Raise the lower bound by the bounds alone, since a probe that ends undecided rules nothing out."""
+        if self._nested:
+            first_possible = bisect.bisect_left(self._open_lengths, True, key=self._may_fit)
+            del self._open_lengths[:first_possible]
+        while self._open_lengths and not self._may_fit(self._open_lengths[0]):
+            del self._open_lengths[0]
+
+    def _first_pass(self) -> None:
+        """Find a short line at the least effort: by bisection if lengths are nested, or else from the least.
+
+        This is cheap. It has a clock of its own, so that even a short time limit leaves a line to return.
+        """
+        clock = clocks.start(LEAST_SECONDS)
+        untried = self._open_lengths
+        while untried and not clocks.is_over(clock):
+            length = untried[len(untried) // 2] if self._nested else untried[0]
+            if self._probe(length, 0, clock) != FOUND:
+                untried = [other for other in untried if other > length]
+            untried = [other for other in untried if other in self._open_lengths]
+
+    def _probe(self, length: int, effort: int, clock: np.ndarray) -> int:
+        """Look for a line of one length, close the lengths that the outcome settles, and return it."""
+        alphas, capacities = self._alphas_and_capacities(length)
+        if self._prober is None or len(self._prober.alphas) != length:
+            self._prober = Prober(self._prepared, alphas, clock)
+        self._prober.clock = clock
+        result = self._prober.probe(capacities, effort)
+        if result.outcome == FOUND:
+            self._best = self._without_empty_stations(result.assignment)
+            self._open_lengths = [other for other in self._open_lengths if other < len(self._best.workers)]
+        elif result.outcome == IMPOSSIBLE and self._nested:
+            self._open_lengths = [other for other in self._open_lengths if other > length]
+        elif result.outcome == IMPOSSIBLE:
+            self._open_lengths = [other for other in self._open_lengths if other != length]
+        return result.outcome
+
+    def _without_empty_stations(self, assignment: Assignment) -> Assignment:
+        """Remove the empty stations that a line can lose and stay valid.
+
+        In a bowl that is none, since the capacities depend on the length. With tasks tied to station
+        numbers it is those at the end only.
+        """
+        if self._beta != 1:
+            return assignment
+        station_of = assignment.stations
+        if not self._has_tied_tasks:
+            _, station_of = np.unique(station_of, return_inverse=True)
+        return Assignment(stations=station_of, workers=assignment.workers[: station_of.max() + 1])

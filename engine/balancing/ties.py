@@ -12,74 +12,106 @@ import numpy as np
 
 from engine.balancing import clock as clocks
 from engine.balancing.check import violations
-from engine.balancing.cycle_time import capacities
+from engine.balancing.cycle_time import capacities_for
+from engine.balancing.prepared import prepared_for
 from engine.balancing.probing import Prober
-from engine.balancing.problem import FOUND, UNKNOWN, Plan
-from engine.balancing.solve import prepared_for
+from engine.balancing.problem import FOUND, IMPOSSIBLE, Assignment
+from engine.balancing.solution import cycle_time_of
 from engine.model import Balance, Instance, profile, stations_of
 
 _EFFORTS = (3, 7, 11)
-"""A station that is still undecided after these counts as closed."""
+"""If probes with these efforts leave it unknown whether a task can go to a station, it does not go there."""
 _MOST_WORK = 100_000_000
 """After this, the tasks not yet placed stay where the last line found has them."""
 
 
-def _completed(prober: Prober, caps: np.ndarray) -> Plan | None:
+def _find_line(prober: Prober, capacities: np.ndarray) -> Assignment | None:
+    """A line within the capacities that keeps all tied tasks at their stations, if one can be found."""
     for effort in _EFFORTS:
-        outcome, plan, _ = prober.probe(caps, effort)
-        if outcome != UNKNOWN:
+        result = prober.probe(capacities, effort)
+        if result.outcome == FOUND:
+            return result.assignment
+        if result.outcome == IMPOSSIBLE:
             break
-    return plan if outcome == FOUND else None
+    return None
 
 
-def _place_tasks(prober: Prober, plan: Plan, caps: np.ndarray, rng: np.random.Generator) -> Plan:
-    """`plan` is always a line that agrees with the tasks placed so far, so its station needs no search."""
-    problem, count = prober.forwards, len(plan.stations)
-    first, last, placed = np.zeros(count, np.int64), np.full(count, len(caps) - 1), np.zeros_like(caps)
-    for task in rng.permutation(count):
-        room = problem.allowed[task] & (placed + problem.fastest[task] <= caps)
-        for s in rng.permutation(len(caps)):
-            if s == plan.stations[task]:
+def _place_tasks(
+    prober: Prober, assignment: Assignment, capacities: np.ndarray, rng: np.random.Generator
+) -> Assignment:
+    """Tie each task in turn to the first station, in random order, that still leaves a line.
+
+    `assignment` is always a line that agrees with the tasks tied so far. So the station that it gives the
+    next task needs no search.
+    """
+    problem = prober.forwards
+    tasks = len(assignment.stations)
+    stations = len(capacities)
+    earliest = np.zeros(tasks, np.int64)
+    latest = np.full(tasks, stations - 1)
+    tied_loads = np.zeros_like(capacities)
+    for task in rng.permutation(tasks):
+        has_room = problem.allowed[task] & (tied_loads + problem.fastest[task] <= capacities)
+        for station in rng.permutation(stations):
+            if station == assignment.stations[task]:
                 break
-            if first[task] <= s <= last[task] and room[s] and not clocks.is_over(prober.clock):
-                prober.tie(task, s)
-                if found := _completed(prober, caps):
-                    plan = found
+            is_possible = earliest[task] <= station <= latest[task] and has_room[station]
+            if is_possible and not clocks.is_over(prober.clock):
+                prober.tie(task, station)
+                line = _find_line(prober, capacities)
+                if line is not None:
+                    assignment = line
                     break
-        prober.tie(task, s)
-        placed[s] += problem.fastest[task]
-        np.maximum(first, s, out=first, where=problem.precedes[task])
-        np.minimum(last, s, out=last, where=problem.precedes[:, task])
-    return plan
+        prober.tie(task, station)
+        tied_loads[station] += problem.fastest[task]
+        np.maximum(earliest, station, out=earliest, where=problem.precedes[task])
+        np.minimum(latest, station, out=latest, where=problem.precedes[:, task])
+    return assignment
 
 
 def _can_staff(fits: np.ndarray) -> bool:
+    """Whether every worker can have a station of their own, among those marked in fits[worker, station]."""
     from scipy.optimize import linear_sum_assignment
 
-    return bool(fits[linear_sum_assignment(fits, maximize=True)].all())
+    matching = linear_sum_assignment(fits, maximize=True)
+    return bool(fits[matching].all())
 
 
-def _place_workers(times: np.ndarray, plan: Plan, caps: np.ndarray, rng: np.random.Generator) -> Plan:
-    fits = times @ np.equal.outer(plan.stations, range(len(caps))) <= caps  # [worker, station]
-    for worker in rng.permutation(len(caps)) if fits.sum() > len(caps) else ():
-        choices = rng.permutation(np.flatnonzero(fits[worker]))
-        for s in choices:
-            fits[worker] = np.arange(len(caps)) == s
-            if _can_staff(fits):
-                break
-    return plan._replace(workers=fits.argmax(axis=0))
+def _place_workers(
+    times: np.ndarray, assignment: Assignment, capacities: np.ndarray, rng: np.random.Generator
+) -> Assignment:
+    """Give each worker in turn the first station, in random order, that leaves one for every other worker."""
+    stations = len(capacities)
+    is_at = np.equal.outer(assignment.stations, range(stations))  # [task, station]
+    fits = times @ is_at <= capacities  # [worker, station]
+    has_choice = fits.sum() > stations
+    if has_choice:
+        for worker in rng.permutation(stations):
+            for station in rng.permutation(np.flatnonzero(fits[worker])):
+                fits[worker] = False
+                fits[worker, station] = True
+                if _can_staff(fits):
+                    break
+    return assignment._replace(workers=fits.argmax(axis=0))
 
 
 def any_like(
     instance: Instance, solved: Balance, beta: float, rng: np.random.Generator, seconds: float
 ) -> Balance:
-    """Another line with the stations and the cycle time of one that was solved for `beta`."""
-    started, prepared, layout = time.perf_counter(), prepared_for(instance), solved.layout
-    alphas, plan = np.array(profile(len(layout.workers), beta)), prepared.plan(layout)
+    """Draw another line with the stations and the cycle time of one that was solved for `beta`."""
+    started = time.perf_counter()
+    prepared = prepared_for(instance)
+    alphas = np.array(profile(len(solved.layout.workers), beta))
+    assignment = prepared.assignment(solved.layout)
     prober = Prober(prepared, alphas, clocks.start(seconds, _MOST_WORK))
-    caps = capacities(alphas, float((prober.loads(plan) / alphas).max()), prepared.most_ticks)
-    plan = _place_tasks(prober, plan, caps, rng)
-    layout = prepared.layout(_place_workers(prepared.times, plan, caps, rng) if prepared.mixed else plan)
+    cycle_ticks = float((prober.loads(assignment) / alphas).max())
+    capacities = capacities_for(alphas, cycle_ticks, prepared.most_ticks)
+
+    assignment = _place_tasks(prober, assignment, capacities, rng)
+    if prepared.mixed:
+        assignment = _place_workers(prepared.times, assignment, capacities, rng)
+
+    layout = prepared.layout(assignment)
     if broken := violations(instance, layout):
         raise RuntimeError(f"An invalid line was drawn for {instance.name}: {broken[0]}")
     stations = stations_of(instance, layout)
@@ -87,6 +119,6 @@ def any_like(
         solved,
         layout=layout,
         stations=stations,
-        cycle_time=max(each.load / alpha for each, alpha in zip(stations, alphas.tolist(), strict=True)),
+        cycle_time=cycle_time_of(stations, alphas.tolist()),
         seconds=solved.seconds + time.perf_counter() - started,
     )

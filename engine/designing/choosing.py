@@ -105,7 +105,7 @@ class Chooser:
     def _solve(self, split: Split, beta: float, kind: Solve, work: float) -> tuple[Layout, bool]:
         """A balanced line with the buffer budget spread evenly, and whether it was proved optimal."""
         solver = functools.partial(
-            balance_within, self.instance, len(split), beta=beta, work=work, operators=split
+            balance_within, self.instance, len(split), beta=beta, work=work, workplaces=split
         )
         balance = self.budget.solve(kind, solver)
         buffers = buffering.spread_evenly(self.request.buffer_budget, len(split) - 1)

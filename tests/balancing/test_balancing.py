@@ -1,7 +1,11 @@
+"""`engine.balance` against brute force on every solver, and the messages of what it refuses."""
+
 import math
 import random
+from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import table
 from oracles import alphas, best_balance, random_instance, with_columns
@@ -11,30 +15,37 @@ from engine import BowlineError
 from engine.balancing import solve
 from engine.balancing.by_worker import branching
 from engine.balancing.check import violations
+from engine.balancing.prepared import PreparedInstance
 from engine.instances.generator import generate
 from engine.model import Layout
 
 
 def draw(seed, mixed, most_tasks=8):
+    """A small random instance, a number of stations and a beta."""
     rng = random.Random(seed)
     stations = rng.randint(2, 4) if mixed else rng.randint(1, 5)
     instance = random_instance(
-        rng, rng.randint(2, most_tasks), stations * mixed, stations * (seed % 3 == 0), seed % 4 == 0
+        rng,
+        tasks=rng.randint(2, most_tasks),
+        workers=stations if mixed else 0,
+        stations=stations if seed % 3 == 0 else 0,
+        decimals=seed % 4 == 0,
     )
     return instance, stations, rng.choice([1.0, 0.97, 0.8, 0.5, rng.uniform(0.05, 1)])
 
 
 def check_against_brute_force(instance, stations, beta, solver="auto", smooth=True):
+    """Assert that a solver finds the shortest cycle time and, with `smooth`, its smoothest line."""
     expected = best_balance(instance, stations, beta)
     if expected is None:
         with pytest.raises(BowlineError, match=r"no line .* task 't"):
             engine.balance(instance, stations=stations, beta=beta, solver=solver)
         return
-    found = engine.balance(instance, stations=stations, beta=beta, solver=solver)
-    assert (found.status, found.lower_bound) == ("optimal", found.cycle_time)
-    assert found.cycle_time == pytest.approx(expected[0], rel=1e-9 if solver == "auto" else 1e-6)
+    solved = engine.balance(instance, stations=stations, beta=beta, solver=solver)
+    assert (solved.status, solved.lower_bound) == ("optimal", solved.cycle_time)
+    assert solved.cycle_time == pytest.approx(expected[0], rel=1e-9 if solver == "auto" else 1e-6)
     if smooth:
-        loads = np.array([station.load for station in found.stations])
+        loads = np.array([station.load for station in solved.stations])
         assert (loads**2 / alphas(stations, beta)).sum() == pytest.approx(expected[1], rel=1e-8)
 
 
@@ -61,11 +72,9 @@ def test_the_papers_models_agree_with_brute_force(solver, mixed):
 def test_search_agrees_with_highs_beyond_brute_force(workers):
     for seed in range(4):
         instance = random_instance(random.Random(seed), 13, workers)
-        found = [
-            engine.balance(instance, stations=workers or 5, beta=0.9, solver=s).cycle_time
-            for s in ("auto", "highs")
-        ]
-        assert found[0] == pytest.approx(found[1])
+        by_search = engine.balance(instance, stations=workers or 5, beta=0.9, solver="auto")
+        by_highs = engine.balance(instance, stations=workers or 5, beta=0.9, solver="highs")
+        assert by_search.cycle_time == pytest.approx(by_highs.cycle_time)
 
 
 @pytest.mark.parametrize(("solver", "seeds"), [("auto", 300), ("glpk", 8), ("highs", 4)])
@@ -73,21 +82,19 @@ def test_fewest_stations_agree_with_brute_force(solver, seeds):
     checked = 0
     for seed in range(seeds):
         rng = random.Random(seed)
-        instance = random_instance(rng, 6, stations=4 * (seed % 3 == 0), decimals=seed % 2)
-        beta, cycle = rng.choice([1, 1, 0.9, 0.6]), max(instance.times)[0] * rng.choice([1, 1.3, 2])
+        instance = random_instance(rng, 6, stations=4 if seed % 3 == 0 else 0, decimals=seed % 2)
+        beta = rng.choice([1, 1, 0.9, 0.6])
+        cycle = max(instance.times)[0] * rng.choice([1, 1.3, 2])
         fits = (
             m
             for m in range(1, 7)
             if (best := best_balance(instance, m, beta)) and best[0] <= cycle * (1 + 1e-12)
         )
         if expected := next(fits, None):
-            found = engine.balance(instance, cycle_time=cycle, beta=beta, solver=solver)
-            assert (len(found.stations), found.status, found.stations_lower_bound) == (
-                expected,
-                "optimal",
-                expected,
-            )
-            assert found.cycle_time <= cycle * (1 + 1e-9)
+            solved = engine.balance(instance, cycle_time=cycle, beta=beta, solver=solver)
+            assert len(solved.stations) == solved.stations_lower_bound == expected
+            assert solved.status == "optimal"
+            assert solved.cycle_time <= cycle * (1 + 1e-9)
             checked += 1
     assert checked >= seeds / 2
 
@@ -155,6 +162,42 @@ def test_a_line_that_cannot_exist_is_explained(text, arguments, message):
         engine.balance(table(text), **arguments)
 
 
+WANTED = {
+    "stations": "stations must be a whole number",
+    "cycle_time": "cycle time must be a number",
+    "beta": "beta must be a number",
+    "alpha": "alpha must be a number",
+    "solver": "solver must be one of auto, glpk, highs",
+    "time_limit": "time limit must be a number",
+    "max_machines": "max machines must be a whole number",
+}
+WRONG_TYPES = ["2", b"2", True, 2j, [2], ["auto"], (2,), {2}, {"a": 2}, np.array([2, 3]), object(), len]
+
+
+@pytest.mark.parametrize("argument", WANTED)
+@pytest.mark.parametrize(
+    "times", ["time\na,press,,1", "time V,time W\na,press,,1,2"], ids=["identical", "mixed"]
+)
+def test_an_argument_of_the_wrong_type_is_told_what_is_wanted(argument, times):
+    instance = table(f"task,machine,predecessors,{times}\n")
+    for value in WRONG_TYPES:
+        with pytest.raises(BowlineError, match=WANTED[argument]):
+            engine.balance(instance, **{argument: value})
+
+
+@pytest.mark.parametrize("argument", ["beta", "alpha", "solver", "time_limit"])
+def test_none_is_refused_where_it_is_not_the_default(argument):
+    with pytest.raises(BowlineError, match=WANTED[argument]):
+        engine.balance(table("task,time,predecessors\na,1,\n"), stations=1, **{argument: None})
+
+
+@pytest.mark.parametrize("arguments", [{}, {"stations": 2}, {"max_machines": 1}])
+def test_anything_but_an_instance_is_pointed_to_read(arguments):
+    for value in (None, "line.csv", Path("line.csv"), pd.DataFrame({"time": [1]}), *WRONG_TYPES):
+        with pytest.raises(BowlineError, match=r"instance must be what engine\.read returns"):
+            engine.balance(value, **arguments)
+
+
 def test_the_checker_names_every_broken_rule():
     instance = table("task,time V,time W,predecessors,allowed stations\na,1,-,,\nb,1,1,a,2\n")
     assert violations(instance, Layout((1, 0), (0, 1), (0,))) == [
@@ -168,12 +211,13 @@ def test_the_checker_names_every_broken_rule():
 
 
 def test_an_invalid_answer_from_a_solver_is_never_used(monkeypatch):
-    monkeypatch.setattr(solve.Prepared, "layout", lambda self, plan: Layout((1, 0), (0, 0), (0,)))
+    monkeypatch.setattr(PreparedInstance, "layout", lambda self, assignment: Layout((1, 0), (0, 0), (0,)))
     with pytest.raises(RuntimeError, match="invalid line"):
         engine.balance(table("task,time,predecessors\na,1,\nb,1,a\n"), stations=2)
 
 
 def independent_tasks(times):
+    """An instance with no precedences."""
     return table("task,time,predecessors\n" + "".join(f"t{n},{time},\n" for n, time in enumerate(times)))
 
 
@@ -190,17 +234,19 @@ def test_the_station_bound_is_never_below_the_textbook_ones(solver, beta):
             time_distribution="peak in the middle",
         ).instance
         times = np.array(instance.times)
-        found = engine.balance(instance, cycle_time=1000, beta=beta, solver=solver, time_limit=0.001)
+        solved = engine.balance(instance, cycle_time=1000, beta=beta, solver=solver, time_limit=0.001)
         assert (
-            max(times.sum() / 1000, (times > 500).sum()) <= found.stations_lower_bound <= len(found.stations)
+            max(times.sum() / 1000, (times > 500).sum())
+            <= solved.stations_lower_bound
+            <= len(solved.stations)
         )
 
 
 @pytest.mark.parametrize("name", ["instance_n=100_431", "instance_n=100_220"])
 def test_the_station_bound_on_ottos_hard_files(shared, name):
     instance = engine.read(next((shared / "benchmarks" / "otto").rglob(f"{name}.alb")))
-    found = engine.balance(instance, time_limit=0.001)
-    assert np.sum(instance.times) / instance.cycle_time <= found.stations_lower_bound <= len(found.stations)
+    solved = engine.balance(instance, time_limit=0.001)
+    assert np.sum(instance.times) / instance.cycle_time <= solved.stations_lower_bound <= len(solved.stations)
 
 
 @pytest.mark.parametrize("solver", ["glpk", "highs"])
@@ -211,9 +257,9 @@ def test_a_solvers_tolerance_never_passes_for_a_proof(solver):
         rng = random.Random(seed)
         instance = independent_tasks([10**8 + rng.randint(0, 60) for _ in range(9)])
         best = best_balance(instance, 3, 1)[0]
-        found = engine.balance(instance, stations=3, solver=solver)
-        assert best * (1 - 2e-6) <= found.lower_bound <= best <= found.cycle_time
-        assert found.status == "feasible" or found.cycle_time == best
+        solved = engine.balance(instance, stations=3, solver=solver)
+        assert best * (1 - 2e-6) <= solved.lower_bound <= best <= solved.cycle_time
+        assert solved.status == "feasible" or solved.cycle_time == best
         for cycle, needed in ((best, 3), (best - 1, 4)):
             fewest = engine.balance(instance, cycle_time=cycle, solver=solver)
             assert fewest.stations_lower_bound <= needed <= len(fewest.stations)

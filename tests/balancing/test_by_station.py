@@ -12,67 +12,84 @@ import engine
 from engine import BowlineError
 from engine.balancing import clock as clocks
 from engine.balancing.by_station import packing
-from engine.balancing.by_station.bounds import SLACK, measures_for
+from engine.balancing.by_station.bounds import WEIGHT_TOLERANCE, measures_for
 from engine.balancing.by_station.search import StationSearch
 from engine.balancing.check import violations
-from engine.balancing.problem import FOUND, IMPOSSIBLE, UNKNOWN, Prepared, loads_of
+from engine.balancing.prepared import PreparedInstance
+from engine.balancing.problem import FOUND, IMPOSSIBLE, UNKNOWN, Direction, loads_of
 from engine.model import Instance, Task
 
 AMPLE_EFFORT = 12
 
 
 def plain(times, arcs=()):
+    """An instance with identical workers and no rules."""
     return Instance("line", tuple(Task(f"t{n}", (float(time),)) for n, time in enumerate(times)), arcs)
 
 
-def tight_questions(seeds):
-    """Small lines of every kind, with capacities near the loads of one of their assignments."""
+def tight_cases(seeds):
+    """Small lines of every kind, with capacities near the loads of one of their assignments.
+
+    Each comes with the loads of all its assignments that fit those capacities.
+    """
     for seed in range(seeds):
         rng = random.Random(seed)
         stations = rng.randint(2, 4)
         instance = random_instance(
-            rng, 7, stations * (seed % 3 == 0), stations * (seed % 5 == 0), seed % 7 == 0
+            rng,
+            tasks=7,
+            workers=stations if seed % 3 == 0 else 0,
+            stations=stations if seed % 5 == 0 else 0,
+            decimals=seed % 7 == 0,
         )
-        instance = with_rules(rng, instance) if seed % 2 else instance
+        if seed % 2:
+            instance = with_rules(rng, instance)
         try:
-            prepared = Prepared(instance)
+            prepared = PreparedInstance(instance)
         except BowlineError:
             continue
         loads = np.concatenate([loads for _, _, loads in every_line(instance, stations)])
         loads = np.rint(loads / prepared.tick).astype(np.int64)
-        for _ in range(3 if len(loads) else 0):
-            caps = np.maximum(rng.choice(loads) + rng.choices([-2, -1, 0, 1, 3], k=stations), 0)
-            yield prepared, caps, loads[(loads <= caps).all(axis=1)]
+        if len(loads) == 0:
+            continue
+        for _ in range(3):
+            capacities = np.maximum(rng.choice(loads) + rng.choices([-2, -1, 0, 1, 3], k=stations), 0)
+            yield prepared, capacities, loads[(loads <= capacities).all(axis=1)]
 
 
 def test_every_answer_is_true_at_every_effort_and_from_either_end():
     """One search answers them all, so what a narrow one has learnt is in force for the next."""
     outcomes = []
-    for prepared, caps, fitting in tight_questions(400):
-        problems, clock = prepared.problems(len(caps)), clocks.start(np.inf)
-        search = StationSearch(problems, np.ones(len(caps)))
-        for effort, backwards in itertools.product((0, 2, AMPLE_EFFORT), (False, True)):
-            outcome, plan, _ = search.run(caps, effort, backwards, clock)
-            assert outcome == (FOUND if len(fitting) else IMPOSSIBLE) or (
-                outcome == UNKNOWN and effort < AMPLE_EFFORT
-            )
+    for prepared, capacities, fitting in tight_cases(400):
+        problems = prepared.problems(len(capacities))
+        clock = clocks.start(np.inf)
+        search = StationSearch(problems, np.ones(len(capacities)))
+        for effort, direction in itertools.product((0, 2, AMPLE_EFFORT), Direction):
+            outcome, assignment, _ = search.run(capacities, effort, direction, clock)
+            truth = FOUND if len(fitting) else IMPOSSIBLE
+            assert outcome == truth or (outcome == UNKNOWN and effort < AMPLE_EFFORT)
             if outcome == FOUND:
-                assert not violations(prepared.instance, prepared.layout(plan))
-                assert (loads_of(problems[0], plan) <= caps).all()
+                assert not violations(prepared.instance, prepared.layout(assignment))
+                assert (loads_of(problems[0], assignment) <= capacities).all()
             outcomes.append(outcome)
     assert min(outcomes.count(FOUND), outcomes.count(IMPOSSIBLE)) > 1000
 
 
 def test_smoothing_finds_the_least_sum_of_squares_within_any_capacities():
     checked = 0
-    for prepared, caps, fitting in tight_questions(200):
+    for prepared, capacities, fitting in tight_cases(200):
         if len(fitting) and not prepared.mixed:
-            alphas, problems = np.linspace(1, 0.6, len(caps)), prepared.problems(len(caps))
+            alphas = np.linspace(1, 0.6, len(capacities))
+            problems = prepared.problems(len(capacities))
             least = (fitting**2 / alphas).sum(axis=1).min()
-            search, clock = StationSearch(problems, alphas), clocks.start(np.inf)
-            plan = search.run(caps, AMPLE_EFFORT, bool(checked % 2), clock, 1.2 * least).plan
-            assert (loads_of(problems[0], plan) ** 2 / alphas).sum() == pytest.approx(least)
-            assert search.run(caps, AMPLE_EFFORT, False, clock, 0.9999 * least).outcome == IMPOSSIBLE
+            search = StationSearch(problems, alphas)
+            clock = clocks.start(np.inf)
+            assignment = search.run(
+                capacities, AMPLE_EFFORT, Direction(checked % 2), clock, 1.2 * least
+            ).assignment
+            assert (loads_of(problems[0], assignment) ** 2 / alphas).sum() == pytest.approx(least)
+            too_smooth = search.run(capacities, AMPLE_EFFORT, Direction.FORWARDS, clock, 0.9999 * least)
+            assert too_smooth.outcome == IMPOSSIBLE
             checked += 1
     assert checked > 100
 
@@ -81,12 +98,12 @@ def test_no_load_weighs_more_than_its_station_holds():
     subsets = np.array(list(itertools.product((0, 1), repeat=9)))
     for seed in range(200):
         rng = random.Random(seed)
-        caps = np.array([40, *(rng.randint(0, 40) for _ in range(3))])
+        capacities = np.array([40, *(rng.randint(0, 40) for _ in range(3))])
         times = np.array([rng.randint(0, 40) for _ in range(9)])
-        measures = zip(*measures_for(times, caps, 40), strict=True)
-        for weight, holds in (*measures, packing.priced(times, caps, clocks.start(np.inf))):
-            heaviest = [(subsets @ weight)[subsets @ times <= cap].max() for cap in caps]
-            assert (heaviest <= holds + SLACK).all(), seed
+        measures = zip(*measures_for(times, capacities, 40), strict=True)
+        for weight, holds in (*measures, packing.priced_measure(times, capacities, clocks.start(np.inf))):
+            heaviest = [(subsets @ weight)[subsets @ times <= capacity].max() for capacity in capacities]
+            assert (heaviest <= holds + WEIGHT_TOLERANCE).all(), seed
 
 
 def test_the_prices_reach_the_linear_relaxation_of_bin_packing():
@@ -97,12 +114,12 @@ def test_the_prices_reach_the_linear_relaxation_of_bin_packing():
         times = np.array(random.Random(seed).choices(range(5, 35), k=9))
         loads = subsets[subsets @ times <= 40]
         relaxed = linprog(np.ones(len(loads)), A_ub=-loads.T, b_ub=-np.ones(9)).fun
-        weight, holds = packing.priced(times, np.full(5, 40), clocks.start(np.inf))
+        weight, holds = packing.priced_measure(times, np.full(5, 40), clocks.start(np.inf))
         assert weight.sum() / holds[0] == pytest.approx(relaxed)
 
 
-def fits(times, arcs, caps):
-    """By a recursion that adds one task at a time, and knows no bound and no dominance."""
+def fits(times, arcs, capacities):
+    """Whether a line exists, by a recursion that adds one task at a time, with no bound or dominance."""
     after = [sum(1 << b for a, b in arcs if a == task) for task in range(len(times))]
 
     @functools.cache
@@ -113,12 +130,13 @@ def fits(times, arcs, caps):
             rest = done & ~(1 << task)
             if rest != done and not rest & after[task]:
                 s, load = earliest_end(rest)
-                while s < len(caps) and load + time > caps[s]:
-                    s, load = s + 1, 0
+                while s < len(capacities) and load + time > capacities[s]:
+                    s += 1
+                    load = 0
                 ends.append((s, load + time))
         return min(ends)
 
-    return earliest_end((1 << len(times)) - 1)[0] < len(caps)
+    return earliest_end((1 << len(times)) - 1)[0] < len(capacities)
 
 
 @pytest.mark.parametrize("longest", [18, 300, 50_000])
@@ -130,13 +148,12 @@ def test_longer_lines_agree_with_a_plain_recursion(longest):
         times = [1, *(rng.randint(longest // 6, longest) for _ in range(13))]
         arcs = tuple(pair for pair in itertools.combinations(range(14), 2) if rng.random() < 0.2)
         shares = np.array([rng.choice([1, 1, 0.9, 0.7]) for _ in range(rng.randint(4, 7))])
-        caps = np.rint(shares / shares.sum() * sum(times) * rng.uniform(1, 1.08)).astype(np.int64)
-        search, clock = (
-            StationSearch(Prepared(plain(times, arcs)).problems(len(caps)), shares),
-            clocks.start(np.inf),
-        )
-        answers = {search.probe(caps, effort, clock).outcome for effort in (0, 3, AMPLE_EFFORT)} - {UNKNOWN}
-        assert answers == {FOUND if fits(times, arcs, caps.tolist()) else IMPOSSIBLE}, seed
+        capacities = np.rint(shares / shares.sum() * sum(times) * rng.uniform(1, 1.08)).astype(np.int64)
+        search = StationSearch(PreparedInstance(plain(times, arcs)).problems(len(capacities)), shares)
+        clock = clocks.start(np.inf)
+        answers = {search.probe(capacities, effort, clock).outcome for effort in (0, 3, AMPLE_EFFORT)}
+        answers.discard(UNKNOWN)
+        assert answers == {FOUND if fits(times, arcs, capacities.tolist()) else IMPOSSIBLE}, seed
         outcomes += answers
     assert min(outcomes.count(FOUND), outcomes.count(IMPOSSIBLE)) >= 10
 
@@ -145,7 +162,7 @@ def test_longer_lines_agree_with_a_plain_recursion(longest):
     ("name", "cycle_time", "stations"), [("ARC111", 7520, 21), ("SCHOLL", 1699, 42), ("WEE-MAG", 47, 33)]
 )
 def test_scholls_hardest_station_counts_are_proved(shared, name, cycle_time, stations):
-    found = engine.balance(
+    solved = engine.balance(
         engine.read(shared / "benchmarks" / "scholl" / f"{name}.IN2"), cycle_time=cycle_time
     )
-    assert (len(found.stations), found.status) == (stations, "optimal")
+    assert (len(solved.stations), solved.status) == (stations, "optimal")

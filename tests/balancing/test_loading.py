@@ -13,8 +13,8 @@ from engine.instances.generator import generate
 
 def compiled():
     modules = [module for name, module in sys.modules.items() if name.startswith("engine.balancing")]
-    kernels = {each for module in modules for each in vars(module).values() if is_jitted(each)}
-    return sorted(f"{each.__module__}.{each.__name__}" for each in kernels for _ in each.signatures)
+    kernels = {value for module in modules for value in vars(module).values() if is_jitted(value)}
+    return sorted(f"{kernel.__module__}.{kernel.__name__}" for kernel in kernels for _ in kernel.signatures)
 
 loading.load_kernels(False)
 loaded = compiled()

@@ -36,12 +36,17 @@ def test_a_model_that_was_not_read_proves_nothing(solver, written, monkeypatch):
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_the_solver_is_given_no_path_with_letters_outside_ascii(solver, tmp_path, monkeypatch):
     """On Windows it could not open one."""
-    (folder := tmp_path / "José 組立").mkdir()
+    folder = tmp_path / "José 組立"
+    folder.mkdir()
     monkeypatch.setattr(tempfile, "tempdir", str(folder))
-    commands, start = [], subprocess.Popen
-    monkeypatch.setattr(
-        subprocess, "Popen", lambda command, **more: commands.append(command) or start(command, **more)
-    )
+    commands = []
+    start = subprocess.Popen
+
+    def record_and_start(command, **more):
+        commands.append(command)
+        return start(command, **more)
+
+    monkeypatch.setattr(subprocess, "Popen", record_and_start)
     assert engine.balance(table(LINE), stations=2, solver=solver).cycle_time == 5
     assert commands and not any("José" in word for command in commands for word in command)
     assert list(folder.iterdir()) == []
@@ -50,7 +55,9 @@ def test_the_solver_is_given_no_path_with_letters_outside_ascii(solver, tmp_path
 def test_cancel_ends_a_solve_even_where_nothing_interrupts_a_wait(monkeypatch):
     """As on Windows, where `Popen.wait` blocks until its timeout."""
     hard = table(hard_table())
-    wait, solving, timeouts = subprocess.Popen.wait, [], []
+    wait = subprocess.Popen.wait
+    solving = []
+    timeouts = []
 
     def deaf_wait(process, timeout=None):
         timeouts.append(timeout)

@@ -18,10 +18,15 @@ HEAD = "task,time,predecessors,same station as,different station from,machine,al
 
 
 def draw(seed, mixed, most_tasks=8):
+    """A small random instance with rules, a number of stations and a beta."""
     rng = random.Random(seed)
     stations = rng.randint(2, 4 if mixed else 5)
     plain = random_instance(
-        rng, rng.randint(2, most_tasks), stations * mixed, stations * (seed % 4 == 0), seed % 3 == 0
+        rng,
+        tasks=rng.randint(2, most_tasks),
+        workers=stations if mixed else 0,
+        stations=stations if seed % 4 == 0 else 0,
+        decimals=seed % 3 == 0,
     )
     return with_rules(rng, plain), stations, rng.choice([1.0, 1.0, 0.9, 0.5])
 
@@ -29,20 +34,20 @@ def draw(seed, mixed, most_tasks=8):
 @pytest.mark.parametrize("mixed", [False, True])
 @pytest.mark.parametrize(("solver", "seeds"), [("auto", 500), ("glpk", 14), ("highs", 8)])
 def test_the_shortest_cycle_equals_brute_force(solver, seeds, mixed):
-    solved = 0
+    checked = 0
     for seed in range(seeds):
         instance, stations, beta = draw(seed, mixed, 7)
         if (expected := best_balance(instance, stations, beta)) is None:
             with pytest.raises(BowlineError, match=r"(cannot all hold|no line of).* 't[0-9]'"):
                 engine.balance(instance, stations=stations, beta=beta, solver=solver)
             continue
-        found = engine.balance(instance, stations=stations, beta=beta, solver=solver)
-        assert (found.status, found.cycle_time) == ("optimal", pytest.approx(expected[0], rel=1e-6)), seed
-        solved += 1
+        solved = engine.balance(instance, stations=stations, beta=beta, solver=solver)
+        assert (solved.status, solved.cycle_time) == ("optimal", pytest.approx(expected[0], rel=1e-6)), seed
+        checked += 1
         if solver == "auto" and not mixed:
-            loads = np.array([station.load for station in found.stations])
+            loads = np.array([station.load for station in solved.stations])
             assert (loads**2 / alphas(stations, beta)).sum() == pytest.approx(expected[1], rel=1e-8), seed
-    assert solved > seeds / 4
+    assert checked > seeds / 4
 
 
 @pytest.mark.parametrize(("solver", "seeds"), [("auto", 200), ("glpk", 6), ("highs", 4)])
@@ -74,15 +79,14 @@ def test_counting_stations_alone_equals_brute_force():
 def test_stations_with_several_workplaces_equal_brute_force():
     for seed in range(200):
         instance, stations, _ = draw(seed, False, 7)
-        instance = instance if seed % 2 else replace(instance, rules=Rules())
-        operators = tuple(random.Random(seed).choices([1, 1, 2, 3], k=stations))
+        if seed % 2 == 0:
+            instance = replace(instance, rules=Rules())
+        workplaces = tuple(random.Random(seed).choices([1, 1, 2, 3], k=stations))
         ((_, _, loads),) = every_line(instance, stations)
         if len(loads):
-            found = balance_within(instance, stations, operators=operators)
-            assert (found.status, found.cycle_time) == (
-                "optimal",
-                pytest.approx((loads / operators).max(axis=1).min()),
-            )
+            solved = balance_within(instance, stations, workplaces=workplaces)
+            assert solved.status == "optimal"
+            assert solved.cycle_time == pytest.approx((loads / workplaces).max(axis=1).min())
 
 
 def test_the_checker_accepts_exactly_the_valid_lines():
@@ -131,27 +135,24 @@ def test_rules_on_a_line_beyond_brute_force_agree_with_highs():
         rng = random.Random(seed)
         instance = with_rules(rng, random_instance(rng, 14))
         instance = replace(instance, rules=Rules(apart=instance.rules.apart, max_machines=2))
-        found = [
-            engine.balance(instance, stations=6, solver=solver).cycle_time for solver in ("auto", "highs")
-        ]
-        assert found[0] == pytest.approx(found[1])
+        by_search = engine.balance(instance, stations=6, solver="auto")
+        by_highs = engine.balance(instance, stations=6, solver="highs")
+        assert by_search.cycle_time == pytest.approx(by_highs.cycle_time)
 
 
 def test_the_table_gives_rules_machines_stoppages_and_workplaces():
-    found = table(
+    instance = table(
         "task,time (min),predecessors,same station as,different station from,machine,mtbf "
         "(h),mttr,availability,station,operators\n"
         "a,1,,b,,Press,2,30 s,,1,2\nb,1,a,,c,press,,5,80%,1,\nc,1,,,,-,1,,0.75,2,\nd,1,,,,saw,,3,100%,2,\n"
     )
-    assert (found.rules.together, found.rules.apart, column(found, "machine")) == (
-        ((0, 1),),
-        ((1, 2),),
-        ("Press", "Press", "", "saw"),
-    )
-    assert (tuple(each and astuple(each) for each in column(found, "stoppage")), found.today.workplaces) == (
-        ((120, 0.5), pytest.approx((20, 5)), (60, 20), None),
-        (2, 1),
-    )
+    assert instance.rules.together == ((0, 1),)
+    assert instance.rules.apart == ((1, 2),)
+    assert column(instance, "machine") == ("Press", "Press", "", "saw")
+    *stoppages, last = column(instance, "stoppage")
+    assert list(map(astuple, stoppages)) == [(120, 0.5), pytest.approx((20, 5)), (60, 20)]
+    assert last is None
+    assert instance.today.workplaces == (2, 1)
 
 
 @pytest.mark.parametrize(

@@ -1,43 +1,52 @@
-"""What is known of one set of capacities, from all the searches of it so far."""
+"""What is known about one set of capacities, from all the searches of it so far."""
 
 import numpy as np
 
 from engine.balancing.by_station import packing
 from engine.balancing.by_station.bounds import PRICED, Bounds, Measures, bounds_for, measures_for
 from engine.balancing.clock import uncounted
-from engine.balancing.problem import NEVER, Problem
+from engine.balancing.problem import NEVER, Direction, Problem
 
 
 class Knowledge:
-    """A search that has dropped nothing up to some station knows the most time that the stations so far can
-    hold. The search from the other end then knows how much it must have done before it gets to them.
+    """The measures for one set of capacities, and what searches from each end have proved about it.
 
-    Pairs are for the two directions: forwards, then backwards.
+    A search that is exhaustive up to some station knows the most time that the stations so far can hold.
+    The search from the other end then knows how much it must have done before it gets to them.
     """
 
-    def __init__(self, problems: tuple[Problem, Problem], caps: np.ndarray) -> None:
+    def __init__(self, problems: tuple[Problem, Problem], capacities: np.ndarray) -> None:
+        forwards = problems[Direction.FORWARDS]
         self._problems = problems
-        self.caps, self.largest = (caps, caps[::-1].copy()), max(1, *caps.tolist())
-        self.measures = measures_for(problems[0].fastest, caps, self.largest)
-        self.most_done = np.empty((2, len(caps) + 1), np.int64)  # [direction, stations filled]
+        self.capacities = (capacities, capacities[::-1].copy())  # [direction]
+        self.largest_capacity = max(1, *capacities.tolist())
+        self._measures = measures_for(forwards.fastest, capacities, self.largest_capacity)
+        self.most_time_done = np.empty((2, len(capacities) + 1), np.int64)  # [direction, stations filled]
         self.forget_searches()
-        self._priced = len(problems[0].times) > 1
+        self._wants_prices = len(forwards.times) == 1  # Mixed workers get none.
 
     def forget_searches(self) -> None:
-        self.most_done[:] = NEVER
+        """Forget what searches have proved, and keep the measures."""
+        self.most_time_done[:] = NEVER
 
-    def bounds(self, backwards: bool) -> Bounds | None:
-        """None if they show that no line fits."""
-        measures = self.measures
-        if backwards:
-            measures = Measures(measures.weight[:, ::-1].copy(), measures.holds[:, ::-1].copy())
-        most_time = self.most_done[1 - backwards, ::-1]
-        return bounds_for(self._problems[backwards], self.caps[backwards], measures, most_time)
+    def bounds(self, direction: Direction) -> Bounds | None:
+        """The bounds for a search in one direction, or None if they show that no line fits."""
+        measures = self._measures
+        if direction is Direction.BACKWARDS:
+            measures = Measures(weight=measures.weight[:, ::-1].copy(), holds=measures.holds[:, ::-1].copy())
+        most_time = self.most_time_done[direction.opposite, ::-1]
+        return bounds_for(self._problems[direction], self.capacities[direction], measures, most_time)
 
-    def price(self, most_work: int, clock: np.ndarray) -> None:
-        """Add the strongest measure, if that takes no more than so much work."""
-        times, caps = self._problems[0].fastest, self.caps[0]
-        if not self._priced and packing.work_to_price(times, caps) <= most_work and self.bounds(False):
-            uncounted(clock, packing.load_knapsack)
-            self.measures.weight[PRICED], self.measures.holds[PRICED] = packing.priced(times, caps, clock)
-            self._priced = True
+    def add_prices(self, most_work: int, clock: np.ndarray) -> None:
+        """Add the strongest measure, which is that of `packing`, if it takes no more than `most_work`."""
+        times = self._problems[Direction.FORWARDS].fastest
+        capacities = self.capacities[Direction.FORWARDS]
+        if not self._wants_prices or packing.work_to_price(times, capacities) > most_work:
+            return
+        if self.bounds(Direction.FORWARDS) is None:
+            return
+        uncounted(clock, packing.load_knapsack)
+        weight, holds = packing.priced_measure(times, capacities, clock)
+        self._measures.weight[PRICED] = weight
+        self._measures.holds[PRICED] = holds
+        self._wants_prices = False

@@ -5,220 +5,247 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.balancing.bits import row_flip
-from engine.balancing.by_station.bounds import MEASURES, SLACK, Bounds
+from engine.balancing.by_station.bounds import Bounds
 from engine.balancing.by_station.candidates import Candidates, is_ready, list_candidates, new_candidates
 from engine.balancing.by_station.layer import WORKERS_WORD, Layer, copy_row, offer, words_for
-from engine.balancing.by_station.opening import LEFT, TAKEN, Opening, Start, clashes, new_opening, take_due
+from engine.balancing.by_station.opening import (
+    LEFT,
+    TAKEN,
+    DueLoad,
+    OpenStation,
+    breaks_rule,
+    new_open_station,
+    take_due,
+)
+from engine.balancing.by_station.pruning import PATH_STEP, can_improve, is_free_of_rules, leaves_too_much
 from engine.balancing.by_station.reach import Reach, has_sum, new_reach, tabulate_gains, tabulate_sums
 from engine.balancing.problem import Problem
-from engine.balancing.rules import Rules
 from engine.compiled import part, pasted
 
 COMPLETE = -1e300
-"""The score of a partial line that has no task left."""
+"""The score of a partial line that has no task left. It also becomes the layer's cutoff, to end a search."""
 
 _WORDS_PER_WORK = 16
 """So many words of a table are filled in the time of one step of the search."""
 
-_STEP = np.dtype(
-    [
-        ("position", np.int64),  # of the candidate taken; the other fields are as they were before it
-        ("most_idle", np.int64),
-        ("machines", np.int64),
-        ("value", np.float64),
-    ]
-)
 
+class LoadTarget(NamedTuple):
+    """Which loads are wanted at the next station of one partial line.
 
-class Goal(NamedTuple):
+    When smoothing, a load scores `even_score + steepness * (load - even_load)**2`. Otherwise those three
+    fields are 0, and a load scores the value of the tasks that it leaves.
+    """
+
     station: int
-    parent: int
+    parent: int  # the partial line's place in its layer
     most_steps: int
-    least: int  # the load lies from here
-    most: int  # to here
-    # When smoothing, a load scores `score + steepness * (load - even)**2`. Otherwise these are 0.
-    score: float
-    even: float
+    least_load: int
+    most_load: int
+    even_score: float
+    even_load: float
     steepness: float
 
 
 class Workspace(NamedTuple):
-    opening: Opening
+    """The arrays in which a station is filled. The kernels cannot allocate, so these are made beforehand."""
+
+    opened: OpenStation
     candidates: Candidates
     reach: Reach
     path: np.ndarray  # [depth]: the steps that led to the present load
-    begun: np.ndarray  # [word]: the partial line, with the next worker and the tasks that cannot wait
+    base_row: np.ndarray  # [word]: the partial line, with the next worker and the tasks that cannot wait
+
+
+class _Load(NamedTuple):
+    """One way to fill the open station."""
+
+    path: np.ndarray  # a step for each candidate taken
+    machines: int
+    idle: int  # how far it is below the target's `most_load`
+    value_left: float  # of the tasks that it leaves for later stations
 
 
 def new_workspace(problem: Problem) -> Workspace:
+    """Allocate a workspace, which serves the problem's mirror image too."""
     tasks = len(problem.fastest)
-    path, begun = np.empty(tasks, _STEP), np.empty(words_for(tasks), np.int64)
-    return Workspace(new_opening(tasks), new_candidates(tasks), new_reach(tasks), path, begun)
+    return Workspace(
+        opened=new_open_station(tasks),
+        candidates=new_candidates(tasks),
+        reach=new_reach(tasks),
+        path=np.empty(tasks, PATH_STEP),
+        base_row=np.empty(words_for(tasks), np.int64),
+    )
 
 
 @part
-def _can_improve(
-    problem: Problem, status: np.ndarray, listed: np.ndarray, path: np.ndarray, machines: int, idle: int
-) -> bool:
-    """Whether a ready task could be added to the load, or replace a task of it that it dominates.
-
-    Either change only takes work off later stations, so if any line exists, one exists without this load.
-    """
-    k = 0
-    while k < len(listed):
-        other = listed[k]
-        if status[other.task] == TAKEN:
-            k += 1
-            continue
-        if is_ready(problem.first_before, problem.before, status, other.task):
-            if other.time <= idle and not clashes(problem.rules, status, machines, other.task):
-                return True
-            for depth in range(len(path)):
-                own = listed[path[depth].position]
-                if (other.time - own.time <= idle) & problem.dominates[other.task, own.task]:
-                    return True
-        k = other.past
-    return False
-
-
-@part
-def _leaves_too_much(
-    bounds: Bounds, s: int, opening: Opening, need: int, listed: np.ndarray, path: np.ndarray
-) -> bool:
-    """Whether the tasks left beside this load exceed the later stations, in time or by some measure."""
-    for depth in range(len(path)):
-        need -= opening.tasks[listed[path[depth].position].task].need
-    too_much = need > bounds.time_room[s + 1]
-    for measure in range(MEASURES):
-        weight = opening.weight[measure]
-        for depth in range(len(path)):
-            weight -= bounds.weight[measure, listed[path[depth].position].task]
-        too_much |= weight > bounds.room[measure, s + 1] + SLACK
-    return too_much
-
-
-@part
-def _is_unruled(rules: Rules, task: int, machines: int) -> bool:
-    """Whether no rule can keep a task out of any load that needs these machines."""
-    return rules.first_apart[task] == rules.first_apart[task + 1] and not rules.machines[task] & ~machines
-
-
-@part
-def _submit(
+def _offer_load(
     problem: Problem,
     bounds: Bounds,
-    goal: Goal,
-    start: Start,
-    space: Workspace,
+    target: LoadTarget,
+    due: DueLoad,
+    workspace: Workspace,
     listed: np.ndarray,
-    path: np.ndarray,
-    machines: int,
-    idle: int,
-    value: float,
+    load: _Load,
     layer: Layer,
 ) -> None:
-    """Offer the layer the load on the path, unless it is beaten or leads nowhere."""
-    smoothing, off = goal.steepness > 0, goal.most - idle - goal.even
-    score = value if len(path) < start.waiting else COMPLETE
+    """Offer the layer the partial line that ends with a load, unless it scores too badly or is pruned.
+
+    When smoothing, a load with room for another task may be the best one, so such loads are kept.
+    """
+    opened = workspace.opened
+    path = load.path
+    smoothing = target.steepness > 0
     if smoothing:
-        score = goal.score + goal.steepness * off * off
-    if (
-        score < layer.state[0].cutoff
-        and not _leaves_too_much(bounds, goal.station, space.opening, start.need, listed, path)
-        and (smoothing or not _can_improve(problem, space.opening.status, listed, path, machines, idle))
-    ):
-        copy_row(space.begun, layer.new)
-        for depth in range(len(path)):
-            row_flip(layer.new, listed[path[depth].position].task)
-        offer(layer, score, goal.parent)
-        if score == COMPLETE:
-            layer.state[0].cutoff = COMPLETE
+        deviation = target.most_load - load.idle - target.even_load
+        score = target.even_score + target.steepness * deviation * deviation
+    elif len(path) < due.waiting_count:
+        score = load.value_left
+    else:
+        score = COMPLETE
+
+    if not score < layer.state[0].cutoff:
+        return
+    if leaves_too_much(bounds, target.station, opened, due.waiting_time, listed, path):
+        return
+    if not smoothing and can_improve(problem, opened.status, listed, path, load.machines, load.idle):
+        return
+
+    copy_row(workspace.base_row, layer.new)
+    for depth in range(len(path)):
+        row_flip(layer.new, listed[path[depth].position].task)
+    offer(layer, score, target.parent)
+    if score == COMPLETE:
+        layer.state[0].cutoff = COMPLETE
 
 
 @pasted
-def _combine(
-    problem: Problem, bounds: Bounds, goal: Goal, start: Start, space: Workspace, count: int, layer: Layer
+def _try_combinations(
+    problem: Problem,
+    bounds: Bounds,
+    target: LoadTarget,
+    due: DueLoad,
+    workspace: Workspace,
+    count: int,
+    layer: Layer,
 ) -> tuple[int, int]:
-    """Take each candidate in turn, and then pass it over, which meets each precedence-closed set once.
+    """Search the combinations of the candidates depth first, and offer the layer each load worth keeping.
+
+    Each candidate is first taken and then left out. The list is in precedence order, so this meets exactly
+    once each set of candidates that includes its own predecessors.
 
     A branch ends when the candidates to come cannot bring the idle time down to `most_idle`, or cannot gain
-    enough value to enter the layer. Unless smoothing, to pass over a task that no rule can keep out lowers
+    enough value to enter the layer. Unless smoothing, leaving out a task that no rule can exclude lowers
     `most_idle` to less than its time, since otherwise the load could be improved by adding it.
+
+    Returns the steps taken, and the work of making the table of sums.
     """
-    listed, path, status, rules = space.candidates.listed, space.path, space.opening.status, problem.rules
-    idle, most_idle = goal.most - start.load, goal.most - goal.least
-    machines, value, state, mixed = start.machines, start.value, layer.state[0], len(problem.times) > 1
-    words = 0 if mixed else tabulate_sums(listed, count, idle, space.reach.sums)
-    coarseness = tabulate_gains(listed, count, idle, space.reach.gains) if mixed else 0
-    k = depth = steps = 0
-    while steps <= goal.most_steps:
-        while k < count and (
-            listed[k].time > idle
-            or not is_ready(problem.first_before, problem.before, status, listed[k].task)
-            or (rules.exist and clashes(rules, status, machines, listed[k].task))
+    listed = workspace.candidates.listed
+    path = workspace.path
+    status = workspace.opened.status
+    reach = workspace.reach
+    rules = problem.rules
+    state = layer.state[0]
+    mixed = len(problem.times) > 1
+
+    idle = target.most_load - due.load
+    most_idle = target.most_load - target.least_load
+    machines = due.machines
+    value_left = due.waiting_value
+    if mixed:
+        sum_words = 0
+        dropped_bits = tabulate_gains(listed, count, idle, reach.gains)
+    else:
+        sum_words = tabulate_sums(listed, count, idle, reach.sums)
+        dropped_bits = 0
+
+    position = 0
+    depth = 0
+    steps = 0
+    while steps <= target.most_steps:
+        # Skip the candidates that cannot join the load.
+        while position < count and (
+            listed[position].time > idle
+            or not is_ready(problem.first_predecessor, problem.predecessors, status, listed[position].task)
+            or (rules.exist and breaks_rule(rules, status, machines, listed[position].task))
         ):
-            k = listed[k].past
-        promising = most_idle >= 0 and idle - most_idle <= listed[k].time_on
-        if promising and words:
-            promising = has_sum(space.reach.sums[k * words :], max(idle - most_idle, 0), idle)
+            position = listed[position].skip_to
+
+        promising = most_idle >= 0 and idle - most_idle <= listed[position].time_from_here
+        if promising and sum_words > 0:
+            promising = has_sum(reach.sums[position * sum_words :], max(idle - most_idle, 0), idle)
         elif promising and mixed:
-            promising = value - space.reach.gains[k, idle >> coarseness] < state.cutoff
-        if promising and k < count:
-            step, taken = path[depth], listed[k]
-            step.position, step.most_idle, step.machines, step.value = k, most_idle, machines, value
-            idle, value = idle - taken.time, value - taken.value
+            promising = value_left - reach.gains[position, idle >> dropped_bits] < state.cutoff
+
+        if promising and position < count:  # Take the candidate.
+            step = path[depth]
+            step.position = position
+            step.most_idle = most_idle
+            step.machines = machines
+            step.value_left = value_left
+            taken = listed[position]
+            idle -= taken.time
+            value_left -= taken.value
             machines |= rules.machines[taken.task]
-            status[taken.task], k, depth, steps = TAKEN, k + 1, depth + 1, steps + 1
+            status[taken.task] = TAKEN
+            position += 1
+            depth += 1
+            steps += 1
             continue
-        if promising:
-            _submit(
-                problem,
-                bounds,
-                goal,
-                start,
-                space,
-                listed[:count],
-                path[:depth],
-                machines,
-                idle,
-                value,
-                layer,
-            )
-        if not depth or state.cutoff == COMPLETE:
+
+        if promising:  # No candidate is left, so this is a whole load.
+            load = _Load(path[:depth], machines, idle, value_left)
+            _offer_load(problem, bounds, target, due, workspace, listed[:count], load, layer)
+        if depth == 0 or state.cutoff == COMPLETE:
             break
+
+        # Go back to the last candidate taken, and leave it out.
         depth -= 1
-        step, passed = path[depth], listed[path[depth].position]
-        idle, most_idle, machines, value = idle + passed.time, step.most_idle, step.machines, step.value
-        status[passed.task], k = LEFT, passed.past
-        if not goal.steepness and _is_unruled(rules, passed.task, machines):
-            most_idle = min(most_idle, passed.time - 1)
-    return steps, count * words // _WORDS_PER_WORK
+        step = path[depth]
+        left_out = listed[step.position]
+        idle += left_out.time
+        most_idle = step.most_idle
+        machines = step.machines
+        value_left = step.value_left
+        status[left_out.task] = LEFT
+        position = left_out.skip_to
+        if target.steepness == 0 and is_free_of_rules(rules, left_out.task, machines):
+            most_idle = min(most_idle, left_out.time - 1)
+    return steps, count * sum_words // _WORDS_PER_WORK
 
 
 @part
-def fill(
+def fill_station(
     problem: Problem,
     bounds: Bounds,
-    goal: Goal,
+    target: LoadTarget,
     done: np.ndarray,
-    left: int,
+    count_left: int,
     worker: int,
-    space: Workspace,
+    workspace: Workspace,
     layer: Layer,
 ) -> tuple[int, int]:
-    """Offer the layer the line `done`, continued by this worker with every load worth trying.
+    """Offer the layer the partial line `done`, continued by this worker with every load worth trying.
 
-    Returns the steps, which exceed `goal.most_steps` if some loads were not tried, and the other work done.
+    Every load holds the tasks that cannot wait, and some combination of the candidates.
+
+    Returns the steps, which exceed `target.most_steps` if some loads were not tried, and the work of
+    setting the station up.
     """
-    opening = space.opening
-    start = take_due(problem, bounds, goal.station, worker, opening, left)
-    if max(start.load, goal.least) > goal.most:
-        return 0, left
-    copy_row(done, space.begun)
-    space.begun[WORKERS_WORD] |= (len(problem.times) > 1) << worker
-    for k in range(left):
-        if opening.status[opening.left[k]] == TAKEN:
-            row_flip(space.begun, opening.left[k])
-    count = list_candidates(problem, opening, left, goal.most - start.load, space.candidates)
-    steps, tables = _combine(problem, bounds, goal, start, space, count, layer)
-    return steps, left + count + tables
+    opened = workspace.opened
+    due = take_due(problem, bounds, target.station, worker, opened, count_left)
+    if max(due.load, target.least_load) > target.most_load:
+        return 0, count_left
+
+    base_row = workspace.base_row
+    copy_row(done, base_row)
+    if len(problem.times) > 1:
+        base_row[WORKERS_WORD] |= 1 << worker
+    for k in range(count_left):
+        task = opened.tasks_left[k]
+        if opened.status[task] == TAKEN:
+            row_flip(base_row, task)
+
+    idle = target.most_load - due.load
+    count = list_candidates(problem, opened, count_left, idle, workspace.candidates)
+    steps, table_work = _try_combinations(problem, bounds, target, due, workspace, count, layer)
+    return steps, count_left + count + table_work

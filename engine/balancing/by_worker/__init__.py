@@ -1,4 +1,4 @@
-"""The search that gives tasks to workers, and places the workers last.
+"""The search that gives tasks to mixed workers, and gives the workers their stations last.
 
 `branching` makes the choices, `domains` draws their consequences, and `prices` bounds what is left.
 """

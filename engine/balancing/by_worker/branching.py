@@ -5,132 +5,199 @@ few long tasks that decide the cycle time are settled first. The idea is Borba a
 stations' unequal capacities are handled in `domains`.
 """
 
+import functools
+
 import numpy as np
 
-from engine.balancing.bits import beyond_first_gap, has, lowest, without_lowest
-from engine.balancing.by_worker.domains import WORKER, Masks, give, propagate
-from engine.balancing.by_worker.prices import OFFER, least_cost, priced_out
+from engine.balancing.bits import beyond_first_gap, lowest, without_lowest
+from engine.balancing.by_worker.domains import WORKER, BitProblem, give, largest_station, propagate
+from engine.balancing.by_worker.prices import OFFER, is_priced_out, least_cost
 from engine.balancing.clock import spend, watched
-from engine.balancing.problem import FOUND, IMPOSSIBLE, SMOOTHER, UNKNOWN, Answer, Plan, Problem, blank_plan
+from engine.balancing.problem import (
+    FOUND,
+    IMPOSSIBLE,
+    SMOOTHER,
+    UNKNOWN,
+    Assignment,
+    ProbeResult,
+    Problem,
+    blank_assignment,
+)
 from engine.compiled import inner, part
 
 MOST_TASKS = 62
-"""A set of tasks is one signed integer."""
+"""The limit of this search, in which a set of tasks is one signed integer."""
 _WORK_PER_NODE = 150
 _FIRST_PRICE = 1.5
 """In cycle times. When smoothing, a worker at this price offers three quarters of their capacity."""
 
 
 @part
-def _dearest(offers: np.ndarray) -> int:
-    """The open task whose two best offers cost the most, or -1."""
-    dearest, most = -1, -1.0
+def _hardest_task(offers: np.ndarray) -> int:
+    """The open task whose two cheapest offers cost the most together, or -1 if no task is open."""
+    hardest = -1
+    highest_cost = -1.0
     for task in range(len(offers)):
         cost = offers[task].cheapest + offers[task].second
-        if offers[task].cheapest < np.inf and cost > most:
-            dearest, most = task, cost
-    return dearest
+        if offers[task].cheapest < np.inf and cost > highest_cost:
+            hardest = task
+            highest_cost = cost
+    return hardest
 
 
 @part
-def _split(masks: Masks, offers: np.ndarray, node: np.ndarray, child: np.ndarray) -> int:
-    """Make a choice in `child` and rule it out in `node`. Returns how many of the two live, or 0 at a leaf.
+def _branch(problem: BitProblem, offers: np.ndarray, node: np.ndarray, child: np.ndarray) -> int:
+    """Make one choice in `child`, and rule it out in `node`. Every line of the old node is in one of them.
 
-    A worker too loaded for the middle first takes a side, since propagation sees little across a gap.
-    Otherwise the dearest open task goes to its cheapest worker. With none left, the busiest worker who
-    has no station yet gets the largest one open.
+    The choice is the first of these that is possible:
+
+    1. A worker whose possible stations have a gap takes those before the gap. That happens when their load
+       is too large for the middle of a bowl, and propagation can conclude little across a gap.
+    2. The hardest open task goes to its cheapest worker.
+    3. The busiest worker who still has a choice of stations gets the largest of them.
+
+    Returns how many nodes there are now to search: 2; or 1 if `child` is a contradiction; or 0 if nothing
+    was left to choose, so that `node` is a whole line.
     """
     busiest = -1
     for w in range(len(node)):
         child[w] = node[w]
-        if without_lowest(node[w].places) and (busiest < 0 or node[w].load > node[busiest].load):
+        has_choice = without_lowest(node[w].stations) != 0
+        if has_choice and (busiest < 0 or node[w].load > node[busiest].load):
             busiest = w
+
     for w in range(len(node)):
-        far_side = beyond_first_gap(node[w].places)
+        far_side = beyond_first_gap(node[w].stations)
         if far_side:
-            child[w].places, node[w].places = node[w].places & ~far_side, far_side
+            child[w].stations = node[w].stations & ~far_side
+            node[w].stations = far_side
             return 2
-    task = _dearest(offers)
+
+    task = _hardest_task(offers)
     if task >= 0:
-        node[offers[task].worker].open &= ~(1 << task)
-        return 1 + give(masks, child, offers[task].worker, task)
+        cheapest_worker = offers[task].worker
+        node[cheapest_worker].open_tasks &= ~(1 << task)
+        return 2 if give(problem, child, cheapest_worker, task) else 1
+
     if busiest < 0:
         return 0
-    k = 0
-    while not has(node[busiest].places, masks.by_cap[k]):
-        k += 1
-    child[busiest].places = 1 << masks.by_cap[k]
-    node[busiest].places &= ~child[busiest].places
+    chosen = 1 << largest_station(problem, node[busiest].stations)
+    child[busiest].stations = chosen
+    node[busiest].stations &= ~chosen
     return 2
 
 
 @part
-def _record(node: np.ndarray, plan: Plan) -> None:
+def _write_line(node: np.ndarray, assignment: Assignment) -> None:
+    """Copy a node in which every task has one worker, and every worker one station, into `assignment`."""
     for w in range(len(node)):
-        s, tasks = lowest(node[w].places), node[w].own
-        plan.workers[s] = w
+        station = lowest(node[w].stations)
+        assignment.workers[station] = w
+        tasks = node[w].own_tasks
         while tasks:
-            plan.stations[lowest(tasks)], tasks = s, without_lowest(tasks)
+            assignment.stations[lowest(tasks)] = station
+            tasks = without_lowest(tasks)
 
 
 @inner
 def _search(
-    masks: Masks,
+    problem: BitProblem,
     alphas: np.ndarray,
-    ceiling: float,
-    nodes: int,
+    cost_to_beat: float,
+    most_nodes: int,
     stack: np.ndarray,
     offers: np.ndarray,
     clock: np.ndarray,
-    plan: Plan,
+    assignment: Assignment,
 ) -> tuple[int, bool]:
-    """Depth first from the node at the bottom of the stack. Returns the outcome, and whether it finished."""
-    top, found = 0, False
-    while top >= 0 and nodes and not spend(clock, _WORK_PER_NODE):
-        node, child = stack[top], stack[top + 1]
-        top, nodes = top - 1, nodes - 1
-        if not propagate(masks, node):
+    """Search depth first from the node at the bottom of the stack.
+
+    A node is dropped only if it is a contradiction, or if a bound shows that it holds no line that is
+    wanted. So an empty stack is a proof. With no `cost_to_beat` the first line ends the search. Otherwise
+    each line lowers that cost, and the search goes on.
+
+    Returns the outcome, and whether the search finished.
+    """
+    top = 0
+    nodes = 0
+    has_line = False
+    while top >= 0 and nodes < most_nodes and not spend(clock, _WORK_PER_NODE):
+        node = stack[top]
+        child = stack[top + 1]
+        top -= 1
+        nodes += 1
+        if not propagate(problem, node):
             continue
         cost = least_cost(alphas, node)
-        if 0 < ceiling <= cost or priced_out(masks.times, node, ceiling, offers):
+        if 0 < cost_to_beat <= cost or is_priced_out(problem.times, node, cost_to_beat, offers):
             continue
-        live = _split(masks, offers, node, child)
-        top += live
-        if not live and propagate(masks, node):
-            _record(node, plan)
-            if not ceiling or not cost:
+        branches = _branch(problem, offers, node, child)
+        top += branches
+        if branches == 0 and propagate(problem, node):
+            _write_line(node, assignment)
+            if cost_to_beat == 0 or cost == 0:
                 return FOUND, True
-            found, ceiling = True, cost * SMOOTHER
-    return (FOUND if found else IMPOSSIBLE if top < 0 else UNKNOWN), top < 0
+            has_line = True
+            cost_to_beat = cost * SMOOTHER
+
+    finished = top < 0
+    if has_line:
+        return FOUND, finished
+    if finished:
+        return IMPOSSIBLE, True
+    return UNKNOWN, False
 
 
 class WorkerSearch:
+    """Probes a line of mixed workers by branch and bound. It takes up to MOST_TASKS tasks, and no rules."""
+
     def __init__(self, problem: Problem, alphas: np.ndarray) -> None:
-        self._problem, self._alphas = problem, alphas
+        self._problem = problem
+        self._alphas = alphas
         workers, tasks = problem.times.shape
-        task_bits, self._station_bits = 1 << np.arange(tasks), 1 << np.arange(workers)
-        self._below, self._above = (
-            problem.precedes @ task_bits | task_bits,
-            task_bits @ problem.precedes | task_bits,
-        )
+        # A matrix product with these bits turns each row or column of a table of truth values into a set.
+        task_bits = 1 << np.arange(tasks)
+        self._station_bits = 1 << np.arange(workers)
+        self._downstream = (problem.precedes @ task_bits) | task_bits
+        self._upstream = (task_bits @ problem.precedes) | task_bits
         # Each choice gives a task away, or takes a station from a worker.
-        self._stack = np.zeros((tasks + workers * workers + 2, workers), WORKER)
+        most_depth = tasks + workers * workers + 2
+        self._stack = np.zeros((most_depth, workers), WORKER)
         self._offers = np.zeros(tasks, OFFER)
         self._root = np.zeros(workers, WORKER)
-        self._root["open"], self._root["places"] = task_bits.sum(), self._station_bits.sum()
+        self._root["open_tasks"] = task_bits.sum()
+        self._root["stations"] = self._station_bits.sum()
 
-    def run(self, caps: np.ndarray, nodes: int, clock: np.ndarray, ceiling: float = 0.0) -> Answer:
-        """Look for a line within `caps`; with a `ceiling`, for the least sum(load**2 / alpha) below it."""
-        problem, plan, by_cap = (
-            self._problem,
-            blank_plan(self._problem),
-            caps.argsort(kind="stable")[::-1].copy(),
+    def run(
+        self, capacities: np.ndarray, most_nodes: int, clock: np.ndarray, cost_to_beat: float = 0.0
+    ) -> ProbeResult:
+        """Look for a line within the capacities.
+
+        With a `cost_to_beat`, it looks for the line with the least sum(load**2 / alpha) below that.
+        """
+        by_capacity = capacities.argsort(kind="stable")[::-1].copy()
+        problem = BitProblem(
+            times=self._problem.times,
+            downstream=self._downstream,
+            upstream=self._upstream,
+            allowed=self._problem.allowed @ self._station_bits,
+            capacities=capacities,
+            by_capacity=by_capacity,
         )
-        masks = Masks(
-            problem.times, self._below, self._above, problem.allowed @ self._station_bits, caps, by_cap
-        )
-        self._root["price"] = _FIRST_PRICE * caps[by_cap[0]] / max(self._alphas.tolist()) + 1
+        largest_capacity = capacities[by_capacity[0]]
+        self._root["price"] = _FIRST_PRICE * largest_capacity / max(self._alphas.tolist()) + 1
         self._stack[0] = self._root
-        arguments = (masks, self._alphas, ceiling, nodes, self._stack, self._offers, clock, plan)
-        outcome, finished = watched(clock, nodes * _WORK_PER_NODE, _search, *arguments)
-        return Answer(outcome, plan, finished)
+        assignment = blank_assignment(self._problem)
+        search = functools.partial(
+            _search,
+            problem,
+            self._alphas,
+            cost_to_beat,
+            most_nodes,
+            self._stack,
+            self._offers,
+            clock,
+            assignment,
+        )
+        outcome, finished = watched(clock, most_nodes * _WORK_PER_NODE, search)
+        return ProbeResult(outcome, assignment, exhaustive=finished)

@@ -1,6 +1,7 @@
 """What follows from giving some tasks to some workers, before the workers have their stations.
 
-A node has a record for each worker. Sets of tasks, workers and stations are bits of one integer.
+A node of the search has a record for each worker. Sets of tasks, workers and stations are bits of one
+integer. The letters v and w are the numbers of workers.
 """
 
 from typing import NamedTuple
@@ -12,151 +13,208 @@ from engine.compiled import part
 
 WORKER = np.dtype(
     [
-        ("own", np.int64),  # their tasks
-        ("open", np.int64),  # the tasks that they may still get
-        ("below", np.int64),  # their own tasks and all that follow them
-        ("above", np.int64),  # their own tasks and all that precede them
+        ("own_tasks", np.int64),
+        ("open_tasks", np.int64),  # the tasks that they may still get
+        ("downstream", np.int64),  # their own tasks and all the successors of those
+        ("upstream", np.int64),  # their own tasks and all the predecessors of those
         ("load", np.int64),
-        ("places", np.int64),  # the stations open to them
-        ("cap", np.int64),  # the largest capacity among those
-        ("earlier", np.int64),  # the workers who come before them
+        ("stations", np.int64),  # the stations that they may still get
+        ("capacity", np.int64),  # the largest among those stations
+        ("earlier_workers", np.int64),  # the workers who must come before them
         ("price", np.float64),  # of a tick of their time: see `prices`
-        ("alpha", np.float64),  # the largest among their places
-        ("excess", np.float64),  # the time that is wanted of them at these prices, less what they offer
+        ("alpha", np.float64),  # the largest among their stations
+        ("offered_time", np.float64),  # the time that they offer at that price, beyond their load
     ]
 )
 
 
-class Masks(NamedTuple):
+class BitProblem(NamedTuple):
+    """A problem and its capacities, with each set of tasks or stations as the bits of one integer."""
+
     times: np.ndarray  # [worker, task]
-    below: np.ndarray  # [task]: itself and all later tasks
-    above: np.ndarray  # [task]: itself and all earlier tasks
-    allowed: np.ndarray  # [task]: stations
-    caps: np.ndarray  # [station]
-    by_cap: np.ndarray  # stations, largest capacity first
+    downstream: np.ndarray  # [task]: itself and all its successors, direct or not
+    upstream: np.ndarray  # [task]: itself and all its predecessors, direct or not
+    allowed: np.ndarray  # [task]: its allowed stations
+    capacities: np.ndarray  # [station]
+    by_capacity: np.ndarray  # the stations, the largest capacity first
 
 
 @part
-def _between(masks: Masks, worker: np.record, task: int) -> int:
-    """What a worker takes on with a task: the task, and all that lie between it and their own."""
-    return (worker.below | masks.below[task]) & (worker.above | masks.above[task]) & ~worker.own
+def largest_station(problem: BitProblem, stations: int) -> int:
+    """The station with the largest capacity in a set that is not empty."""
+    rank = 0
+    while not has(stations, problem.by_capacity[rank]):
+        rank += 1
+    return problem.by_capacity[rank]
 
 
 @part
-def give(masks: Masks, node: np.ndarray, w: int, task: int) -> bool:
-    """Give a task to worker w. False if that is a contradiction."""
+def _comes_with(problem: BitProblem, worker: np.record, task: int) -> int:
+    """The new tasks that a worker gets with a task: itself, and all that lie between it and their own.
+
+    A task that follows one task of a station and precedes another must be at that station too.
+    """
+    downstream = worker.downstream | problem.downstream[task]
+    upstream = worker.upstream | problem.upstream[task]
+    return downstream & upstream & ~worker.own_tasks
+
+
+@part
+def give(problem: BitProblem, node: np.ndarray, w: int, task: int) -> bool:
+    """Give worker w a task and all that come with it. Returns False if one of them is closed to w."""
     worker = node[w]
-    tasks = _between(masks, worker, task)
-    if tasks & ~worker.open:
+    tasks = _comes_with(problem, worker, task)
+    if tasks & ~worker.open_tasks:
         return False
-    worker.own |= tasks
-    worker.below |= masks.below[task]
-    worker.above |= masks.above[task]
-    for other in range(len(node)):
-        node[other].open &= ~tasks
+    worker.own_tasks |= tasks
+    worker.downstream |= problem.downstream[task]
+    worker.upstream |= problem.upstream[task]
+    for v in range(len(node)):
+        node[v].open_tasks &= ~tasks
     while tasks:
-        worker.load += masks.times[w, lowest(tasks)]
-        worker.places &= masks.allowed[lowest(tasks)]
+        new_task = lowest(tasks)
         tasks = without_lowest(tasks)
+        worker.load += problem.times[w, new_task]
+        worker.stations &= problem.allowed[new_task]
     return True
 
 
 @part
 def _order_workers(node: np.ndarray) -> bool:
-    """v comes before w if a task of v's precedes one of w's, or if all v's stations do. No cycle may form."""
+    """Note which workers must come before which. Returns False if that order has a cycle.
+
+    Worker v comes before w if a task of v precedes a task of w, or if v has no station after the first
+    station of w. Warshall's algorithm then adds all that follows from those pairs.
+    """
     for w in range(len(node)):
-        after_first = all_above_lowest(node[w].places)
+        after_first = all_above_lowest(node[w].stations)
         for v in range(len(node)):
-            if v != w and (node[v].below & node[w].above or not node[v].places & after_first):
-                node[w].earlier |= 1 << v
+            if v != w and (node[v].downstream & node[w].upstream or not node[v].stations & after_first):
+                node[w].earlier_workers |= 1 << v
     acyclic = True
     for v in range(len(node)):
+        before_v = node[v].earlier_workers
         for w in range(len(node)):
-            node[w].earlier |= node[v].earlier * has(node[w].earlier, v)
-        acyclic &= not has(node[v].earlier, v)
+            before_w = node[w].earlier_workers
+            node[w].earlier_workers = before_w | before_v if has(before_w, v) else before_w
+        acyclic &= not has(before_v, v)
     return acyclic
 
 
 @part
-def _narrow_places(caps: np.ndarray, node: np.ndarray, w: int) -> None:
-    """A worker's station holds their load, is nobody else's, and leaves room for those before and after."""
-    places, before, after = node[w].places, 0, 0
-    for s in range(len(caps)):
-        places &= ~((node[w].load > caps[s]) << s)
+def _narrow_stations(capacities: np.ndarray, node: np.ndarray, w: int) -> None:
+    """Remove the stations that worker w cannot have.
+
+    Their station must hold their load. It must be after the first station of each earlier worker, and
+    before the last station of each later one. It cannot be another worker's only station. And it must
+    leave enough stations on each side for the earlier and the later workers.
+    """
+    worker = node[w]
+    stations = worker.stations
+    for station in range(len(capacities)):
+        if worker.load > capacities[station]:
+            stations &= ~(1 << station)
+    earlier_count = 0
+    later_count = 0
     for v in range(len(node)):
-        if has(node[w].earlier, v):
-            places, before = places & all_above_lowest(node[v].places), before + 1
-        elif has(node[v].earlier, w):
-            places, after = places & all_below(highest(node[v].places | 1)), after + 1
-        elif v != w and not without_lowest(node[v].places):
-            places &= ~node[v].places
-    node[w].places = places & all_below(len(node) - after) & ~all_below(before)
+        other = node[v]
+        if has(worker.earlier_workers, v):
+            stations &= all_above_lowest(other.stations)
+            earlier_count += 1
+        elif has(other.earlier_workers, w):
+            stations &= all_below(highest(other.stations | 1))  # The 1 guards against an empty set.
+            later_count += 1
+        elif v != w and not without_lowest(other.stations):
+            stations &= ~other.stations
+    worker.stations = stations & all_below(len(node) - later_count) & ~all_below(earlier_count)
 
 
 @part
-def _place_workers(masks: Masks, node: np.ndarray) -> bool:
-    """Narrow each worker's stations, and then apply Hall's condition: when k workers fit only the k largest
-    stations, nobody else can have those."""
+def _place_workers(problem: BitProblem, node: np.ndarray) -> bool:
+    """Narrow each worker's stations, and note their capacity. Returns False on a contradiction.
+
+    This applies Hall's condition to the k largest stations, for each k. If more than k workers fit only
+    those, there is no line. If exactly k do, nobody else can have one of them.
+    """
     for w in range(len(node)):
-        _narrow_places(masks.caps, node, w)
+        _narrow_stations(problem.capacities, node, w)
+
     largest = 0
-    for k in range(len(node)):
-        largest |= 1 << masks.by_cap[k]
-        inside = 0
+    for k in range(1, len(node) + 1):
+        largest |= 1 << problem.by_capacity[k - 1]
+        confined_workers = 0
         for w in range(len(node)):
-            inside += not node[w].places & ~largest
-        if inside > k + 1:
+            if not node[w].stations & ~largest:
+                confined_workers += 1
+        if confined_workers > k:
             return False
-        for w in range(len(node) if inside == k + 1 else 0):
-            if node[w].places & ~largest:
-                node[w].places &= ~largest
+        if confined_workers == k:
+            for w in range(len(node)):
+                if node[w].stations & ~largest:
+                    node[w].stations &= ~largest
+
     for w in range(len(node)):
-        if not node[w].places:
+        if not node[w].stations:
             return False
-        k = 0
-        while not has(node[w].places, masks.by_cap[k]):
-            k += 1
-        node[w].cap = masks.caps[masks.by_cap[k]]
+        node[w].capacity = problem.capacities[largest_station(problem, node[w].stations)]
     return True
 
 
 @part
-def _close_tasks(masks: Masks, node: np.ndarray, w: int) -> None:
-    """Close the tasks that lie beyond another worker's, or that w cannot take with all in between."""
-    worker, still_open = node[w], node[w].open
+def _close_tasks(problem: BitProblem, node: np.ndarray, w: int) -> None:
+    """Remove from the open tasks of worker w those that w cannot get.
+
+    Those are the predecessors of an earlier worker's tasks, and the successors of a later worker's. They
+    are also the tasks that are allowed at none of w's stations, or that come with a closed task, or that
+    exceed w's capacity together with all that come with them.
+    """
+    worker = node[w]
+    still_open = worker.open_tasks
     for v in range(len(node)):
-        if has(worker.earlier, v):
-            still_open &= ~node[v].above
-        elif has(node[v].earlier, w):
-            still_open &= ~node[v].below
+        if has(worker.earlier_workers, v):
+            still_open &= ~node[v].upstream
+        elif has(node[v].earlier_workers, w):
+            still_open &= ~node[v].downstream
     untested = still_open
     while untested:
-        task, untested = lowest(untested), without_lowest(untested)
-        tasks, load = _between(masks, worker, task), worker.load
-        fits = not tasks & ~still_open and masks.allowed[task] & worker.places != 0
-        while fits and tasks:
-            load, tasks = load + masks.times[w, lowest(tasks)], without_lowest(tasks)
-        if not fits or load > worker.cap:
+        task = lowest(untested)
+        untested = without_lowest(untested)
+        tasks = _comes_with(problem, worker, task)
+        possible = (tasks & ~still_open) == 0 and (problem.allowed[task] & worker.stations) != 0
+        load = worker.load
+        if possible:
+            while tasks:
+                load += problem.times[w, lowest(tasks)]
+                tasks = without_lowest(tasks)
+        if not possible or load > worker.capacity:
             still_open &= ~(1 << task)
-    worker.open = still_open
+    worker.open_tasks = still_open
 
 
 @part
-def propagate(masks: Masks, node: np.ndarray) -> bool:
-    """Draw conclusions until every task without a worker has at least two. False on a contradiction."""
-    while _order_workers(node) and _place_workers(masks, node):
-        once = twice = owned = 0
+def propagate(problem: BitProblem, node: np.ndarray) -> bool:
+    """Draw conclusions until every task without a worker is open to at least two.
+
+    A task that is open to one worker only must go to that worker, which may lead to further conclusions.
+    Returns False on a contradiction, such as a task that is open to nobody.
+    """
+    all_tasks = all_below(len(problem.downstream))
+    while _order_workers(node) and _place_workers(problem, node):
+        open_to_some = 0
+        open_to_several = 0
+        owned = 0
         for w in range(len(node)):
-            _close_tasks(masks, node, w)
-            twice |= once & node[w].open
-            once |= node[w].open
-            owned |= node[w].own
-        if once | owned != all_below(len(masks.below)):
+            _close_tasks(problem, node, w)
+            open_to_several |= open_to_some & node[w].open_tasks
+            open_to_some |= node[w].open_tasks
+            owned |= node[w].own_tasks
+        if (open_to_some | owned) != all_tasks:
             return False
-        if once == twice:
+        if open_to_some == open_to_several:
             return True
         for w in range(len(node)):
-            while node[w].open & ~twice:
-                if not give(masks, node, w, lowest(node[w].open & ~twice)):
+            while node[w].open_tasks & ~open_to_several:
+                task = lowest(node[w].open_tasks & ~open_to_several)
+                if not give(problem, node, w, task):
                     return False
     return False

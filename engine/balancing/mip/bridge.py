@@ -10,32 +10,47 @@ import tempfile
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from engine import limits, processes
 from engine.balancing.mip import models
-from engine.balancing.mip import process as solving
+from engine.balancing.mip import process as solver_script
+from engine.balancing.mip.process import SolverReport
 from engine.errors import BowlineError
 from engine.model import Instance, Layout
 
-_MODEL = "model.lp"
+_MODEL_FILE = "model.lp"
 _GRACE_SECONDS = 3.0
-# Both solvers accept errors of 1e-7 in the objective, in each row and in each reduced cost, and these add up.
+"""A solver is stopped when it has overrun its time limit by this much."""
+_LEAST_SECONDS = 0.001
 _TOLERANCE = 1e-6
+"""Both solvers accept errors of 1e-7 in the objective, in each row and in each reduced cost. These add up."""
+_LONGEST_TASK = 100
+"""The solvers' tolerances are absolute, so times are always scaled to give the longest task this size."""
+_LOG_CHARACTERS = 300
+"""So much of the end of a failed solver's output goes into the error."""
 
 
 class MipResult(NamedTuple):
+    """The outcome of solving one model."""
+
     layout: Layout | None
     finished: bool
-    """The layout is optimal within the solver's tolerance or, where there is none, none exists."""
-    bound: float
+    """Whether the layout is optimal within the solver's tolerance or, if there is none, that none exists."""
+    lower_bound: float
     """On the cycle time, with that tolerance taken off."""
 
 
 def solve(
     instance: Instance, alphas: Sequence[float], solver: str, seconds: float, at_most: float | None = None
 ) -> MipResult:
-    """Minimise the cycle time, optionally among the lines that keep it about `at_most` some value."""
+    """Minimise the cycle time on stations with these alphas.
+
+    With `at_most`, only lines within that cycle time count, give or take the solver's tolerance.
+
+    Raises:
+        BowlineError: The model is too large, or the solver failed.
+    """
     variables = len(instance.tasks) * len(alphas) * max(1, len(instance.workers))
     if variables > limits.MIP_VARIABLES:
         raise BowlineError(
@@ -43,30 +58,32 @@ def solve(
             f"{limits.MIP_VARIABLES:,}. Use the solver auto."
         )
     deadline = time.perf_counter() + seconds
-    # The solvers' tolerances are absolute, so the longest task is scaled to the same size every time.
-    unit = max(min(row) for row in instance.times) / 100
-    model = (models.alwabp if instance.workers else models.salbp)(instance, alphas, unit)
-    model.C.setub(at_most and at_most * (1 + _TOLERANCE) / unit)
+    unit = max(min(times) for times in instance.times) / _LONGEST_TASK
+    build_model = models.alwabp if instance.workers else models.salbp
+    model = build_model(instance, alphas, unit)
+    if at_most is not None:
+        model.C.setub(at_most * (1 + _TOLERANCE) / unit)
     try:
         with tempfile.TemporaryDirectory(prefix="bowline-", ignore_cleanup_errors=True) as folder:
-            model.write(str(Path(folder, _MODEL)), io_options={"symbolic_solver_labels": True})
-            answer = _answer(solver, Path(folder), max(0.001, deadline - time.perf_counter()))
+            model.write(str(Path(folder, _MODEL_FILE)), io_options={"symbolic_solver_labels": True})
+            report = _run_solver(solver, Path(folder), max(_LEAST_SECONDS, deadline - time.perf_counter()))
     except OSError as error:
         raise BowlineError(f"{instance.name}: {solver} failed: {error}") from None
-    if answer is None:
-        return MipResult(None, False, 0.0)
-    layout = _layout(instance, len(alphas), answer["chosen"])
-    if answer["optimal"] and not layout:
+    if report is None:
+        return MipResult(layout=None, finished=False, lower_bound=0.0)
+
+    layout = _layout(instance, len(alphas), report.chosen)
+    if report.optimal and layout is None:
         raise BowlineError(f"{instance.name}: {solver} failed: it reported an optimum, but gave no line.")
-    bound = answer["bound"] * unit * (1 - _TOLERANCE)
-    return MipResult(
-        layout, answer["optimal"] or answer["infeasible"], bound if math.isfinite(bound) else 0.0
-    )
+    lower_bound = report.lower_bound * unit * (1 - _TOLERANCE)
+    if not math.isfinite(lower_bound):
+        lower_bound = 0.0
+    return MipResult(layout, finished=report.optimal or report.infeasible, lower_bound=lower_bound)
 
 
-def _answer(solver: str, folder: Path, seconds: float) -> dict[str, Any] | None:
+def _run_solver(solver: str, folder: Path, seconds: float) -> SolverReport | None:
     """Solve the model in a folder. Returns None if the solver overruns its time limit."""
-    command = [sys.executable, "-P", solving.__file__, solver, _MODEL, str(seconds)]
+    command = [sys.executable, "-P", solver_script.__file__, solver, _MODEL_FILE, str(seconds)]
     log = folder / "log"
     with log.open("wb") as output, contextlib.ExitStack() as afterwards:
         with processes.ctrl_c_held_back():
@@ -78,19 +95,27 @@ def _answer(solver: str, folder: Path, seconds: float) -> dict[str, Any] | None:
         if not processes.ends_within(process, seconds + _GRACE_SECONDS):
             return None
     if process.returncode:
-        raise ChildProcessError(log.read_text(encoding="utf-8", errors="replace")[-300:].strip())
-    return json.loads((folder / f"{_MODEL}.json").read_text(encoding="utf-8"))
+        logged = log.read_text(encoding="utf-8", errors="replace")
+        raise ChildProcessError(logged[-_LOG_CHARACTERS:].strip())
+    fields = json.loads((folder / f"{_MODEL_FILE}.json").read_text(encoding="utf-8"))
+    return SolverReport(**fields)
 
 
 def _layout(instance: Instance, stations: int, chosen: list[str]) -> Layout | None:
+    """Read a line from the names of the chosen variables, such as x(4_2). `models` gives their indices."""
     if not chosen:
         return None
-    at, workers = [-1] * len(instance.tasks), [0] * stations
+    station_of = [-1] * len(instance.tasks)
+    workers = [0] * stations
     for name in chosen:
-        index = [int(number) for number in re.findall(r"\d+", name)]
+        indices = [int(number) for number in re.findall(r"\d+", name)]
         if name.startswith("y"):
-            workers[index[0] - 1] = index[1]
+            station, worker = indices
+            workers[station - 1] = worker
         elif name.startswith("x"):
-            task, station = (index[2], index[0]) if instance.workers else index
-            at[task] = station - 1
-    return Layout.unbuffered(at, workers)
+            if instance.workers:
+                station, _, task = indices
+            else:
+                task, station = indices
+            station_of[task] = station - 1
+    return Layout.unbuffered(station_of, workers)

@@ -11,45 +11,71 @@ import sys
 import threading
 import time
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 _UNREAD = "The model could not be read."
+_SOLVE_HERE = "solve"
+"""A last argument, by which the supervising process tells its child to do the solving."""
 
 
-def glpk(path: str, seconds: float) -> dict[str, Any]:
-    """The bindings cannot read the search tree's bound, so until it ends the relaxation's stands in."""
-    import swiglpk as g
+class SolverReport(NamedTuple):
+    """What GLPK or HiGHS says about a model. FILE.json holds these fields."""
+
+    optimal: bool
+    infeasible: bool
+    lower_bound: float
+    chosen: list[str]
+    """The names of the variables above one half in the best solution. Empty if there is no solution."""
+
+
+def solve_with_glpk(path: str, seconds: float) -> SolverReport:
+    """Solve an LP file with GLPK.
+
+    Its bindings cannot read the bound of the search tree. So unless the search finishes, the lower bound is
+    that of the linear relaxation.
+    """
+    import swiglpk as glpk
 
     started = time.perf_counter()
-    problem = g.glp_create_prob()
-    if g.glp_read_lp(problem, None, path) != 0:
+    problem = glpk.glp_create_prob()
+    if glpk.glp_read_lp(problem, None, path) != 0:
         sys.exit(_UNREAD)
-    g.glp_scale_prob(problem, g.GLP_SF_AUTO)
-    simplex, search = g.glp_smcp(), g.glp_iocp()
-    g.glp_init_smcp(simplex)
-    g.glp_init_iocp(search)
-    simplex.tm_lim = int(seconds * 1000)
-    g.glp_simplex(problem, simplex)
-    if g.glp_get_status(problem) != g.GLP_OPT:
-        infeasible = g.glp_get_status(problem) == g.GLP_NOFEAS
-        return {"optimal": False, "infeasible": infeasible, "bound": 0.0, "chosen": []}
-    bound = g.glp_get_obj_val(problem)
-    search.tm_lim = max(1, int((seconds - time.perf_counter() + started) * 1000))
-    search.tol_int = 1e-8
-    g.glp_intopt(problem, search)
-    status = g.glp_mip_status(problem)
-    bound = g.glp_mip_obj_val(problem) if status == g.GLP_OPT else bound
-    columns = range(1, g.glp_get_num_cols(problem) + 1 if status in (g.GLP_OPT, g.GLP_FEAS) else 0)
-    chosen = [g.glp_get_col_name(problem, c) for c in columns if g.glp_mip_col_val(problem, c) > 0.5]
-    return {
-        "optimal": status == g.GLP_OPT,
-        "infeasible": status == g.GLP_NOFEAS,
-        "bound": bound,
-        "chosen": chosen,
-    }
+    glpk.glp_scale_prob(problem, glpk.GLP_SF_AUTO)
+
+    simplex_options = glpk.glp_smcp()
+    glpk.glp_init_smcp(simplex_options)
+    simplex_options.tm_lim = int(seconds * 1000)
+    glpk.glp_simplex(problem, simplex_options)
+    status = glpk.glp_get_status(problem)
+    if status != glpk.GLP_OPT:
+        return SolverReport(optimal=False, infeasible=status == glpk.GLP_NOFEAS, lower_bound=0.0, chosen=[])
+    lower_bound = glpk.glp_get_obj_val(problem)
+
+    search_options = glpk.glp_iocp()
+    glpk.glp_init_iocp(search_options)
+    seconds_left = seconds - (time.perf_counter() - started)
+    search_options.tm_lim = max(1, int(seconds_left * 1000))
+    search_options.tol_int = 1e-8
+    glpk.glp_intopt(problem, search_options)
+    status = glpk.glp_mip_status(problem)
+    if status == glpk.GLP_OPT:
+        lower_bound = glpk.glp_mip_obj_val(problem)
+
+    chosen = []
+    if status in (glpk.GLP_OPT, glpk.GLP_FEAS):
+        for column in range(1, glpk.glp_get_num_cols(problem) + 1):
+            if glpk.glp_mip_col_val(problem, column) > 0.5:
+                chosen.append(glpk.glp_get_col_name(problem, column))
+    return SolverReport(
+        optimal=status == glpk.GLP_OPT,
+        infeasible=status == glpk.GLP_NOFEAS,
+        lower_bound=lower_bound,
+        chosen=chosen,
+    )
 
 
-def highs(path: str, seconds: float) -> dict[str, Any]:
+def solve_with_highs(path: str, seconds: float) -> SolverReport:
+    """Solve an LP file with HiGHS, on one core and to a gap of zero."""
     import highspy
 
     solver = highspy.Highs()
@@ -60,30 +86,40 @@ def highs(path: str, seconds: float) -> dict[str, Any]:
     solver.setOptionValue("mip_feasibility_tolerance", 1e-8)
     solver.setOptionValue("threads", 1)
     solver.run()
-    solution, ends = solver.getSolution(), highspy.HighsModelStatus
-    values = zip(solver.getLp().col_names_, solution.col_value, strict=True) if solution.value_valid else ()
-    return {
-        "optimal": solver.getModelStatus() == ends.kOptimal,
-        "infeasible": solver.getModelStatus() == ends.kInfeasible,
-        "bound": max(0.0, solver.getInfo().mip_dual_bound),
-        "chosen": [name for name, value in values if value > 0.5],
-    }
+
+    solution = solver.getSolution()
+    chosen = []
+    if solution.value_valid:
+        values = zip(solver.getLp().col_names_, solution.col_value, strict=True)
+        chosen = [name for name, value in values if value > 0.5]
+    status = solver.getModelStatus()
+    return SolverReport(
+        optimal=status == highspy.HighsModelStatus.kOptimal,
+        infeasible=status == highspy.HighsModelStatus.kInfeasible,
+        lower_bound=max(0.0, solver.getInfo().mip_dual_bound),
+        chosen=chosen,
+    )
 
 
 def _supervise() -> int:
     """Solve in a child, and kill it when standard input closes: the caller has given up, or has died."""
-    solver = subprocess.Popen([sys.executable, "-P", *sys.argv, "solve"], stdin=subprocess.DEVNULL)
+    child = subprocess.Popen([sys.executable, "-P", *sys.argv, _SOLVE_HERE], stdin=subprocess.DEVNULL)
 
-    def watch() -> None:
+    def kill_when_input_closes() -> None:
         os.read(sys.stdin.fileno(), 1)
-        solver.kill()
+        child.kill()
 
-    threading.Thread(target=watch, daemon=True).start()
-    return solver.wait()
+    threading.Thread(target=kill_when_input_closes, daemon=True).start()
+    return child.wait()
+
+
+def _solve(solver: str, path: str, seconds: float) -> None:
+    solvers = {"glpk": solve_with_glpk, "highs": solve_with_highs}
+    report = solvers[solver](path, seconds)
+    Path(f"{path}.json").write_text(json.dumps(report._asdict()), encoding="utf-8")
 
 
 if __name__ == "__main__":
-    if sys.argv[-1] != "solve":
+    if sys.argv[-1] != _SOLVE_HERE:
         sys.exit(_supervise())
-    answer = {"glpk": glpk, "highs": highs}[sys.argv[1]](sys.argv[2], float(sys.argv[3]))
-    Path(sys.argv[2] + ".json").write_text(json.dumps(answer), encoding="utf-8")
+    _solve(solver=sys.argv[1], path=sys.argv[2], seconds=float(sys.argv[3]))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.balancing.rules import Rules
+from engine.balancing.rules import RuleArrays
 from engine.compiled import inner
 from engine.designing.search.params import StepOdds
 from engine.simulation.times.bits import uniform
@@ -25,7 +25,7 @@ class TaskArrays(NamedTuple):
     allowed: np.ndarray  # [task, station]
     moves: np.ndarray  # [task, station]: what standing there counts as, in moves from today's line
     home: np.ndarray  # [task]: the station where it counts least
-    rules: Rules
+    rules: RuleArrays
 
 
 class Position(NamedTuple):
