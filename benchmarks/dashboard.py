@@ -94,7 +94,7 @@ def drag(data: Data) -> Iterator[Row]:
     """
     store = data.folder / "drag.duckdb"
     instance = engine.read(generated_table(data, 50))
-    designs.save(Database(store), engine.design(instance, stations=8))
+    designs.save(Database(store), engine.design(instance, stations=8).result)
     with _served(store) as (page, url):
         page.goto(f"{url}/design?design=1")
         times = []

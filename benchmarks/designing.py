@@ -18,13 +18,14 @@ from engine.reporting.exports import workbook
 
 def _gains(job: tuple[Line, float, int]) -> tuple[float, float, float, float, bool]:
     line, cv, places = job
-    design = engine.design(line.instance, stations=line.stations, cv=cv, buffer_budget=places)
+    designer = engine.design(line.instance, stations=line.stations, cv=cv, buffer_budget=places).designer
+    design = designer.first_answer()
     over_arbitrary = []
     for beta in options.BETAS:
         optimum = engine.balance(line.instance, stations=line.stations, beta=beta).cycle_time
         arbitrary = cp_sat.balance(line.instance, line.stations, beta, 600, known=optimum).layout
         assert arbitrary
-        over_arbitrary.append(design.trial.gain(design.recommended.layout, over=arbitrary).value)
+        over_arbitrary.append(designer.sample.gain(design.recommended.layout, over=arbitrary).value)
     worse = design.recommended.gain.high < 0 or design.gain_over_bowl.high < 0
     return (
         over_arbitrary[0],

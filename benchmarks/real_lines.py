@@ -179,7 +179,7 @@ def _gain(case: tuple[int, bool, bool, int]) -> tuple[float, float]:
     instance, rng = _generated(number, 30), random.Random(number)
     instance = _with_variants(instance, rng) if variants else instance
     instance = _with_stoppages(instance, rng, instance.total_time / 6) if stoppages else instance
-    gain = engine.design(instance, stations=6, buffer_budget=places).recommended.gain
+    gain = engine.design(instance, stations=6, buffer_budget=places).result.recommended.gain
     return gain.value, gain.high
 
 

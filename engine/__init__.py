@@ -7,8 +7,8 @@ from engine.errors import BowlineError
 
 if TYPE_CHECKING:
     from engine.balancing.solve import balance
-    from engine.designing.design import design
     from engine.instances.public import read
+    from engine.public_design import design
     from engine.runs.public import run_study
     from engine.simulation.ideal import ideal
     from engine.simulation.simulate import simulate
@@ -22,7 +22,7 @@ __all__ = ["BowlineError", "Store", "balance", "design", "ideal", "read", "run_s
 _HOMES = {
     "Store": "store.public",
     "balance": "balancing.solve",
-    "design": "designing.design",
+    "design": "public_design",
     "ideal": "simulation.ideal",
     "read": "instances.public",
     "run_study": "runs.public",

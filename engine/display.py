@@ -9,7 +9,8 @@ from typing import NamedTuple, TextIO
 Row = dict[str, str]
 """A table's cells, by their headings."""
 
-_TEXT_WIDTH = 160
+TEXT_WIDTH = 160
+"""The width of a table that does not go to a terminal."""
 
 
 class Summary(NamedTuple):
@@ -51,7 +52,7 @@ class Displayed(ABC):
     def __str__(self) -> str:
         sentences, rows = self._summary()
         table = io.StringIO()
-        write_table(rows, table, _TEXT_WIDTH)
+        write_table(rows, table, TEXT_WIDTH)
         lines = [line.rstrip() for line in table.getvalue().splitlines()]
         return "\n".join([*sentences, *lines]).rstrip()
 

@@ -171,3 +171,21 @@ def hard_table():
     """On 31 stations it keeps a solver busy for far longer than any test runs."""
     rng = random.Random(0)
     return "task,time,predecessors\n" + "".join(f"t{n},{rng.uniform(250, 500):.6f},\n" for n in range(90))
+
+
+def designed(instance, **asked):
+    """The result behind what `engine.design` returns."""
+    return engine.design(instance, **asked).result
+
+
+def answer_to(question_module, line):
+    """Ask one question of what `engine.design` returned."""
+    question = question_module.QUESTION
+    return question.answer_in(line.designer.ask(line.result, [question]))
+
+
+def sentences_on(topic_name, line):
+    from engine.reporting.design.topics import all_topics
+
+    (topic,) = (topic for topic in all_topics() if topic.name == topic_name)
+    return topic.presentation(line.designer.ask(line.result, [topic.question])).sentences

@@ -6,7 +6,7 @@ from enum import Enum
 
 from dashboard.state.draft import Draft
 from dashboard.state.working import Working
-from engine.designing.whole import Design
+from engine.designing.designer import Designer
 from engine.instances.tables.choices import File
 
 DRAFTS_KEPT = 6
@@ -63,7 +63,7 @@ class DesignPage:
             del self._drafts[old_key]
         return draft
 
-    def open_design(self, design_id: int, created_at: Hashable, load: Callable[[], Design]) -> Working:
+    def open_design(self, design_id: int, created_at: Hashable, load: Callable[[], Designer]) -> Working:
         """Return this tab's work on a saved design. `load` is called only the first time.
 
         The time of creation tells apart two designs with the same id, as when the store has been replaced.

@@ -3,11 +3,13 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple, Self, TypeGuard
+from typing import Any, NamedTuple, Self, TypeGuard
 
 from engine import limits
-from engine.designing.questions.by_hand import redesigned
-from engine.designing.whole import Design
+from engine.designing.by_hand import redesigned
+from engine.designing.designer import Designer
+from engine.designing.question import Question
+from engine.designing.result import Design
 from engine.errors import BowlineError
 from engine.model import Layout
 
@@ -31,7 +33,7 @@ class BoardLine(NamedTuple):
         if not isinstance(sent, dict):
             return None
         task_count = len(drawn.stations)
-        station_count = len(drawn.workers)
+        station_count = drawn.length
         stations = sent.get("stations")
         buffers = sent.get("buffers")
         pinned = sent.get("pinned")
@@ -52,7 +54,7 @@ def _are_whole_numbers(values: object, most: int) -> TypeGuard[list[int]]:
 
 
 class Working:
-    """One tab's changes to a saved design. The saved design itself, which all tabs share, stays as it is.
+    """One tab's changes to a saved design. All tabs share its designer, and the saved design stays as it is.
 
     A browser that is still redrawing can send a widget's old value again, which would pass for a choice.
     So a choice on a curve comes with the version that its widget was drawn at, and a stale one is ignored.
@@ -64,13 +66,14 @@ class Working:
             board is drawn afresh after it.
     """
 
-    def __init__(self, design_id: int, saved: Design) -> None:
+    def __init__(self, design_id: int, designer: Designer) -> None:
         self.design_id = design_id
-        self.saved = saved
+        self.designer = designer
+        self.saved = designer.first_answer()
         self.pinned: frozenset[int] = frozenset()
         self.refusal = ""
         self.version = 0
-        self._history = [saved]
+        self._history = [self.saved]
         self._steps_picked: Counter[str] = Counter()
 
     @property
@@ -93,13 +96,17 @@ class Working:
         """Whether the line in view differs from the saved one."""
         return self.layout != self.saved.kept.layout
 
+    def ask(self, question: Question[Any]) -> Design:
+        """Return the design in view with the answer to a question, which may take a while to work out."""
+        return self.designer.ask(self.design, [question])
+
     def keep(self, layout: Layout) -> None:
         """Simulate a line and put it in view. If it breaks a rule, `refusal` says which instead."""
         self._begin_attempt()
         if layout == self.layout:
             return
         try:
-            changed = self.saved.with_line(layout)
+            changed = self.designer.with_line(layout)
         except BowlineError as error:
             self.refusal = str(error)
         else:

@@ -13,7 +13,7 @@ from engine.cli.reading_flags import Reading, reads_a_table
 from engine.errors import BowlineError
 
 if TYPE_CHECKING:
-    from engine.designing.whole import Design
+    from engine.designing.designer import Designer
 
 Outputs = Annotated[
     list[Path] | None,
@@ -22,61 +22,82 @@ Outputs = Annotated[
 Sheets = Annotated[
     Path | None, Option(help="An .html file to write, with a printable page for each station.")
 ]
-_DESIGN_FILES = ("xlsx", "html", "pptx")
+_DESIGN_FILES: tuple[str, ...] = ("xlsx", "html", "pptx")
+_SHEET_FILES = ("html",)
 
 
 def _check_outputs(
     outputs: list[Path], sheets: Path | None, inputs: list[Path | None], store: Path | None
 ) -> None:
+    """Refuse, before any work is done, a file that cannot be written or that would overwrite another."""
+    kinds_of = [(path, _DESIGN_FILES) for path in dict.fromkeys(outputs)]
+    if sheets:
+        kinds_of.append((sheets, _SHEET_FILES))
     taken = {path.resolve(): "the input" for path in inputs if path}
-    for path, kinds in [*((path, _DESIGN_FILES) for path in dict.fromkeys(outputs)), (sheets, ("html",))]:
-        if path:
-            kind_of(path, kinds, store)
-            if path.resolve() in taken:
-                raise BowlineError(
-                    f"{path} is {taken[path.resolve()]}, and would be overwritten. Name another file."
-                )
-            taken[path.resolve()] = "another output"
+    for path, kinds in kinds_of:
+        kind_of(path, kinds, store)
+        if path.resolve() in taken:
+            raise BowlineError(
+                f"{path} is {taken[path.resolve()]}, and would be overwritten. Name another file."
+            )
+        taken[path.resolve()] = "another output"
 
 
-def _print(found: "Design") -> None:
-    """The first answer is on the screen before the costly questions are worked out."""
-    from engine.reporting.design import answer, questions, tables
+def _print(designer: "Designer") -> None:
+    """Print the first answer at once, and then each topic as soon as it is worked out."""
+    from engine.reporting.design import answer, tables, topics
 
-    print(answer.headline(found), *answer.sentences(found), sep="\n")
-    print_table(tables.comparison(found))
-    print_table(tables.fixed_time_figures(found))
-    print_table(tables.station_rows(found, found.kept), f"The {answer.kept_name(found)} line")
-    print_table(tables.move_rows(found), tables.moves_title(found))
-    print(answer.assumptions(found), end="\n\n", flush=True)
-    if found.forecast:
-        print(*questions.forecast(found), sep="\n", end="\n\n")
-    if len(found.move_curve) > 1:
-        print_table(tables.move_curve_rows(found), " ".join(questions.fewest_moves(found)))
-    print(*questions.what_to_improve(found), sep="\n")
+    design = designer.first_answer()
+    print(answer.headline(design), *answer.sentences(design), sep="\n")
+    print_table(tables.comparison(design))
+    print_table(tables.fixed_time_figures(design))
+    print_table(tables.station_rows(design, design.kept), f"The {design.kept_name} line")
+    print_table(tables.move_rows(design), tables.moves_title(design))
+    print(answer.assumptions(design), flush=True)
+    for topic in topics.shown_for(design):
+        if not topic.in_terminal:
+            continue
+        presentation = topic.presentation(designer.ask(design, [topic.question]))
+        if presentation.is_worth_printing:
+            print("", *presentation.sentences, sep="\n", flush=True)
+            print_table(presentation.terminal_rows)
+
+
+def _write_files(designer: "Designer", outputs: list[Path], sheets: Path | None) -> None:
+    from engine.reporting import exports, reports
+
+    for path in outputs:
+        design = designer.ask_all(designer.first_answer())
+        match path.suffix.lower():
+            case ".xlsx":
+                write(path, exports.design_workbook(design))
+            case ".pptx":
+                write(path, reports.design_slides(design))
+            case _:
+                write(path, reports.design_report(design).encode())
+    if sheets:
+        write(sheets, reports.station_sheets(designer.first_answer()).encode())
 
 
 def _show(
-    found: "Design", design_id: int | None, outputs: list[Path], sheets: Path | None, as_json: bool
+    designer: "Designer", design_id: int | None, outputs: list[Path], sheets: Path | None, as_json: bool
 ) -> None:
-    from engine.reporting import exports, reports
+    from engine.reporting.design.document import document
 
-    for note in found.notes:
+    design = designer.first_answer()
+    for note in design.notes:
         say(note)
-    if found.request.unit_assumed:
+    if design.request.unit_assumed:
         say(
             "The table names no unit, so its times were taken as seconds. If they are not, say --unit "
             "min or h."
         )
     if as_json:
-        print_json(found.to_dict() | {"design_id": design_id})
+        print_json(document(designer.ask_all(design)) | {"design_id": design_id})
     else:
-        _print(found)
-    for path in outputs:
-        make = {".xlsx": exports.design_workbook, ".pptx": reports.design_slides}.get(path.suffix.lower())
-        write(path, make(found) if make else reports.design_report(found).encode())
-    if sheets:
-        write(sheets, reports.station_sheets(found).encode())
+        _print(designer)
+    if outputs or sheets:
+        _write_files(designer, outputs, sheets)
 
 
 @reads_a_table
@@ -121,7 +142,7 @@ def design(
     _check_outputs(outputs or [], sheets, [file, reading["precedences"]], store)
     instance = engine.read(file, **reading)
     with progress_bar() as progress:
-        found = engine.design(
+        line = engine.design(
             instance,
             stations=stations,
             cycle_time=cycle_time,
@@ -141,14 +162,14 @@ def design(
             sequence=sequence,
             max_moves=max_moves,
         )
-        if as_json:  # What is printed is then also what is saved.
-            found.to_dict()
+        # With --json every answer is saved, so that reopening the design prints the same.
+        result = line.designer.ask_all(line.result) if as_json else line.result
     design_id = None
     try:
-        design_id = designs.save(Database(store), found)
+        design_id = designs.save(Database(store), result)
         say(f"Saved as design {design_id}.")
     finally:  # The answer is shown even if the store refuses it.
-        _show(found, design_id, outputs or [], sheets, as_json)
+        _show(line.designer, design_id, outputs or [], sheets, as_json)
 
 
 def designs(
@@ -159,13 +180,14 @@ def designs(
     as_json: flags.Json = False,
 ) -> None:
     """List the saved designs, or reopen one."""
+    from engine.designing.designer import Designer
     from engine.store import designs
     from engine.store.database import Database
 
     _check_outputs(outputs or [], sheets, [], store)
     database = Database(store)
     if design_id is not None:
-        _show(designs.load(database, design_id), design_id, outputs or [], sheets, as_json)
+        _show(Designer(designs.load(database, design_id)), design_id, outputs or [], sheets, as_json)
     elif outputs or sheets:
         raise BowlineError("Say which design to write, as in 'bowline designs 1 -o line.xlsx'.")
     elif as_json:
@@ -174,12 +196,12 @@ def designs(
         print_table(
             [
                 {
-                    "Design": d["design_id"],
-                    "Name": d["name"],
-                    "Stations": d["stations"],
-                    "Made (UTC)": f"{d['created_at']:%Y-%m-%d %H:%M}",
+                    "Design": row["design_id"],
+                    "Name": row["name"],
+                    "Stations": row["stations"],
+                    "Made (UTC)": f"{row['created_at']:%Y-%m-%d %H:%M}",
                 }
-                for d in saved
+                for row in saved
             ]
         )
     else:

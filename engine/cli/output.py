@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from engine.cli import interrupts
+from engine.display import TEXT_WIDTH, write_table
 from engine.errors import BowlineError
 
 ShowProgress = Callable[[float, str], None]
 """Takes the share of the work that is done, and a few words on the present step."""
 
 _SECONDS_BETWEEN_LINES = 5.0
-_WIDTH_WITHOUT_TERMINAL = 160
 
 
 def say(message: str) -> None:
@@ -29,20 +29,11 @@ def print_json(document: object) -> None:
 
 def print_table(rows: Sequence[Mapping[str, object]], title: str | None = None) -> None:
     """Print rows under the first row's keys as headings. Without rows, not even the title is printed."""
-    from rich import box
-    from rich.console import Console
-    from rich.table import Column, Table
-
     if not rows:
         return
-    columns = [Column(name, overflow="fold") for name in rows[0]]
-    table = Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False)
-    for row in rows:
-        table.add_row(*map(str, row.values()))
     if title:
         print(title)
-    width = None if sys.stdout.isatty() else _WIDTH_WITHOUT_TERMINAL
-    Console(markup=False, emoji=False, highlight=False, width=width).print(table)
+    write_table(rows, sys.stdout, width=None if sys.stdout.isatty() else TEXT_WIDTH)
 
 
 @contextlib.contextmanager

@@ -1,15 +1,21 @@
-"""What an engineer asks for, and the first answer."""
+"""A design as a plain value. Nothing here searches or simulates; `Designer` does that when it is told to."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 from engine.designing.request import Request, meets
-from engine.model import Instance, Layout, codec
+from engine.model import Instance, Layout
 from engine.model.sequence import names_in
 from engine.simulation.estimates import Estimate
+from engine.simulation.result import Shares
 
-TODAY, BALANCED, BOWL, RECOMMENDED = "today", "balanced", "bowl", "recommended"
+TODAY = "today"
+BALANCED = "balanced"
+BOWL = "bowl"
+RECOMMENDED = "recommended"
 CHOSEN = "chosen"
+"""The names of a design's lines. Stores and JSON documents use them as keys."""
 
 
 @dataclass(frozen=True)
@@ -22,10 +28,9 @@ class Measured:
     """In percent, over the balanced line."""
     cycle_time: float
     """The largest load for one workplace: the cycle that fixed times would give."""
-    shares: tuple[tuple[float, float, float], ...]
-    """Busy, blocked and starved, by station."""
+    shares: tuple[Shares, ...]
     chance: Estimate | None
-    """Of meeting the demand in one shift."""
+    """The chance of meeting the demand in one shift. None without a takt."""
     down: tuple[float, ...]
     """Each station's share of time under repair."""
     wip: float | None
@@ -33,77 +38,96 @@ class Measured:
 
     @property
     def lead_time(self) -> float | None:
-        return self.wip and self.wip / self.throughput.value
+        """The mean time that an item spends in the line, by Little's law."""
+        if self.wip is None:
+            return None
+        return self.wip / self.throughput.value
 
     @property
     def overstatement(self) -> float:
         """By how many percent the fixed-time cycle overstates output."""
         return 100 * (1 / self.cycle_time / self.throughput.value - 1)
 
-    @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> Self:
-        return cls(
-            codec.decode_layout(saved["layout"]),
-            Estimate(*saved["throughput"]),
-            Estimate(*saved["gain"]),
-            saved["cycle_time"],
-            tuple(map(tuple, saved["shares"])),
-            saved["chance"] and Estimate(*saved["chance"]),
-            tuple(saved.get("down", [0.0] * len(saved["shares"]))),
-            saved.get("wip"),
-        )
-
 
 class Move(NamedTuple):
+    """A task that goes from one station to another. All three count from 0."""
+
     task: int
     source: int
     target: int
 
 
-@dataclass(frozen=True)
-class Answer:
+class Answer(NamedTuple):
+    """What was worked out for one question."""
+
+    value: Any
+    cut_short: bool = False
+    """Whether the time limit ended the work early."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Design:
+    """A recommended line, the lines that it is compared with, and the questions answered so far."""
+
     instance: Instance
     request: Request
-    lines: dict[str, Measured]
+    lines: Mapping[str, Measured]
     """Today's line where it is known, the balanced line, the best bowl, the recommendation, and the line that
     the user has chosen in its place, if any."""
     bowl_beta: float
     gain_over_bowl: Estimate
     gain_over_today: Estimate | None
-    fixed_time_stations: int | None
-    """How many people the takt would need if times did not vary."""
+    gain_over_recommended: Estimate | None = None
+    """These three gains are the kept line's, in percent."""
+    fixed_time_people: int | None
+    """How many people the takt would need if times did not vary. None unless a takt decided their number."""
     cut_short: bool
     notes: tuple[str, ...]
-    gain_over_recommended: Estimate | None = None
     seconds: float = field(default=0.0, compare=False)
-    own: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
-    shared: dict[str, Any] = field(default_factory=dict, compare=False, repr=False)
-    """What has been worked out since: of the kept line, and of whichever line is kept."""
+    """How long the search took."""
+    answers: Mapping[str, Answer] = field(default_factory=dict, compare=False, repr=False)
+    """By each question's key. Read them with `Question.answer_in`."""
 
     @property
     def recommended(self) -> Measured:
+        """The line that the search found best."""
         return self.lines[RECOMMENDED]
 
     @property
+    def kept_name(self) -> str:
+        """The name of the kept line."""
+        return CHOSEN if CHOSEN in self.lines else RECOMMENDED
+
+    @property
     def kept(self) -> Measured:
-        """The line that the gains, the moves and the exports speak of."""
-        return self.lines.get(CHOSEN, self.recommended)
+        """The line that the gains, the moves and the exports speak of: the user's choice, or else the
+        recommendation."""
+        return self.lines[self.kept_name]
+
+    @property
+    def baseline_name(self) -> str:
+        """The name of the baseline."""
+        return TODAY if TODAY in self.lines else BALANCED
 
     @property
     def baseline(self) -> Measured:
-        return self.lines.get(TODAY, self.lines[BALANCED])
+        """The line that changes are counted from: today's, or else the balanced one."""
+        return self.lines[self.baseline_name]
 
     @property
     def meets_takt(self) -> bool | None:
+        """Whether the kept line keeps the takt. None if there is no takt."""
         takt = self.request.takt
-        return None if takt is None else meets(self.kept.throughput, takt)
+        if takt is None:
+            return None
+        return meets(self.kept.throughput, takt)
 
     @property
     def moves(self) -> list[Move]:
-        """The changes from the baseline. Stations count from 1."""
-        pairs = zip(self.baseline.layout.stations, self.kept.layout.stations, strict=True)
-        return [Move(task, old + 1, new + 1) for task, (old, new) in enumerate(pairs) if old != new]
+        """The tasks that stand at another station on the kept line than on the baseline."""
+        stations = zip(self.baseline.layout.stations, self.kept.layout.stations, strict=True)
+        return [Move(task, old, new) for task, (old, new) in enumerate(stations) if old != new]
 
     def sequence_of(self, layout: Layout) -> list[str] | str | None:
-        """The variants' names in the order of launch, "random", or None for one product."""
+        """The variants' names in a line's order of launch, "random", or None for one product."""
         return names_in(layout.sequence, [variant.name for variant in self.instance.variants])

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import xlsxwriter
 
-from engine.designing.whole import Design
+from engine.designing.result import Design
 from engine.errors import BowlineError
 from engine.instances.writing import task_rows
 from engine.reporting.design import answer, tables, topics
@@ -63,27 +63,24 @@ def results_file(results: pd.DataFrame, kind: str) -> bytes:
 
 
 def design_workbook(design: Design) -> bytes:
-    """Its first sheet is a task table, which reads back in with the kept line as today's line."""
-    instance, request = design.instance, design.request
-    notes = [
-        answer.headline(design),
-        *answer.sentences(design),
-        *(" ".join(topic.sentences(design)) for topic in topics.of(design).values()),
-        *design.notes,
-        answer.assumptions(design),
-    ]
+    """A workbook on a design whose questions have all been asked.
+
+    Its first sheet is a task table, which reads back in with the kept line as today's line.
+    """
+    unit = None if design.request.unit_assumed else design.request.unit
     compared = zip(tables.comparison(design), tables.fixed_time_figures(design), strict=True)
-    steps = tables.move_curve_rows(design, len(instance.tasks))
-    return workbook(
-        {
-            "Tasks by station": task_rows(
-                instance, design.kept.layout, None if request.unit_assumed else request.unit
-            ),
-            "Stations": tables.station_rows(design, design.kept),
-            "Comparison": [simulated | fixed for simulated, fixed in compared],
-            "Changes": tables.move_rows(design),
-            **({"Fewest moves": steps} if steps else {}),
-            "What to improve": tables.leverage_rows(design, len(instance.tasks)),
-            "Notes": [{"Notes": note} for note in notes],
-        }
-    )
+    sheets: dict[str, Sequence[Mapping[str, object]]] = {
+        "Tasks by station": task_rows(design.instance, design.kept.layout, unit),
+        "Stations": tables.station_rows(design, design.kept),
+        "Comparison": [simulated | fixed for simulated, fixed in compared],
+        "Changes": tables.move_rows(design),
+    }
+    notes = [answer.headline(design), *answer.sentences(design)]
+    for topic in topics.shown_for(design):
+        presentation = topic.presentation(design)
+        notes.append(" ".join(presentation.sentences))
+        if presentation.sheet_rows:
+            sheets[topic.title] = presentation.sheet_rows
+    notes += [*design.notes, answer.assumptions(design)]
+    sheets["Notes"] = [{"Notes": note} for note in notes]
+    return workbook(sheets)

@@ -1,17 +1,20 @@
 """Self-contained HTML reports, which open offline and print, and the slides that say the same."""
 
 import datetime as dt
+from collections.abc import Sequence
+from typing import Any
 
 import jinja2
 import plotly.graph_objects as go
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from engine.designing.whole import Design
+from engine.designing.result import Design
 from engine.reporting import film, plotting, style, words
 from engine.reporting.charts import Chart
-from engine.reporting.design import answer, figures, sheets, tables, topics, watching
+from engine.reporting.design import animation, answer, figures, sheets, tables, topics
 from engine.reporting.design import story as design_story
+from engine.reporting.design.topic import Topic
 from engine.reporting.precedence import precedence_graph
 from engine.reporting.study import charts, story, summary
 from engine.reporting.study.section import Section
@@ -91,26 +94,36 @@ def findings_slides(database: Database, sections: list[Section], command: str) -
 
 
 def design_slides(design: Design) -> bytes:
+    """A PowerPoint deck on a design whose questions have all been asked."""
     from engine.reporting.slides.deck import deck
 
     return deck(f"Line design: {design.instance.name}", design_story.talk(design), "")
 
 
-def _topic(design: Design, topic: topics.Topic) -> tuple[str, list[str], list[tuple[str, Markup]]]:
-    width = 2 * _CHART_WIDTH // len(topic.charts)
+def _topic(design: Design, topic: Topic[Any]) -> tuple[str, Sequence[str], list[tuple[str, Markup]]]:
+    """A topic's title, its sentences, and its charts side by side."""
+    presentation = topic.presentation(design)
+    width = 2 * _CHART_WIDTH // len(presentation.charts)
     return (
         topic.title,
-        topic.sentences(design),
-        [("", _chart(draw(design), 240, width)) for draw in topic.charts],
+        presentation.sentences,
+        [("", _chart(chart, 240, width)) for chart in presentation.charts],
     )
+
+
+def _animation(design: Design) -> dict[str, object]:
+    return {
+        "script": Markup((film.SCRIPTS / "film.js").read_text(encoding="utf-8")),
+        "style": Markup((film.SCRIPTS / "film.css").read_text(encoding="utf-8")),
+        "data": animation.data(design),
+        "caption": animation.CAPTION,
+    }
 
 
 def design_report(design: Design) -> str:
-    """The first printed page stands by itself."""
-    graph, width = precedence_graph(design.instance, design.kept.layout), 2 * _CHART_WIDTH
-    script, look = (
-        Markup((film.SCRIPTS / f"film.{kind}").read_text(encoding="utf-8")) for kind in ("js", "css")
-    )
+    """An HTML report on a design whose questions have all been asked. Its first page can stand by itself."""
+    graph = precedence_graph(design.instance, design.kept.layout)
+    width = 2 * _CHART_WIDTH
     return _page(
         "design.html",
         title=f"Line design: {design.instance.name}",
@@ -118,13 +131,13 @@ def design_report(design: Design) -> str:
         sentences=[*answer.sentences(design), *design.notes],
         comparison=tables.comparison(design),
         loads=("", _chart(figures.loads(design, design.kept, width - 60), 270, width)),
-        stations_title=f"The {answer.kept_name(design)} line",
+        stations_title=f"The {design.kept_name} line",
         stations=tables.station_rows(design, design.kept),
         moves_title=tables.moves_title(design),
-        moves=tables.move_rows(design),
+        moves=tables.changes(design),
         assumptions=answer.assumptions(design),
-        film={"script": script, "style": look, "data": watching.data(design), "caption": watching.CAPTION},
-        questions=[_topic(design, topic) for topic in topics.of(design).values()],
+        film=_animation(design),
+        questions=[_topic(design, topic) for topic in topics.shown_for(design)],
         fixed_time_figures=tables.fixed_time_figures(design),
         graph=("Precedences, by station", _chart(graph, graph.layout.height, width)),
     )

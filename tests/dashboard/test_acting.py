@@ -38,7 +38,9 @@ def drag(page, name, number):
 
 def saved(text, tmp_path, **asked):
     (tmp_path / "line.csv").write_text(text, encoding="utf-8")
-    return designs.save(Database(), engine.design(engine.read(tmp_path / "line.csv"), cv=0.02, **asked))
+    return designs.save(
+        Database(), engine.design(engine.read(tmp_path / "line.csv"), cv=0.02, **asked).result
+    )
 
 
 def test_from_a_stopwatch_sheet_to_a_three_move_change_and_its_station_sheets(site, new_page, tmp_path):
@@ -80,7 +82,7 @@ def test_from_a_stopwatch_sheet_to_a_three_move_change_and_its_station_sheets(si
     )
     press(page, "Save as a design")
     expect(page).to_have_url(re.compile("design=2"))
-    assert [(move.source, move.target) for move in designs.load(Database(), 2).moves] == [
+    assert [(move.source + 1, move.target + 1) for move in designs.load(Database(), 2).moves] == [
         (1, 2),
         (2, 3),
         (3, 4),

@@ -186,7 +186,7 @@ def test_shares_are_dropped_when_the_columns_are_no_longer_variants():
 @pytest.fixture(scope="module")
 def saved():
     """A design that keeps today's line, in which only the last task is at the second station."""
-    return engine.design(table(LINE), cv=0.02, max_moves=0)
+    return engine.design(table(LINE), cv=0.02, max_moves=0).designer
 
 
 @pytest.fixture
@@ -221,7 +221,7 @@ def test_lines_are_kept_and_undone_in_turn(working, saved):
     assert working.layout == first
     working.undo()
     working.undo()
-    assert working.design is saved
+    assert working.design is working.saved
     assert not working.can_undo
     assert not working.is_unsaved
     assert working.version == 6
@@ -238,7 +238,7 @@ def test_only_the_latest_lines_can_be_undone(working, monkeypatch):
 
 def test_a_line_that_breaks_a_rule_is_refused_until_the_next_attempt(working, saved):
     working.keep(with_stations(working, 1, 0, 0, 0, 1))
-    assert working.design is saved
+    assert working.design is working.saved
     assert working.refusal
     assert working.version == 1
     working.undo()
@@ -271,13 +271,13 @@ def test_the_board_sets_the_line_and_the_pins_and_undo_keeps_the_pins(working):
 )
 def test_a_report_that_does_not_fit_the_board_changes_nothing(working, saved, sent):
     working.receive_board(sent, drawn=working.layout)
-    assert working.design is saved
+    assert working.design is working.saved
     assert not working.pinned
     assert working.version == 0
 
 
 def test_a_redesign_moves_only_the_tasks_that_are_not_pinned():
-    working = Working(1, engine.design(table(LINE), cv=0.02))
+    working = Working(1, engine.design(table(LINE), cv=0.02).designer)
     working.keep(with_stations(working, 0, 0, 0, 0, 1))
     working.pin([0, 1, 2])
     assert working.redesign_the_rest()
@@ -292,7 +292,7 @@ def test_a_click_on_a_chart_from_before_an_undo_is_ignored(working, saved):
     assert working.layout == point
     working.undo()
     working.click_point(point, drawn)
-    assert working.design is saved
+    assert working.design is working.saved
 
 
 def test_a_list_of_steps_is_heeded_until_something_else_changes_the_line(working):
@@ -357,7 +357,7 @@ def test_a_form_with_a_wrong_field_is_not_valid(field):
 )
 def test_the_search_gets_what_the_form_says(aim, amount, name):
     form = RequestForm(aim, amount, shift_hours=7.5, cv=0.02, features=FeatureFields(max_moves=1))
-    request = engine.design(table(LINE), **form.arguments()).request
+    request = engine.design(table(LINE), **form.arguments()).result.request
     assert getattr(request, name) == amount
     assert (request.shift_hours, request.cv, request.max_moves) == (7.5, 0.02, 1)
 

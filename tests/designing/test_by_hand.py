@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import EXAMPLES, table
+from helpers import EXAMPLES, designed, table
 from oracles import every_line, random_instance, with_rules
 
 import engine
 from engine.balancing.grouping import groups_of
-from engine.designing.questions.by_hand import obstacles, redesigned
-from engine.designing.questions.film import film
+from engine.designing.animation import animate
+from engine.designing.by_hand import obstacles, redesigned
 from engine.model import Layout
 from engine.simulation.flow.events import visits
 from engine.simulation.flow.state import Flow
@@ -33,7 +33,7 @@ def test_a_station_is_closed_to_a_task_exactly_where_no_valid_line_results(seed)
 
 def test_a_redesign_keeps_the_pins_and_is_the_best_line_round_them():
     text = "task,time,predecessors,station\na,6,,1\nb,6,,1\nc,4,,1\nd,4,,1\ne,2,,2\n"
-    found = engine.design(table(text), cv=0.02)
+    found = designed(table(text), cv=0.02)
     assert redesigned(found, found.instance.today, {0, 1}).stations == (0, 0, 1, 1, 1)
     assert redesigned(found, found.instance.today, {0, 1, 2}).stations == (0, 0, 0, 1, 1)
 
@@ -65,10 +65,11 @@ def test_with_parallel_workplaces_they_give_the_simulators_throughput():
 
 @pytest.mark.parametrize("name", ["coffee-machines", "polo-shirt"])
 def test_an_item_takes_the_same_work_and_repairs_on_both_lines_of_a_film(name):
-    found = engine.design(engine.read(EXAMPLES / f"{name}.csv"), mtbf="1h", mttr="2min", time_limit=1)
-    same_order = found.with_line(replace(found.kept.layout, sequence=found.baseline.layout.sequence))
+    line = engine.design(engine.read(EXAMPLES / f"{name}.csv"), mtbf="1h", mttr="2min", time_limit=1)
+    found = line.result
+    same_order = line.designer.with_line(replace(found.kept.layout, sequence=found.baseline.layout.sequence))
     totals = []
-    for reel in film(same_order):
+    for reel in animate(same_order):
         totals.append(Counter())
         for visit in reel.visits:
             totals[-1][visit.item] += visit.finished - visit.started

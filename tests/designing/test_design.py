@@ -5,18 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import EXAMPLES, seeds, table
+from helpers import EXAMPLES, answer_to, designed, seeds, table
 from oracles import every_line, random_instance
 
 import engine
 from engine import BowlineError
 from engine.balancing.check import violations
+from engine.designing.designer import Designer
+from engine.designing.questions import buffer_curve, move_curve
 from engine.designing.search.buffers import spread_evenly
 from engine.instances.generator import generate
 from engine.instances.reading import parse
 from engine.model import Layout, distributions
 from engine.reporting import exports
 from engine.reporting.design import answer
+from engine.reporting.design.document import document
 from engine.simulation.estimates import paired_gain
 from engine.simulation.line import TaskTimes
 from engine.simulation.replications import replicate
@@ -26,8 +29,13 @@ from engine.store.database import Database
 
 
 @pytest.fixture(scope="module")
-def chair():
+def chair_line():
     return engine.design(engine.read(EXAMPLES / "office-chair.csv"), demand=320, buffer_budget=3)
+
+
+@pytest.fixture
+def chair(chair_line):
+    return chair_line.result
 
 
 @pytest.mark.parametrize("seed", seeds(range(12), [0, 5, 10]))
@@ -41,7 +49,7 @@ def test_the_recommendation_is_as_good_as_the_best_of_all_lines(seed):
         stations=stations * (seed == 5),
         decimals=True,
     )
-    found = engine.design(
+    found = designed(
         instance, stations=stations, cv=cv, distribution=distribution, buffer_budget=budget
     ).recommended
 
@@ -68,21 +76,19 @@ def test_the_recommendation_is_as_good_as_the_best_of_all_lines(seed):
     assert paired_gain(responses(found.layout, 500, "judge"), responses(best, 500, "judge"))[0].low <= error
 
 
-def test_it_beats_the_alternatives_and_spends_the_budget(chair):
+def test_it_beats_the_alternatives_and_spends_the_budget(chair, chair_line):
+    steps = answer_to(buffer_curve, chair_line)
     assert chair.recommended.gain.low > 0 and chair.gain_over_bowl.high >= 0 and chair.gain_over_today.low > 0
     assert sum(chair.recommended.layout.buffers) == 3
     assert not violations(chair.instance, chair.recommended.layout)
-    assert [sum(step.buffers) for step in chair.buffer_curve] == list(range(8))
-    assert all(
-        more.throughput.value >= fewer.throughput.value
-        for fewer, more in itertools.pairwise(chair.buffer_curve)
-    )
-    assert chair.buffer_curve[3].throughput == chair.recommended.throughput
+    assert [sum(step.buffers) for step in steps] == list(range(8))
+    assert all(more.throughput.value >= fewer.throughput.value for fewer, more in itertools.pairwise(steps))
+    assert steps[3].throughput == chair.recommended.throughput
 
 
 def test_it_repeats_for_a_seed_and_reports_progress(chair):
     shares = []
-    again = engine.design(
+    again = designed(
         chair.instance, demand=320, buffer_budget=3, progress=lambda share, doing: shares.append(share)
     )
     assert (again, again.cut_short) == (chair, False)
@@ -91,53 +97,55 @@ def test_it_repeats_for_a_seed_and_reports_progress(chair):
 
 @pytest.mark.parametrize("stations", [1, 2])
 def test_it_says_when_there_is_nothing_to_gain(stations):
-    found = engine.design(table("task,time,predecessors\na,5,\nb,5,a\n"), stations=stations, buffer_budget=1)
+    found = designed(table("task,time,predecessors\na,5,\nb,5,a\n"), stations=stations, buffer_budget=1)
     assert (found.recommended.gain, found.moves) == ((0, 0, 0), [])
     assert "nothing measurable to gain" in answer.sentences(found)[0]
 
 
 def test_variability_costs_a_station_that_fixed_times_do_not_show():
     instance = table("task,time,predecessors\n" + "".join(f"t{n},10,\n" for n in range(12)))
-    found = engine.design(instance, cycle_time=40.5)
-    assert (found.fixed_time_stations, len(found.recommended.layout.workers), found.meets_takt) == (
+    found = designed(instance, cycle_time=40.5)
+    assert (found.fixed_time_people, len(found.recommended.layout.workers), found.meets_takt) == (
         3,
         4,
         True,
     )
-    assert engine.design(instance, stations=3, cycle_time=40.5).meets_takt is False
-    assert len(engine.design(instance, cycle_time=40, cv=0).recommended.layout.workers) == 3
-    assert "does not meet" in " ".join(answer.sentences(engine.design(instance, cycle_time=10.01, cv=0.3)))
+    assert designed(instance, stations=3, cycle_time=40.5).meets_takt is False
+    assert len(designed(instance, cycle_time=40, cv=0).recommended.layout.workers) == 3
+    assert "does not meet" in " ".join(answer.sentences(designed(instance, cycle_time=10.01, cv=0.3)))
 
 
 def test_the_chance_of_meeting_demand_matches_the_exact_one():
     """One station makes 100 items of N(35.8, 3.58) seconds within an hour with probability Phi(20 / 35.8)."""
-    found = engine.design(table("task,time,predecessors\na,35.8,\n"), stations=1, demand=100, shift_hours=1)
+    line = engine.design(table("task,time,predecessors\na,35.8,\n"), stations=1, demand=100, shift_hours=1)
+    found = line.result
     assert found.recommended.chance.low < 0.7118 < found.recommended.chance.high
-    assert found.to_dict()["per_hour"] == pytest.approx(3600 / 35.8, rel=1e-3)
+    assert line.to_dict()["per_hour"] == pytest.approx(3600 / 35.8, rel=1e-3)
 
 
 def test_a_large_line_cut_short_is_valid_and_says_so():
     instance = generate(
         1, 1, tasks=300, structure="MIXED", order_strength=0.5, time_distribution="bimodal"
     ).instance
-    found = engine.design(instance, stations=30, buffer_budget=20, time_limit=0.3)
+    found = designed(instance, stations=30, buffer_budget=20, time_limit=0.3)
     assert found.cut_short and "time limit" in found.notes[-1]
     assert not violations(instance, found.recommended.layout)
 
 
-def test_a_change_by_hand_is_measured_or_its_broken_rule_named(chair):
+def test_a_change_by_hand_is_measured_or_its_broken_rule_named(chair, chair_line):
     layout = chair.recommended.layout
-    emptied = chair.with_line(replace(layout, buffers=(0,) * len(layout.buffers)))
-    assert emptied.gain_over_recommended.high < 0 and emptied.with_line(layout) == chair
+    emptied = chair_line.designer.with_line(replace(layout, buffers=(0,) * len(layout.buffers)))
+    assert emptied.gain_over_recommended.high < 0 and Designer(emptied).with_line(layout) == chair
     with pytest.raises(BowlineError, match="must come before task '240' at station 1"):
-        chair.with_line(replace(layout, stations=(*layout.stations[:-1], 0)))
+        chair_line.designer.with_line(replace(layout, stations=(*layout.stations[:-1], 0)))
 
 
 @pytest.mark.parametrize(
     ("name", "stations"), [("office-chair", 6), ("bicycle-mixed-crew", None), ("template", 8)]
 )
 def test_the_workbook_reads_back_as_todays_line(name, stations):
-    found = engine.design(engine.read(EXAMPLES / f"{name}.csv"), stations=stations, buffer_budget=2)
+    line = engine.design(engine.read(EXAMPLES / f"{name}.csv"), stations=stations, buffer_budget=2)
+    found = line.designer.ask_all(line.result)
     back = parse(exports.design_workbook(found), "design.xlsx").instance
     lines = [
         TaskTimes(i, 0.1, distributions.NORMAL).on(layout)
@@ -155,16 +163,17 @@ def test_the_workbook_reads_back_as_todays_line(name, stations):
     assert len(back.precedence) == len(found.instance.precedence)
 
 
-def test_a_design_is_kept_whole(chair):
+def test_a_design_is_kept_whole(chair, chair_line):
     reopened = designs.load(Database(), designs.save(Database(), chair))
     assert reopened == chair
-    assert json.dumps(reopened.to_dict(), allow_nan=False) == json.dumps(chair.to_dict())
-    chosen = chair.with_line(chair.move_curve[1].layout)
-    printed, reopened = chosen.to_dict(), designs.load(Database(), designs.save(Database(), chosen))
-    assert (reopened, reopened.own, reopened.to_dict()) == (chosen, chosen.own, printed)
-    assert (
-        printed["throughput"] == chair.move_curve[1].throughput.value != printed["recommended"]["throughput"]
-    )
+    asked_again = Designer(reopened).ask_all(reopened)
+    assert json.dumps(document(asked_again), allow_nan=False) == json.dumps(chair_line.to_dict())
+    step = answer_to(move_curve, chair_line)[1]
+    chosen = chair_line.designer.ask_all(chair_line.designer.with_line(step.layout))
+    printed = document(chosen)
+    reopened = designs.load(Database(), designs.save(Database(), chosen))
+    assert (reopened, reopened.answers, document(reopened)) == (chosen, chosen.answers, printed)
+    assert printed["throughput"] == step.throughput.value != printed["recommended"]["throughput"]
 
 
 def test_buffers_are_spread_evenly():
@@ -180,10 +189,10 @@ def test_buffers_are_spread_evenly():
 def test_a_takt_on_the_edge_or_a_short_limit_still_gives_a_line_that_meets_it(takt):
     instance = table("task,time,predecessors\na,20,\nb,20,a\nc,20,b\nd,20,c\n")
     assert all(
-        engine.design(instance, cycle_time=takt, seed=2, time_limit=limit).meets_takt for limit in (0.01, 10)
+        designed(instance, cycle_time=takt, seed=2, time_limit=limit).meets_takt for limit in (0.01, 10)
     )
 
 
 def test_todays_buffers_are_the_default_budget():
-    found = engine.design(table("task,time,predecessors,station,buffer after\na,5,,1,3\nb,5,a,2,\n"))
+    found = designed(table("task,time,predecessors,station,buffer after\na,5,,1,3\nb,5,a,2,\n"))
     assert (found.recommended.layout.buffers, found.gain_over_today) == ((3,), (0, 0, 0))

@@ -6,16 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import table
+from helpers import answer_to, designed, sentences_on, table
 from oracles import with_columns
 from scipy import stats
 from small_lines import responses
 
 import engine
+from engine.designing.designer import Designer
+from engine.designing.questions import forecast
 from engine.designing.result import BALANCED, RECOMMENDED, TODAY
 from engine.designing.sample import Sample
 from engine.model import Instance, Layout, Readings, Task
-from engine.reporting.design import answer, questions
+from engine.reporting.design import answer
 
 
 def timed(readings, **more):
@@ -37,7 +39,9 @@ def made_up_study(seed, like):
         name: trial.measured(line, best)
         for name, line in ((TODAY, today), (BALANCED, best), (RECOMMENDED, best))
     }
-    found = replace(like, instance=study, lines=lines, own={}, shared={}).forecast
+    designer = Designer(replace(like, instance=study, lines=lines, answers={}))
+    designer.sample = trial
+    found = forecast.QUESTION.answer_in(designer.first_answer())
     truth = with_columns(study, times=[(mean,) for mean in means], sd=sds)
     now, then = (1200 / responses(truth, 0, line, 32).mean() for line in (today, best))
     return found.throughput[0] <= then <= found.throughput[1], found.gain[0] <= 100 * (
@@ -48,7 +52,7 @@ def made_up_study(seed, like):
 @pytest.mark.soak
 def test_the_intervals_hold_the_truth_in_made_up_studies():
     """A true 95% would give fewer than 51 of 60 less than once in a thousand times."""
-    like = engine.design(timed([[9, 11], [9, 11]]), stations=2, time_limit=0.2)
+    like = designed(timed([[9, 11], [9, 11]]), stations=2, time_limit=0.2)
     held = np.array([made_up_study(seed, like) for seed in range(60)]).sum(axis=0)
     assert held.min() >= 51
 
@@ -67,7 +71,7 @@ def test_the_task_worth_timing_again_is_an_unsteady_one_at_the_bottleneck():
     readings = [[30, 30.2, 29.8, 30], [20, 26, 14, 20], [15, 22, 8, 15], [5]]
     found = engine.design(timed(readings, today=Layout.unbuffered([0, 0, 1, 1], [0, 0])), max_moves=0)
     assert found.to_dict()["time_again"][0] == {"task": "t1", "share": pytest.approx(1, abs=0.05)}
-    assert "Most worth timing again: t1" in questions.forecast(found)[-1]
+    assert "Most worth timing again: t1" in sentences_on("forecast", found)[-1]
 
 
 def test_the_headline_leads_with_the_interval_and_more_readings_narrow_it():
@@ -77,13 +81,14 @@ def test_the_headline_leads_with_the_interval_and_more_readings_narrow_it():
             timed(readings, today=Layout.unbuffered([0, 0, 0, 1], [0, 0])), cycle_time=46, stations=2
         )
 
-    few, many = design(1), design(30)
-    assert np.ptp(many.forecast.throughput) < np.ptp(few.forecast.throughput) / 5
-    assert few.forecast.chance_of_takt < many.forecast.chance_of_takt == many.forecast.chance_of_gain == 1
+    line = design(30)
+    few, many = answer_to(forecast, design(1)), answer_to(forecast, line)
+    assert np.ptp(many.throughput) < np.ptp(few.throughput) / 5
+    assert few.chance_of_takt < many.chance_of_takt == many.chance_of_gain == 1
     assert re.search(
         r"makes \d\d\.\d to \d\d\.\d items an hour, or \d{3} to \d{3} a shift: \S+% to \S+% more "
         r"than today with 1 task moved, and its chance of keeping the takt is over 99%\.",
-        answer.headline(many),
+        answer.headline(line.result),
     )
 
 
@@ -96,6 +101,7 @@ def test_the_headline_leads_with_the_interval_and_more_readings_narrow_it():
     ],
 )
 def test_without_readings_times_are_exact_and_set_the_digits(time, shown):
-    found = engine.design(table(f"task,time (s),predecessors\na,{time},\n"), stations=1, cv=0)
+    line = engine.design(table(f"task,time (s),predecessors\na,{time},\n"), stations=1, cv=0)
+    found = line.result
     assert f"makes {shown} a shift." in answer.headline(found) and "taken as exact" in answer.basis(found)
-    assert (found.to_dict()["forecast_ci"], found.to_dict()["forecast_gain_ci"]) == (None, None)
+    assert (line.to_dict()["forecast_ci"], line.to_dict()["forecast_gain_ci"]) == (None, None)

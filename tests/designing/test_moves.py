@@ -5,16 +5,17 @@ import random
 from dataclasses import replace
 
 import pytest
-from helpers import EXAMPLES, seeds, table
+from helpers import EXAMPLES, answer_to, designed, seeds, sentences_on, table
 from oracles import every_line, random_instance
 from small_lines import behind_the_best, every_layout, small_line
 
 import engine
 from engine import BowlineError
 from engine.balancing.check import violations
-from engine.designing.questions.moves import MoveStep, knee
+from engine.designing.questions import buffer_curve, move_curve
+from engine.designing.questions.move_curve import MoveStep, knee
 from engine.model import Layout, moves_between
-from engine.reporting.design import answer, questions
+from engine.reporting.design import answer
 from engine.simulation.estimates import Estimate
 
 CHAIN = "task,time,predecessors,station\na,4,,1\nb,4,a,1\nc,4,b,1\nd,4,c,1\ne,4,d,2\nf,4,e,3\n"
@@ -32,9 +33,10 @@ def with_a_line_today(seed, line=None):
 
 def worst_shortfall(seed, line=None):
     instance, asked = with_a_line_today(seed, line)
-    found, shortfalls = engine.design(instance, **asked), []
+    line, shortfalls = engine.design(instance, **asked), []
+    found = line.result
     for most in range(len(found.moves) + 1):
-        step = [step for step in found.move_curve if step.moves <= most][-1]
+        step = [step for step in answer_to(move_curve, line) if step.moves <= most][-1]
         assert step.moves == moves_between(instance.today, step.layout) and not violations(
             instance, step.layout
         )
@@ -58,23 +60,26 @@ def test_a_move_that_pays_only_with_other_buffers_or_another_sequence_is_found(s
 @pytest.mark.parametrize("seed", seeds([3, 6, 16, 17], [6, 17]))
 def test_a_limit_on_moves_holds_and_costs_no_more_than_it_must(seed):
     instance, asked = with_a_line_today(seed)
-    found = engine.design(instance, max_moves=2, **asked)
+    line = engine.design(instance, max_moves=2, **asked)
+    found = line.result
     rivals = every_layout(instance, asked, 1.002 / found.kept.throughput.low)
     within = (each for each in rivals if moves_between(instance.today, each) <= 2)
     assert behind_the_best(instance, asked["cv"], found.kept.layout, within).value <= 0.2
     assert len(found.moves) <= 2
     assert all(
-        moves_between(instance.today, step.layout) <= 2 for step in (*found.move_curve, *found.buffer_curve)
+        moves_between(instance.today, step.layout) <= 2
+        for step in (*answer_to(move_curve, line), *answer_to(buffer_curve, line))
     )
 
 
 def test_the_curve_climbs_from_todays_line_to_the_recommendation():
-    found = engine.design(engine.read(EXAMPLES / "office-chair.csv"))
-    first, *_, last = steps = found.move_curve
+    line = engine.design(engine.read(EXAMPLES / "office-chair.csv"))
+    found = line.result
+    first, *_, last = steps = answer_to(move_curve, line)
     assert (first.layout, first.gain.value) == (found.instance.today, 0)
     assert last.gain.value >= found.gain_over_today.value
     assert all(a.moves < b.moves and a.gain.value < b.gain.value for a, b in itertools.pairwise(steps))
-    assert f"bends at {knee(steps).moves} moves" in questions.fewest_moves(found)[0]
+    assert f"bends at {knee(steps).moves} moves" in sentences_on("moves", line)[0]
 
 
 def test_with_fixed_times_the_steps_are_those_of_arithmetic():
@@ -95,18 +100,18 @@ def test_the_knee_is_furthest_above_the_chord_and_a_convex_curve_has_none():
 
 
 def test_a_limit_keeps_todays_stations_for_a_takt_and_says_if_that_fails():
-    found = engine.design(table(CHAIN), cycle_time=9, max_moves=1, cv=0.01)
+    found = designed(table(CHAIN), cycle_time=9, max_moves=1, cv=0.01)
     assert (len(found.kept.layout.workers), len(found.moves), found.meets_takt) == (3, 1, False)
     assert answer.headline(found).endswith("with 1 task moved, and it does not keep the takt.")
     assert answer.sentences(found)[0] == "It makes 33.0% less than the balanced line."
-    assert engine.design(table(CHAIN), max_moves=0).kept.layout == table(CHAIN).today
+    assert designed(table(CHAIN), max_moves=0).kept.layout == table(CHAIN).today
 
 
 def test_a_line_that_breaks_a_rule_or_loses_a_station_starts_from_the_nearest_valid_one():
     broken = table(CHAIN.replace("a,4,,1", "a,4,,3"))
-    assert engine.design(broken).move_curve[0].moves == 1
-    assert engine.design(table(CHAIN), stations=2).move_curve[0].moves == 1
-    assert len(engine.design(table(CHAIN), stations=4, max_moves=2).moves) <= 2
+    assert answer_to(move_curve, engine.design(broken))[0].moves == 1
+    assert answer_to(move_curve, engine.design(table(CHAIN), stations=2))[0].moves == 1
+    assert len(designed(table(CHAIN), stations=4, max_moves=2).moves) <= 2
     with pytest.raises(BowlineError, match=r"within 0 moves of today's\. The nearest has 1"):
         engine.design(broken, max_moves=0)
 

@@ -4,13 +4,14 @@ import json
 from dataclasses import replace
 
 import pytest
-from helpers import EXAMPLES, bowline_json, seeds, table
+from helpers import EXAMPLES, bowline_json, designed, seeds, table
 from oracles import column
 from small_lines import behind_the_best, every_layout, small_line
 
 import engine
 from engine import BowlineError
 from engine.balancing.check import violations
+from engine.designing.designer import Designer
 from engine.instances.reading import parse
 from engine.reporting import exports, reports
 from engine.reporting.design import answer
@@ -23,7 +24,7 @@ LONG = "task,time,predecessors\na,8,\nb,17,a\nc,4,b\nd,4,c\ne,8,d\n"
 @pytest.mark.parametrize("seed", seeds(range(1, 16), [6, 15]))
 def test_the_design_is_within_three_in_a_thousand_of_an_exhaustive_search(seed):
     instance, asked = small_line(seed)
-    found = engine.design(instance, **asked)
+    found = designed(instance, **asked)
 
     # No line is faster than its heaviest station, which rules most of them out.
     rivals = every_layout(instance, asked, 1.002 / found.recommended.throughput.low)
@@ -33,24 +34,24 @@ def test_the_design_is_within_three_in_a_thousand_of_an_exhaustive_search(seed):
 
 
 def test_a_task_longer_than_the_takt_doubles_its_station_and_no_other():
-    found = engine.design(table(LONG), cycle_time=10, cv=0.05)
-    assert (found.recommended.layout.workplaces, found.meets_takt, found.fixed_time_stations) == (
+    found = designed(table(LONG), cycle_time=10, cv=0.05)
+    assert (found.recommended.layout.workplaces, found.meets_takt, found.fixed_time_people) == (
         (1, 2, 1, 1),
         True,
         5,
     )
     assert "5 is the fewest people" in " ".join(answer.sentences(found))
-    assert engine.design(table(LONG), operators=4, cycle_time=10, max_parallel=2).meets_takt is False
+    assert designed(table(LONG), operators=4, cycle_time=10, max_parallel=2).meets_takt is False
 
 
 def test_people_stand_one_to_a_station_unless_a_task_needs_more():
-    assert engine.design(table(LONG), operators=2).recommended.layout.workplaces == (1, 1)
-    assert max(engine.design(table(LONG), operators=5).recommended.layout.workplaces) == 3
+    assert designed(table(LONG), operators=2).recommended.layout.workplaces == (1, 1)
+    assert max(designed(table(LONG), operators=5).recommended.layout.workplaces) == 3
 
 
 def test_buffers_go_where_they_protect_most():
     text = "task,time,predecessors,mtbf,mttr\na,10,,300,60\nb,10,a,300,60\nc,10,b,,\nd,10,c,,\ne,10,d,,\n"
-    found = engine.design(table(text), stations=5, buffer_budget=4, cv=0)
+    found = designed(table(text), stations=5, buffer_budget=4, cv=0)
     assert found.recommended.layout.buffers == (4, 0, 0, 0) and found.recommended.gain.low > 1
 
 
@@ -58,7 +59,7 @@ def test_buffers_go_where_they_protect_most():
     ("sequence", "shown"), [("random", "random"), ("Barista,Basic", ["Barista", "Basic"])]
 )
 def test_a_sequence_that_is_asked_for_is_kept(sequence, shown):
-    found = engine.design(engine.read(EXAMPLES / "coffee-machines.csv"), sequence=sequence, time_limit=3)
+    found = designed(engine.read(EXAMPLES / "coffee-machines.csv"), sequence=sequence, time_limit=3)
     assert [found.sequence_of(line.layout) for line in found.lines.values()] == [shown] * 4
 
 
@@ -66,11 +67,12 @@ def test_a_sequence_that_is_asked_for_is_kept(sequence, shown):
     ("name", "asked"), [("polo-shirt", {"max_machines": 2, "mtbf": "4h", "mttr": 5}), ("coffee-machines", {})]
 )
 def test_an_example_is_saved_reported_and_read_back_whole(name, asked):
-    found = engine.design(engine.read(EXAMPLES / f"{name}.csv"), buffer_budget=2, time_limit=4, **asked)
+    line = engine.design(engine.read(EXAMPLES / f"{name}.csv"), buffer_budget=2, time_limit=4, **asked)
+    found = line.designer.ask_all(line.result)
     assert designs.load(Database(), designs.save(Database(), found)) == found
-    assert json.dumps(found.to_dict(), allow_nan=False) and "Lead time" in reports.design_report(found)
+    assert json.dumps(line.to_dict(), allow_nan=False) and "Lead time" in reports.design_report(found)
     reopened = designs.load(Database(), 1)
-    assert reopened.trial.throughput(found.recommended.layout) == found.recommended.throughput
+    assert Designer(reopened).sample.throughput(found.recommended.layout) == found.recommended.throughput
     back = parse(exports.design_workbook(found), "design.xlsx").instance
 
     def meaning(instance, layout):
@@ -98,9 +100,9 @@ def test_a_study_takes_real_lines_too():
 
 
 def test_a_change_by_hand_names_a_broken_rule():
-    found = engine.design(table("task,time,predecessors,different station from\na,5,,b\nb,5,,\n"), stations=2)
+    found = designed(table("task,time,predecessors,different station from\na,5,,b\nb,5,,\n"), stations=2)
     with pytest.raises(BowlineError, match="'a' at station 1 must not share it with task 'b'"):
-        found.with_line(replace(found.recommended.layout, stations=(0, 0)))
+        Designer(found).with_line(replace(found.recommended.layout, stations=(0, 0)))
 
 
 def test_the_command_gives_the_new_keys():
@@ -129,4 +131,4 @@ def test_the_command_gives_the_new_keys():
 )
 def test_what_cannot_be_designed_gets_a_message(text, asked, message):
     with pytest.raises(BowlineError, match=message):
-        engine.design(table(text), **asked)
+        designed(table(text), **asked)

@@ -11,8 +11,8 @@ from dashboard.state.working import Working
 from engine import graph, limits
 from engine.balancing.check import Broken
 from engine.balancing.grouping import groups_of
-from engine.designing.questions.by_hand import obstacles
-from engine.designing.whole import Design
+from engine.designing.by_hand import obstacles
+from engine.designing.result import Design
 from engine.errors import quoted
 from engine.model import Instance, Layout, Station, stations_of
 from engine.reporting import plotting, words
@@ -41,10 +41,10 @@ def _reason(instance: Instance, broken: Broken, moving: set[int]) -> str:
         case "worker":
             return f"Its worker cannot do {quoted(instance.tasks[broken.task])}"
         case "allowed":
-            stations = ", ".join(str(station) for station in instance.allowed[broken.task])
+            stations = ", ".join(str(station + 1) for station in instance.task_records[broken.task].allowed)
             return f"Allowed only at station {stations}"
         case "machines":
-            return f"More than {words.counted(instance.max_machines or 0, 'kind')} of machine"
+            return f"More than {words.counted(instance.rules.max_machines or 0, 'kind')} of machine"
 
     # The other rules are about a pair of tasks.
     first_is_moving = broken.task in moving
@@ -86,7 +86,7 @@ def _tasks(instance: Instance, layout: Layout, group_of: list[int]) -> list[dict
             {
                 "index": task,
                 "id": instance.tasks[task],
-                "name": instance.descriptions[task] if instance.descriptions else "",
+                "name": instance.task_records[task].name,
                 "time": instance.times[task][worker],
                 "group": group_of[task],
                 "today": instance.today.stations[task] if instance.today else None,
@@ -144,7 +144,7 @@ def show(working: Working) -> None:
     design = working.design
     layout = design.kept.layout
     key = f"board_{working.design_id}"
-    if len(layout.stations) * len(layout.workers) > _MOST_CELLS:
+    if len(layout.stations) * layout.length > _MOST_CELLS:
         loads = figures.loads(design, design.kept, 800, by_variant=False)
         st.plotly_chart(plotting.draw(loads), key=key, config=CONFIG)
         st.caption("This line is too large to be changed by dragging.")

@@ -1,7 +1,7 @@
 """The parts of a design that are a click away from its first answer. Each is worked out when it is opened."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -10,10 +10,11 @@ from dashboard import navigation, widgets
 from dashboard.components import film
 from dashboard.state.working import Working
 from dashboard.widgets import chart, literal
-from engine.designing.whole import Design
+from engine.designing.result import Design
 from engine.model import Layout
-from engine.reporting import line_figures, words
-from engine.reporting.design import answer, digits, figures, tables, topics, watching
+from engine.reporting import line_figures
+from engine.reporting.design import animation, answer, figures, tables, topics
+from engine.reporting.design.topic import Presentation, Topic
 from engine.reporting.precedence import precedence_graph
 
 
@@ -24,23 +25,9 @@ class _Part(NamedTuple):
     draw: Callable[[Working], None]
 
 
-def _steps_of(design: Design, topic_name: str) -> dict[str, Layout]:
-    """Return the lines on a topic's curve by their labels, in the curve's order. Most topics have none."""
-    steps = {}
-    if topic_name == "moves":
-        for move_step in design.move_curve:
-            label = f"{words.counted(move_step.moves, 'move')}, {digits.gain(move_step.gain)}"
-            steps[label] = move_step.layout
-    elif topic_name == "buffers":
-        for buffer_step in design.buffer_curve:
-            if buffer_step.layout:
-                steps[words.counted(sum(buffer_step.buffers), "place")] = buffer_step.layout
-    return steps
-
-
-def _curve(working: Working, topic_name: str, topic: topics.Topic, steps: dict[str, Layout]) -> None:
+def _curve(working: Working, topic_name: str, presentation: Presentation) -> None:
     """Draw a topic's curve, on which a click keeps that point's line."""
-    layouts = list(steps.values())
+    layouts = list(presentation.lines.values())
     version = working.version
     key = f"design_{topic_name}"
 
@@ -48,10 +35,10 @@ def _curve(working: Working, topic_name: str, topic: topics.Topic, steps: dict[s
         working.click_point(layouts[point["point_index"]], drawn_version=version)
 
     with st.container(key=key):
-        chart(topic.charts[0](working.design), f"{key}_{version}", on_click=clicked)
+        chart(presentation.charts[0], f"{key}_{version}", on_click=clicked)
 
 
-def _step_list(working: Working, topic_name: str, steps: dict[str, Layout]) -> None:
+def _step_list(working: Working, topic_name: str, steps: Mapping[str, Layout]) -> None:
     """Draw a curve's steps as buttons, with that of the line in view selected."""
     in_view = working.layout
     version = working.steps_version(topic_name)
@@ -73,28 +60,27 @@ def _moves_table(design: Design) -> None:
         widgets.text_table(moves)
 
 
-def _topic(name: str, topic: topics.Topic, working: Working) -> None:
-    design = working.design
+def _topic(topic: Topic[Any], working: Working) -> None:
     with st.spinner("Working it out"):
-        sentences = topic.sentences(design)
-        steps = _steps_of(design, name)
-    st.markdown(literal(" ".join(sentences)), help=topic.method)
-    if steps:
-        _curve(working, name, topic, steps)
-        _step_list(working, name, steps)
-        if name == "moves":
-            _moves_table(design)
+        design = working.ask(topic.question)
+    presentation = topic.presentation(design)
+    st.markdown(literal(" ".join(presentation.sentences)), help=topic.method)
+    if presentation.lines:
+        _curve(working, topic.name, presentation)
+        _step_list(working, topic.name, presentation.lines)
     else:
-        columns = st.columns(len(topic.charts))
-        for position, figure_of in enumerate(topic.charts):
+        columns = st.columns(len(presentation.charts))
+        for position, figure in enumerate(presentation.charts):
             with columns[position]:
-                chart(figure_of(design), f"design_{name}_{position}")
+                chart(figure, f"design_{topic.name}_{position}")
+    if presentation.lists_moves:
+        _moves_table(design)
 
 
 def _animation(working: Working) -> None:
     with st.container(border=True):
-        film(key="design_film", data=watching.data(working.design) | {"autoplay": True})
-    st.caption(watching.CAPTION)
+        film(key="design_film", data=animation.data(working.design) | {"autoplay": True})
+    st.caption(animation.CAPTION)
 
 
 def _comparison(working: Working) -> None:
@@ -113,7 +99,7 @@ def _comparison(working: Working) -> None:
 
 def _stations(working: Working) -> None:
     design = working.design
-    kept_name = answer.kept_name(design)
+    kept_name = design.kept_name
     with st.container(horizontal=True, vertical_alignment="bottom"):
         line_name = st.segmented_control(
             "Stations of",
@@ -146,8 +132,8 @@ def _stations(working: Working) -> None:
 def _parts_of(design: Design) -> dict[str, _Part]:
     """Return the parts that apply to a design, by their names in the address."""
     parts = {}
-    for name, topic in topics.of(design).items():
-        parts[name] = _Part(topic.title, functools.partial(_topic, name, topic))
+    for topic in topics.shown_for(design):
+        parts[topic.name] = _Part(topic.title, functools.partial(_topic, topic))
     parts["run"] = _Part("See it run", _animation)
     parts["stations"] = _Part("Stations", _stations)
     parts["compare"] = _Part("Compare", _comparison)

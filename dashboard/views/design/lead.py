@@ -11,8 +11,8 @@ from dashboard.actions import Outcome
 from dashboard.state.working import Working
 from dashboard.views.design import board
 from dashboard.widgets import literal
-from engine.designing.result import CHOSEN
-from engine.designing.whole import Design
+from engine.designing.designer import Designer
+from engine.designing.result import CHOSEN, Design
 from engine.reporting import exports, reports, words
 from engine.reporting.design import answer
 from engine.store import designs
@@ -26,6 +26,11 @@ class _DesignFile(NamedTuple):
     name_ending: str
     icon: str
     explanation: str
+    needs_answers: bool = True
+
+    def content(self, designer: Designer, design: Design) -> str | bytes:
+        """Work out whatever the file needs, and write it."""
+        return self.write(designer.ask_all(design) if self.needs_answers else design)
 
 
 _FILES = (
@@ -35,6 +40,7 @@ _FILES = (
         name_ending="-sheets.html",
         icon=":material/print:",
         explanation="A page to print for each station.",
+        needs_answers=False,
     ),
     _DesignFile(
         label="Download report",
@@ -64,7 +70,7 @@ def _download_buttons(working: Working) -> None:
     for file in _FILES:
         st.download_button(
             file.label,
-            data=functools.partial(file.write, working.design),
+            data=functools.partial(file.content, working.designer, working.design),
             file_name=f"bowline-design-{working.design_id}{file.name_ending}",
             help=file.explanation,
             on_click="ignore",
@@ -100,7 +106,7 @@ def _change_buttons(working: Working) -> None:
             help=f"Keeps {words.counted(len(working.pinned), 'pinned task')}.",
         )
     if working.is_unsaved:
-        save = functools.partial(_save, design)
+        save = functools.partial(_save, working.designer.with_known_answers(design))
         actions.button("Save as a design", f"save_from_{working.design_id}", save, type="primary")
 
 

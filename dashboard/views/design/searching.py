@@ -12,7 +12,7 @@ from dashboard import actions, navigation, session
 from dashboard.actions import Outcome
 from dashboard.registry import Registry
 from dashboard.state.request import RequestForm
-from engine.designing.whole import Design
+from engine.designing.result import Design
 from engine.errors import StoreError
 from engine.model import Instance
 from engine.store import designs
@@ -60,7 +60,7 @@ class BackgroundSearch:
         self.is_cancelled = True
 
     def _run(self, instance: Instance, form: RequestForm) -> Design:
-        design = engine.design(instance, progress=self._report, **form.arguments())
+        design = engine.design(instance, progress=self._report, **form.arguments()).result
         self._report(1.0, "Saving the design")
         with contextlib.suppress(StoreError):  # The page tries again, and says what is wrong.
             self.save(design)

@@ -3,74 +3,89 @@
 import functools
 import math
 from dataclasses import dataclass, replace
-from typing import Any, Self
 
-from engine.designing.budget import Budget, Phase
-from engine.designing.result import BALANCED, RECOMMENDED, Answer
-from engine.designing.sample import Sample
+from engine.designing.budget import Phase
+from engine.designing.question import Question, Resources
+from engine.designing.result import BALANCED, Design
 from engine.designing.search import buffers as buffering
 from engine.designing.search.evaluator import Evaluator
-from engine.designing.search.params import SearchParams
 from engine.designing.search.rounds import Search
-from engine.model import Layout, codec
+from engine.model import Layout
 from engine.simulation.estimates import Estimate
-from engine.simulation.streams import stream
 
-_POINTS_BELOW, _POINTS_BEYOND = 12, 4
+_POINTS_BELOW = 12
+_POINTS_BEYOND = 4
+"""The curve has at most so many points with fewer places than the recommendation, and so many with more."""
 
 
 @dataclass(frozen=True)
 class BufferStep:
+    """The best line that was found with some number of buffer places."""
+
     buffers: tuple[int, ...]
     throughput: Estimate
     layout: Layout | None = None
     lead_time: float | None = None
     """Both are None in a curve that Bowline 1.0 saved, which holds the recommendation's tasks still."""
 
-    @classmethod
-    def from_dict(cls, saved: dict[str, Any] | list[Any]) -> Self:
-        if isinstance(saved, list):
-            return cls(tuple(saved[0]), Estimate(*saved[1]))
-        layout = saved["layout"] and codec.decode_layout(saved["layout"])
-        return cls(tuple(saved["buffers"]), Estimate(*saved["throughput"]), layout, saved["lead_time"])
 
-
-def _rebalanced(answer: Answer, near: Layout, places: int, budget: Budget, time_share: float) -> Layout:
+def _rebalanced(design: Design, near: Layout, places: int, resources: Resources, time_share: float) -> Layout:
     """The best line found with so many places, from a good one with a few more or fewer."""
-    instance, request, stop = answer.instance, answer.request, budget.stop_after(time_share)
-    like = replace(near, buffers=buffering.spread_evenly(places, len(near.buffers)))
-    bench = Evaluator(instance, replace(request, buffer_budget=0), like)
-    moments = bench.moments(near)
-    cycle = functools.cache(
-        lambda buffers: math.inf if stop() else bench.cycle(replace(near, buffers=buffers), moments)
-    )
+    instance = design.instance
+    request = design.request
+    stop = resources.budget.stop_after(time_share)
+    evenly = replace(near, buffers=buffering.spread_evenly(places, len(near.buffers)))
+    evaluator = Evaluator(instance, replace(request, buffer_budget=0), evenly)
+    moments = evaluator.moments(near)
+
+    @functools.cache
+    def cycle(buffers: buffering.Buffers) -> float:
+        return math.inf if stop() else evaluator.cycle(replace(near, buffers=buffers), moments)
+
     stepped = replace(near, buffers=buffering.stepped(near.buffers, places - sum(near.buffers), cycle))
-    level = replace(answer.lines[BALANCED].layout, buffers=like.buffers, sequence=near.sequence)
-    rng = stream(request.seed, instance.fingerprint, "design", "buffers", places)
-    search = Search(instance, bench, [stepped, like, level], rng=rng, stop=stop, params=SearchParams())
-    search.run(SearchParams().rounds_for_a_variation, request.most_moves)
+    level = replace(design.lines[BALANCED].layout, buffers=evenly.buffers, sequence=near.sequence)
+    rng = request.stream(instance, "buffers", places)
+    search = Search(
+        instance, evaluator, [stepped, evenly, level], rng=rng, stop=stop, params=resources.params
+    )
+    search.run(resources.params.rounds_for_a_variation, request.most_moves)
     return search.best(1, request.most_moves)[0]
 
 
-def buffer_curve(answer: Answer, trial: Sample, budget: Budget) -> tuple[BufferStep, ...]:
-    """From no places to a few more than the recommendation has. The points nearest to it are found first,
-    and those for which there is no time are left out."""
-    best = answer.lines[RECOMMENDED].layout
-    own = sum(best.buffers)
-    stride = max(1, -(-own // _POINTS_BELOW))
-    beyond = [own + stride * n for n in range(1, _POINTS_BEYOND + 1)] if best.buffers else []
-    wanted = sorted({0, *range(own, 0, -stride), *beyond}, key=lambda places: (abs(places - own), -places))
+def _places_to_try(recommended: Layout) -> list[int]:
+    """The numbers of places on the curve, those nearest to the recommendation's first."""
+    own = sum(recommended.buffers)
+    stride = max(1, math.ceil(own / _POINTS_BELOW))
+    wanted = {0, *range(own, 0, -stride)}
+    if recommended.length > 1:
+        wanted.update(own + stride * step for step in range(1, _POINTS_BEYOND + 1))
+    return sorted(wanted, key=lambda places: (abs(places - own), -places))
+
+
+def _work_out(design: Design, resources: Resources) -> tuple[BufferStep, ...]:
+    """The curve from no places to a few more than the recommendation has.
+
+    Points for which there is no time are left out, but never the first two or that with no places.
+    """
+    recommended = design.recommended.layout
+    wanted = _places_to_try(recommended)
+    layouts = {sum(recommended.buffers): recommended}
     steps: dict[int, BufferStep] = {}
-    lines = {own: best}
-    for n, places in enumerate(wanted):
-        if places != own:
-            if n > 1 and places and budget.is_spent(Phase.CHOOSING):
+    for done, places in enumerate(wanted):
+        if places not in layouts:
+            is_optional = done > 1 and places > 0
+            if is_optional and resources.budget.is_spent(Phase.CHOOSING):
                 continue
-            near = lines[min(lines, key=lambda known: abs(known - places))]
-            lines[places] = _rebalanced(answer, near, places, budget, 1 / (len(wanted) - n))
-        layout = lines[places]
-        sample = trial.stretched_for(layout)
+            nearest = layouts[min(layouts, key=lambda known: abs(known - places))]
+            layouts[places] = _rebalanced(design, nearest, places, resources, 1 / (len(wanted) - done))
+        layout = layouts[places]
+        sample = resources.sample.stretched_for(layout)
         steps[places] = BufferStep(
             layout.buffers, sample.throughput(layout), layout, sample.run(layout).lead_time
         )
     return tuple(steps[places] for places in sorted(steps))
+
+
+QUESTION = Question(
+    key="buffer_curve", answer_type=tuple[BufferStep, ...], work_out=_work_out, is_about_kept_line=False
+)

@@ -6,81 +6,95 @@ times as read. The design's own long simulation gives that one.
 """
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import stdtrit
 
-from engine.designing.result import Answer, Measured
+from engine.designing.question import Question, Resources
+from engine.designing.result import Design, Measured
 from engine.designing.search.evaluator import Evaluator, TaskMoments
-from engine.simulation.streams import stream
+from engine.model import Distribution, Layout, distributions
+from engine.simulation.estimates import NORMAL_QUANTILE
 
 Interval = tuple[float, float]
 
-_TIMES_IN_A_DRAW, _TIMES_IN_ALL = 30_000, 100_000_000
-_FEWEST_DRAWS, _MOST_DRAWS = 200, 800
-_NORMAL_QUANTILE = 1.959964
+_TIMES_IN_A_DRAW = 30_000
+_TIMES_IN_ALL = 100_000_000
+_FEWEST_DRAWS = 200
+_MOST_DRAWS = 800
 _LEAST_SHARE = 0.01
 """Of a task's mean reading. With two readings, draws would otherwise often be negative."""
 
 
 @dataclass(frozen=True)
 class Forecast:
+    """The kept line's output and gain as 95 % intervals, which include the uncertainty of the readings."""
+
     throughput: Interval
     gain: Interval
     """In percent, over today's line or else the balanced one."""
     chance_of_gain: float
     chance_of_takt: float | None
-    """That the line keeps the takt in the long run."""
-    doubt: tuple[float, ...]
+    """The chance that the line keeps the takt in the long run. None without a takt."""
+    variance_shares: tuple[float, ...]
     """Each task's share in the uncertainty of the throughput."""
 
-    @classmethod
-    def from_dict(cls, saved: dict[str, Any]) -> Self:
-        lists: dict[str, Any] = {key: tuple(saved[key]) for key in ("throughput", "gain", "doubt")}
-        return cls(**saved | lists)
 
+class _TimeStudy(NamedTuple):
+    """What the readings say of each task."""
 
-def _spreads(answer: Answer) -> np.ndarray:
+    means: np.ndarray
+    sds: np.ndarray
     """A single reading shows no spread, so its task has the one that is assumed for it."""
-    instance = answer.instance
-    cv = answer.request.times_of(instance).distribution.cv(answer.request.cv)
-    return np.array([task.deviation(task.time(), cv) for task in instance.task_records])
+    counts: np.ndarray
 
 
-def _counts(answer: Answer) -> np.ndarray:
-    return np.array([len(each.values) for each in answer.instance.readings])
+def _time_study(design: Design, distribution: Distribution) -> _TimeStudy:
+    tasks = design.instance.task_records
+    cv = distribution.cv(design.request.cv)
+    return _TimeStudy(
+        means=np.array([task.time() for task in tasks]),
+        sds=np.array([task.deviation(task.time(), cv) for task in tasks]),
+        counts=np.array([len(task.readings.values) for task in tasks if task.readings]),
+    )
 
 
-def _possible_times(answer: Answer, draws: int, rng: np.random.Generator) -> list[TaskMoments]:
-    read, counts = np.array(answer.instance.times)[:, 0], _counts(answer)
-    freedom = np.maximum(counts - 1, 1)
-    widening = np.where(counts > 1, freedom / rng.chisquare(freedom, (draws, len(read))), 1.0)
-    variances = _spreads(answer) ** 2 * widening
-    means = np.maximum(rng.normal(read, np.sqrt(variances / counts)), _LEAST_SHARE * read)
-    if answer.request.distribution == "exponential":
-        variances = means**2
-    return [
-        TaskMoments(mean[:, None], variance[:, None]) for mean, variance in zip(means, variances, strict=True)
-    ]
+def _possible_times(
+    study: _TimeStudy, distribution: Distribution, draws: int, rng: np.random.Generator
+) -> list[TaskMoments]:
+    """Draws of the tasks' true means and variances."""
+    freedom = np.maximum(study.counts - 1, 1)
+    widening = np.where(study.counts > 1, freedom / rng.chisquare(freedom, (draws, len(freedom))), 1.0)
+    variances = study.sds**2 * widening
+    means = np.maximum(rng.normal(study.means, np.sqrt(variances / study.counts)), _LEAST_SHARE * study.means)
+    if distribution.fixed_cv is not None:
+        variances = (distribution.fixed_cv * means) ** 2
+    return [TaskMoments(means[draw, :, None], variances[draw, :, None]) for draw in range(draws)]
 
 
-def _doubt(answer: Answer, bench: Evaluator) -> tuple[float, ...]:
-    """A station's share is the square of what its own margin of error does to the cycle. Its tasks divide
-    that by the squares of their margins."""
-    layout, counts = answer.kept.layout, _counts(answer)
-    at, moments = np.array(layout.stations), bench.moments(layout)
-    quantiles = np.where(counts > 1, stdtrit(np.maximum(counts - 1, 1), 0.975), _NORMAL_QUANTILE)
-    squares = (quantiles * _spreads(answer)) ** 2 / counts
-    shares = np.zeros(len(at))
-    for s in np.unique(at[squares > 0]):
-        margin = np.sqrt(squares[at == s].sum())
-        step = margin * (np.arange(len(layout.workers)) == s)[:, None]
-        longer, shorter = (
-            bench.cycle(layout, moments._replace(means=np.maximum(moments.means + by, 0)))
-            for by in (step, -step)
-        )
-        shares[at == s] = squares[at == s] * ((longer - shorter) / margin) ** 2
+def _variance_shares(study: _TimeStudy, layout: Layout, evaluator: Evaluator) -> tuple[float, ...]:
+    """Each task's share in the uncertainty of the cycle time.
+
+    A station's share is the square of what its own margin of error does to the cycle. Its tasks divide that
+    by the squares of their margins.
+    """
+    station_of = np.array(layout.stations)
+    moments = evaluator.moments(layout)
+    quantiles = np.where(study.counts > 1, stdtrit(np.maximum(study.counts - 1, 1), 0.975), NORMAL_QUANTILE)
+    squared_margins = (quantiles * study.sds) ** 2 / study.counts
+
+    def cycle_with(station: int, more_load: float) -> float:
+        means = moments.means.copy()
+        means[station] = np.maximum(means[station] + more_load, 0)
+        return evaluator.cycle(layout, moments._replace(means=means))
+
+    shares = np.zeros(len(station_of))
+    for station in np.unique(station_of[squared_margins > 0]):
+        here = station_of == station
+        margin = np.sqrt(squared_margins[here].sum())
+        slope = (cycle_with(station, margin) - cycle_with(station, -margin)) / margin
+        shares[here] = squared_margins[here] * slope**2
     return tuple((shares / (shares.sum() or 1.0)).tolist())
 
 
@@ -89,28 +103,40 @@ def _interval(values: np.ndarray) -> Interval:
     return low, high
 
 
-def forecast(answer: Answer) -> Forecast | None:
-    instance, request = answer.instance, answer.request
-    if not instance.readings:
-        return None
-    rng = stream(request.seed, instance.fingerprint, "design", "forecast")
-    bench = Evaluator(instance, request, answer.kept.layout, _TIMES_IN_A_DRAW)
-    draws = min(max(_TIMES_IN_ALL // bench.size, _FEWEST_DRAWS), _MOST_DRAWS)
-    possible, noise = _possible_times(answer, draws, rng), rng.standard_normal(draws) / _NORMAL_QUANTILE
+def _work_out(design: Design, resources: Resources) -> Forecast:
+    instance = design.instance
+    request = design.request
+    distribution = distributions.named(request.distribution)
+    study = _time_study(design, distribution)
+    rng = request.stream(instance, "forecast")
+    kept_evaluator = Evaluator(instance, request, design.kept.layout, _TIMES_IN_A_DRAW)
+    draws = min(max(_TIMES_IN_ALL // kept_evaluator.size, _FEWEST_DRAWS), _MOST_DRAWS)
+    possible_times = _possible_times(study, distribution, draws, rng)
+    # The long simulation has an error too. Each draw gets one, in units of its interval's half-width.
+    simulation_errors = rng.standard_normal(draws) / NORMAL_QUANTILE
 
     def throughputs(line: Measured) -> np.ndarray:
-        own = Evaluator(instance, request, line.layout, _TIMES_IN_A_DRAW)
-        cycles = np.array([own.cycle(line.layout, tasks=times) for times in possible])
+        evaluator = Evaluator(instance, request, line.layout, _TIMES_IN_A_DRAW)
+        cycles = np.array([evaluator.cycle(line.layout, tasks=times) for times in possible_times])
         value, _, high = line.throughput
-        return (value + (high - value) * noise) * own.cycle(line.layout) / cycles
+        return (value + (high - value) * simulation_errors) * evaluator.cycle(line.layout) / cycles
 
-    kept = throughputs(answer.kept)
-    same = answer.baseline.layout == answer.kept.layout
-    gains = np.zeros(draws) if same else 100 * (kept / throughputs(answer.baseline) - 1)
+    kept = throughputs(design.kept)
+    gains = np.zeros(draws)
+    if design.baseline.layout != design.kept.layout:
+        gains = 100 * (kept / throughputs(design.baseline) - 1)
     return Forecast(
-        _interval(kept),
-        _interval(gains),
-        float((gains > 0).mean()),
-        float((kept * request.takt >= 1 - 1e-9).mean()) if request.takt else None,
-        _doubt(answer, bench),
+        throughput=_interval(kept),
+        gain=_interval(gains),
+        chance_of_gain=float((gains > 0).mean()),
+        chance_of_takt=float((kept * request.takt >= 1 - 1e-9).mean()) if request.takt else None,
+        variance_shares=_variance_shares(study, design.kept.layout, kept_evaluator),
     )
+
+
+QUESTION = Question(
+    key="forecast",
+    answer_type=Forecast,
+    work_out=_work_out,
+    applies=lambda design: design.instance.has_readings,
+)

@@ -75,3 +75,6 @@ class SearchParams:
     """A step that loads one station beyond this many cycles is not worth simulating."""
     walk_sequence_odds: float = 0.2
     walk_buffer_odds: float = 0.08
+
+
+USUAL_PARAMS = SearchParams()

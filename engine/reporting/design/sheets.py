@@ -2,95 +2,118 @@
 
 from typing import NamedTuple
 
-from engine import graph
-from engine.designing.result import TODAY
-from engine.designing.whole import Design
-from engine.model import Station, stations_of
+from engine.designing.result import TODAY, Design
+from engine.display import Row
+from engine.model import Layout, Station, stations_of
+from engine.model.balance import tasks_by_station
 from engine.reporting import words
 from engine.reporting.design import digits
 
 
-class Sheet(NamedTuple):
+class StationSheet(NamedTuple):
+    """One printed page, for the people at one station."""
+
     title: str
     facts: list[str]
-    rows: list[dict[str, str]]
-    """Its tasks in order. `Change` is empty for one that is done here today."""
+    rows: list[Row]
+    """Its tasks in order."""
+    new_rows: list[int]
+    """The positions of the tasks that are done elsewhere today."""
     changes: list[str] | None
     """None if today's line is not known."""
 
 
-def _rows(design: Design, s: int, order: list[int]) -> list[dict[str, str]]:
-    instance, layout, unit = design.instance, design.kept.layout, design.request.unit
-    today, worker = instance.today, layout.workers[s]
-    suffix = "" if design.request.unit_assumed else f" ({unit})"
-    columns = {
-        each.name: tuple(task.time(worker, v) for task in instance.task_records)
-        for v, each in enumerate(instance.variants)
-    } or {"": tuple(row[worker] for row in instance.times)}
-    return [
-        {"Step": str(step), "Task": words.task(instance, task, ": {}")}
-        | ({"Machine": instance.machines[task]} if instance.machines else {})
-        | {
-            f"Time{f', {name}' * bool(name)}{suffix}": digits.time(times[task]) if times[task] else "-"
-            for name, times in columns.items()
+def _task_row(design: Design, step: int, task: int) -> Row:
+    instance = design.instance
+    record = instance.task_records[task]
+    station = design.kept.layout.stations[task]
+    worker = design.kept.layout.workers[station]
+    row = {"Step": str(step), "Task": words.task(instance, task, ": {}")}
+    if instance.machine_kinds:
+        row["Machine"] = record.machine
+
+    times = {"Time": record.time(worker)}
+    if instance.variants:
+        times = {
+            f"Time, {variant.name}": record.time(worker, v) for v, variant in enumerate(instance.variants)
         }
-        | (
-            {"Change": f"From station {today.stations[task] + 1}" * (today.stations[task] != s)}
-            if today
-            else {}
-        )
-        for step, task in enumerate((task for task in order if layout.stations[task] == s), 1)
-    ]
+    unit = "" if design.request.unit_assumed else f" ({design.request.unit})"
+    for heading, time in times.items():
+        row[heading + unit] = digits.time(time) if time else "-"
+
+    if instance.today:
+        source = instance.today.stations[task]
+        row["Change"] = "" if source == station else f"From station {source + 1}"
+    return row
 
 
-def _facts(design: Design, s: int, station: Station) -> list[str]:
-    request, layout = design.request, design.kept.layout
-    unit = "" if request.unit_assumed else f"\xa0{request.unit}"
-    loads = [f"{name} {digits.time(load)}{unit}" for name, load in station.loads.items()]
-    facts = [f"Work on an item: {', '.join(loads) or digits.time(station.load) + unit}"]
-    facts += [f"Takt: {digits.time(request.takt)}{unit}"] if request.takt else []
-    facts += [f"Worker: {station.worker}"] if station.worker else []
-    facts += [f"{station.operators} workplaces, each doing every step on its own item"] * (
-        station.operators > 1
-    )
-    if s < len(layout.buffers) and layout.buffers[s]:
-        facts.append(f"{words.counted(layout.buffers[s], 'buffer place')} after this station")
-    if not s and (sequence := design.sequence_of(layout)):
+def _places_after(layout: Layout, index: int) -> int:
+    return layout.buffers[index] if index < len(layout.buffers) else 0
+
+
+def _facts(design: Design, index: int, station: Station) -> list[str]:
+    request = design.request
+    layout = design.kept.layout
+    unit = "" if request.unit_assumed else f"\N{NO-BREAK SPACE}{request.unit}"
+    work = digits.time(station.load) + unit
+    if station.loads:
+        work = ", ".join(f"{variant} {digits.time(load)}{unit}" for variant, load in station.loads.items())
+    facts = [f"Work on an item: {work}"]
+    if request.takt:
+        facts.append(f"Takt: {digits.time(request.takt)}{unit}")
+    if station.worker:
+        facts.append(f"Worker: {station.worker}")
+    if station.operators > 1:
+        facts.append(f"{station.operators} workplaces, each doing every step on its own item")
+    if places := _places_after(layout, index):
+        facts.append(f"{words.counted(places, 'buffer place')} after this station")
+    sequence = design.sequence_of(layout)
+    if index == 0 and sequence:
         facts.append(f"Launch order: {words.runs(sequence) if isinstance(sequence, list) else 'random'}")
     return facts
 
 
-def _changes(design: Design, s: int) -> list[str]:
-    instance, today, layout = design.instance, design.lines[TODAY].layout, design.kept.layout
-    found = []
-    for task, source, target in sorted(design.moves, key=lambda move: move.target != s + 1):
-        if target == s + 1:
-            found.append(f"New here: {words.task(instance, task)}, from station {source}.")
-        elif source == s + 1:
-            found.append(f"No longer here: {words.task(instance, task)} goes to station {target}.")
-    if s >= len(today.workers):
-        return ["This station is new.", *found]
-    if today.workers[s] != layout.workers[s]:
-        was, now = (instance.workers[each.workers[s]] for each in (today, layout))
-        found.append(f"{now} takes over from {was}.")
-    if today.workplaces[s] != layout.workplaces[s]:
-        found.append(f"Workplaces: {layout.workplaces[s]}, where today has {today.workplaces[s]}.")
-    before, after = ((*each.buffers, 0)[s] for each in (today, layout))
-    return found + [f"Buffer places after this station: {after}, where today has {before}."] * (
-        before != after
-    )
-
-
-def sheets(design: Design) -> list[Sheet]:
+def _changes(design: Design, index: int) -> list[str]:
     instance = design.instance
-    order = graph.topological_order(len(instance.tasks), instance.precedence)
-    stations = stations_of(instance, design.kept.layout)
+    today = design.lines[TODAY].layout
+    kept = design.kept.layout
+    arriving = []
+    leaving = []
+    for task, source, target in design.moves:
+        if target == index:
+            arriving.append(f"New here: {words.task(instance, task)}, from station {source + 1}.")
+        elif source == index:
+            leaving.append(f"No longer here: {words.task(instance, task)} goes to station {target + 1}.")
+    changes = arriving + leaving
+    if index >= today.length:
+        return ["This station is new.", *changes]
+
+    if today.workers[index] != kept.workers[index]:
+        newcomer = instance.workers[kept.workers[index]]
+        changes.append(f"{newcomer} takes over from {instance.workers[today.workers[index]]}.")
+    if today.workplaces[index] != kept.workplaces[index]:
+        changes.append(f"Workplaces: {kept.workplaces[index]}, where today has {today.workplaces[index]}.")
+    places = _places_after(kept, index)
+    places_today = _places_after(today, index)
+    if places != places_today:
+        changes.append(f"Buffer places after this station: {places}, where today has {places_today}.")
+    return changes
+
+
+def sheets(design: Design) -> list[StationSheet]:
+    """A sheet for each station of the kept line."""
+    layout = design.kept.layout
+    today = design.instance.today
+    tasks = tasks_by_station(design.instance, layout)
     return [
-        Sheet(
-            f"Station {s + 1} of {len(stations)}",
-            _facts(design, s, station),
-            _rows(design, s, order),
-            _changes(design, s) if TODAY in design.lines else None,
+        StationSheet(
+            title=f"Station {index + 1} of {layout.length}",
+            facts=_facts(design, index, station),
+            rows=[_task_row(design, step, task) for step, task in enumerate(tasks[index], 1)],
+            new_rows=[
+                row for row, task in enumerate(tasks[index]) if today and today.stations[task] != index
+            ],
+            changes=_changes(design, index) if TODAY in design.lines else None,
         )
-        for s, station in enumerate(stations)
+        for index, station in enumerate(stations_of(design.instance, layout))
     ]

@@ -1,41 +1,45 @@
 """A design, told as a series of findings."""
 
-from engine.designing.whole import Design
+from engine.designing.result import Design
+from engine.model import evenness, stations_of
 from engine.reporting import words
 from engine.reporting.design import answer, digits, figures, tables, topics
 from engine.reporting.points import Point
 
 _SLIDE_PIXELS = 760
-_MOVES_NAMED = 6
+_CHANGES_NAMED = 6
 
 
-def _line(design: Design, method: str) -> Point:
-    moves = [
-        f"{words.cut(row['What moves'], 40)} to station {row['To station']}"
-        for row in tables.move_rows(design)
+def _kept_line(design: Design, method: str) -> Point:
+    changes = [
+        f"{words.cut(change.what, 40)} to station {change.target}" for change in tables.changes(design)
     ]
-    more = f"; and {len(moves) - _MOVES_NAMED} more" * (len(moves) > _MOVES_NAMED)
-    figured = tables.fixed_time_figures(design)[-1]
+    first_changes = changes[:_CHANGES_NAMED]
+    if len(changes) > _CHANGES_NAMED:
+        first_changes.append(f"and {len(changes) - _CHANGES_NAMED} more")
+    heaviest_load = f"{digits.time(design.kept.cycle_time)}\N{NO-BREAK SPACE}{design.request.unit}"
+    efficiency = evenness(stations_of(design.instance, design.kept.layout)).efficiency
     return Point(
-        f"The {answer.kept_name(design)} line has a heaviest load of "
-        f"{digits.time(design.kept.cycle_time)}\xa0"
-        f"{design.request.unit}, and a line efficiency of {figured['Line efficiency']}.",
-        f"{tables.moves_title(design)}: {'; '.join(moves[:_MOVES_NAMED]) or 'none'}{more}.",
-        figures.loads(design, design.kept, _SLIDE_PIXELS, by_variant=False),
-        " ".join([f"{tables.moves_title(design)}: {'; '.join(moves) or 'none'}.", method]),
+        finding=f"The {design.kept_name} line has a heaviest load of {heaviest_load}, "
+        f"and a line efficiency of {efficiency:.1%}.",
+        detail=f"{tables.moves_title(design)}: {'; '.join(first_changes) or 'none'}.",
+        chart=figures.loads(design, design.kept, _SLIDE_PIXELS, by_variant=False),
+        method=f"{tables.moves_title(design)}: {'; '.join(changes) or 'none'}. {method}",
     )
 
 
 def talk(design: Design) -> list[Point]:
+    """The findings of a design whose questions have all been asked, one for each slide."""
     method = answer.assumptions(design)
-    first = Point(
-        answer.headline(design),
-        " ".join([*answer.sentences(design), answer.basis(design)]),
-        figures.output(design),
-        " ".join([*design.notes, method]),
+    opening = Point(
+        finding=answer.headline(design),
+        detail=" ".join([*answer.sentences(design), answer.basis(design)]),
+        chart=figures.output(design),
+        method=" ".join([*design.notes, method]),
     )
-    points = [first, _line(design, method)]
-    for topic in topics.of(design).values():
-        finding, *rest = topic.sentences(design)
-        points.append(Point(finding, " ".join(rest), topic.charts[0](design), f"{topic.method} {method}"))
+    points = [opening, _kept_line(design, method)]
+    for topic in topics.shown_for(design):
+        presentation = topic.presentation(design)
+        finding, *details = presentation.sentences
+        points.append(Point(finding, " ".join(details), presentation.charts[0], f"{topic.method} {method}"))
     return points

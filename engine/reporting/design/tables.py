@@ -1,42 +1,43 @@
 """A design's tables, as rows of text."""
 
+from typing import NamedTuple
+
 from engine import options
 from engine.balancing.check import machines_at
-from engine.designing.questions.leverage import SAVING
-from engine.designing.result import TODAY, Measured
-from engine.designing.whole import Design
+from engine.designing.result import Design, Measured
+from engine.display import Row
 from engine.model import evenness, stations_of
 from engine.reporting import words
 from engine.reporting.design import digits
-from engine.reporting.design.answer import NAMES
-from engine.reporting.design.questions import ranked
-
-Row = dict[str, str]
+from engine.reporting.design.answer import NAMES, baseline_in_words
 
 
 def comparison(design: Design) -> list[Row]:
-    request, parallel = design.request, any(line.layout.operators for line in design.lines.values())
-    return [
-        {"Line": NAMES[name], "Stations": str(len(line.layout.workers))}
-        | ({"People": str(sum(line.layout.workplaces))} if parallel else {})
-        | {
-            "Buffer places": str(sum(line.layout.buffers)),
-            "Items per hour": digits.items(design, line.throughput.value, request.hour),
-            "Items per shift": digits.items(design, line.throughput.value, request.shift),
-            "Against balanced": digits.gain(line.gain),
-        }
-        | (
-            {"Work in progress": f"{line.wip:.1f}", "Lead time": words.duration(line.lead_time, request.unit)}
-            if line.lead_time
-            else {}
-        )
-        | ({"Chance of meeting demand": digits.chance_in_a_shift(line)} if request.takt else {})
-        for name, line in design.lines.items()
-    ]
+    """What each of a design's lines has, and what it makes."""
+    request = design.request
+    any_is_parallel = any(line.layout.is_parallel for line in design.lines.values())
+    rows = []
+    for name, line in design.lines.items():
+        row = {"Line": NAMES[name], "Stations": str(line.layout.length)}
+        if any_is_parallel:
+            row["People"] = str(line.layout.people)
+        row["Buffer places"] = str(sum(line.layout.buffers))
+        row["Items per hour"] = digits.items(design, line.throughput.value, request.hour)
+        row["Items per shift"] = digits.items(design, line.throughput.value, request.shift)
+        row["Against balanced"] = digits.gain(line.gain)
+        if line.lead_time:
+            row["Work in progress"] = f"{line.wip:.1f}"
+            row["Lead time"] = words.duration(line.lead_time, request.unit)
+        if request.takt:
+            row["Chance of meeting demand"] = digits.chance_in_a_shift(line)
+        rows.append(row)
+    return rows
 
 
 def fixed_time_figures(design: Design) -> list[Row]:
-    rows, unit = [], design.request.unit
+    """The textbook figures of each of a design's lines."""
+    unit = design.request.unit
+    rows = []
     for name, line in design.lines.items():
         efficiency, delay, smoothness = evenness(stations_of(design.instance, line.layout))
         rows.append(
@@ -53,70 +54,63 @@ def fixed_time_figures(design: Design) -> list[Row]:
 
 
 def station_rows(design: Design, line: Measured) -> list[Row]:
-    instance, layout, rows = design.instance, line.layout, []
-    for s, station in enumerate(stations_of(instance, layout)):
-        shares = dict(zip(("Busy", "Blocked", "Starved"), line.shares[s], strict=True))
-        shares |= {"Down": line.down[s]} if any(line.down) else {}
-        rows.append(
-            {"Station": str(s + 1)}
-            | ({"Worker": station.worker} if station.worker else {})
-            | ({"Workplaces": str(station.operators)} if layout.operators else {})
-            | {"Tasks": ", ".join(station.tasks)}
-            | (
-                {"Machines": ", ".join(machines_at(instance, layout.stations, s))}
-                if instance.machines
-                else {}
-            )
-            | {f"Load ({options.UNITS[design.request.unit]})": digits.time(station.load)}
-            | {f"Load: {name}": digits.time(load) for name, load in station.loads.items()}
-            | {name: f"{share:.1%}" for name, share in shares.items()}
-            | {"Buffer places after": str([*layout.buffers, "-"][s])}
-        )
+    """Each station of one line: its tasks, its load, and how it spends its time."""
+    instance = design.instance
+    layout = line.layout
+    rows = []
+    for index, station in enumerate(stations_of(instance, layout)):
+        row = {"Station": str(index + 1)}
+        if station.worker:
+            row["Worker"] = station.worker
+        if layout.is_parallel:
+            row["Workplaces"] = str(station.operators)
+        row["Tasks"] = ", ".join(station.tasks)
+        if instance.machine_kinds:
+            row["Machines"] = ", ".join(machines_at(instance, layout.stations, index))
+        row[f"Load ({options.UNITS[design.request.unit]})"] = digits.time(station.load)
+        for variant, load in station.loads.items():
+            row[f"Load: {variant}"] = digits.time(load)
+        for state, share in line.shares[index]._asdict().items():
+            row[state.title()] = f"{share:.1%}"
+        if any(line.down):
+            row["Down"] = f"{line.down[index]:.1%}"
+        is_last = index == layout.length - 1
+        row["Buffer places after"] = "-" if is_last else str(layout.buffers[index])
+        rows.append(row)
     return rows
+
+
+class Change(NamedTuple):
+    """A task or a worker that goes to another station, as a reader sees it. Stations count from 1."""
+
+    what: str
+    source: int
+    target: int
+
+
+def changes(design: Design) -> list[Change]:
+    """The tasks and workers that stand at another station on the kept line than on the baseline."""
+    instance = design.instance
+    moved = [
+        Change(f"Task {words.task(instance, move.task, ': {}')}", move.source + 1, move.target + 1)
+        for move in design.moves
+    ]
+    for worker, name in enumerate(instance.workers):
+        source = design.baseline.layout.workers.index(worker)
+        target = design.kept.layout.workers.index(worker)
+        if source != target:
+            moved.append(Change(f"Worker {name}", source + 1, target + 1))
+    return moved
 
 
 def moves_title(design: Design) -> str:
-    return "Changes from " + ("today's line" if TODAY in design.lines else "the balanced line")
+    """The title of the table of changes."""
+    return f"Changes from {baseline_in_words(design)}"
 
 
 def move_rows(design: Design) -> list[Row]:
-    instance, layouts = design.instance, (design.baseline.layout, design.kept.layout)
-    moved = [(f"Task {words.task(instance, task, ': {}')}", was, now) for task, was, now in design.moves]
-    for worker, name in enumerate(instance.workers):
-        source, target = (layout.workers.index(worker) + 1 for layout in layouts)
-        moved += [(f"Worker {name}", source, target)] * (source != target)
+    """The table of changes."""
     return [
-        {"What moves": what, "From station": str(source), "To station": str(target)}
-        for what, source, target in moved
-    ]
-
-
-def move_curve_rows(design: Design, most_named: int = 8) -> list[Row]:
-    today, rows = design.baseline.layout.stations, []
-    for step in design.move_curve:
-        moved = [
-            f"{task} to {s + 1}"
-            for task, s, was in zip(design.instance.tasks, step.layout.stations, today, strict=True)
-            if s != was
-        ]
-        rows.append(
-            {
-                "Tasks moved": str(step.moves),
-                "Items per hour": digits.items(design, step.throughput.value, design.request.hour),
-                "Against today": digits.gain(step.gain),
-                "Task to station": ", ".join(moved[:most_named]) + ", …" * (len(moved) > most_named),
-            }
-        )
-    return rows
-
-
-def leverage_rows(design: Design, count: int) -> list[Row]:
-    gains, layout = design.leverage.tasks, design.kept.layout
-    return [
-        {
-            "Task": words.task(design.instance, task, ": {}"),
-            "Station": str(layout.stations[task] + 1),
-            f"If it took {SAVING:.0%} less": digits.percent(gains[task], "+"),
-        }
-        for task in ranked(gains, count)
+        {"What moves": change.what, "From station": str(change.source), "To station": str(change.target)}
+        for change in changes(design)
     ]

@@ -1,0 +1,136 @@
+"""The one object that does a design's work: it searches, measures other lines, and answers questions."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any, Self
+
+from engine.balancing.check import violations
+from engine.designing import searching
+from engine.designing.budget import Budget, Progress, ignore_progress, question_seconds
+from engine.designing.choosing import Chooser
+from engine.designing.goal import goal_of, with_takt_of
+from engine.designing.question import Question, Resources
+from engine.designing.questions import all_questions, forecast
+from engine.designing.request import Request
+from engine.designing.result import BALANCED, BOWL, CHOSEN, RECOMMENDED, TODAY, Answer, Design
+from engine.designing.sample import Sample
+from engine.designing.search.params import USUAL_PARAMS, SearchParams
+from engine.errors import BowlineError
+from engine.model import Layout
+from engine.model.conditions import Sequenced
+
+_BROKEN_RULES_NAMED = 20
+
+
+def _subject(question: Question[Any], design: Design) -> tuple[str, Layout | None]:
+    """What an answer depends on: its question, and for some questions the kept line."""
+    return question.key, design.kept.layout if question.is_about_kept_line else None
+
+
+class Designer:
+    """Works on one design, which is new or comes from a store.
+
+    Its methods return new `Design` values and never change one. It remembers every simulation and answer, so
+    that nothing is worked out twice.
+    """
+
+    def __init__(self, original: Design, params: SearchParams = USUAL_PARAMS) -> None:
+        self._original = original
+        self._params = params
+        self._answers = {
+            _subject(question, original): original.answers[question.key]
+            for question in all_questions()
+            if question.key in original.answers
+        }
+
+    @classmethod
+    def search(
+        cls,
+        sequenced: Sequenced,
+        request: Request,
+        params: SearchParams = USUAL_PARAMS,
+        progress: Progress = ignore_progress,
+    ) -> Self:
+        """Search for the line that a request asks for, and return the designer of the result.
+
+        Raises:
+            BowlineError: The request does not suit the instance, or no such line exists.
+        """
+        instance = sequenced.instance
+        goal = goal_of(instance, request)
+        request = with_takt_of(goal, request)
+        progress(0.0, "Loading the search, which is compiled on first use")
+        searching.load_search(instance, request)
+        budget = Budget(request.time_limit, progress)
+        chooser = Chooser(instance, request, sequenced.sequence, budget, params)
+        design, sample = searching.search(chooser, goal, sequenced.notes)
+        budget.report(1.0, "Done")
+        designer = cls(design, params)
+        designer.sample = sample
+        return designer
+
+    @cached_property
+    def sample(self) -> Sample:
+        """The sample on which the design's lines were measured, and on which all others are."""
+        design = self._original
+        names = (RECOMMENDED, TODAY, BALANCED, BOWL)
+        layouts = [design.lines[name].layout for name in names if name in design.lines]
+        return Sample(design.instance, design.request, layouts, "report")
+
+    def warm_up(self) -> None:
+        """Simulate the lines to compare with, so that the first `with_line` is as quick as any."""
+        for line in self._original.lines.values():
+            self.sample.run(line.layout)
+
+    def first_answer(self) -> Design:
+        """The design as it was found or saved, with the forecast that its headline needs."""
+        return self.ask(self._original, [forecast.QUESTION])
+
+    def with_line(self, layout: Layout) -> Design:
+        """As `first_answer`, but with a user's choice measured and kept in place of the line that was kept.
+
+        Raises:
+            BowlineError: The line breaks a rule.
+        """
+        design = self._original
+        if layout == design.kept.layout:
+            return self.first_answer()
+        if broken := violations(design.instance, layout):
+            raise BowlineError("\n".join(broken[:_BROKEN_RULES_NAMED]))
+        sample = self.sample.stretched_for(layout)
+        lines = {name: line for name, line in design.lines.items() if name != CHOSEN}
+        gain_over_recommended = None
+        if layout != design.recommended.layout:
+            lines[CHOSEN] = sample.measured(layout, lines[BALANCED].layout)
+            gain_over_recommended = sample.gain(layout, over=design.recommended.layout)
+        changed = replace(
+            design,
+            lines=lines,
+            gain_over_bowl=sample.gain(layout, over=lines[BOWL].layout),
+            gain_over_today=sample.gain(layout, over=lines[TODAY].layout) if TODAY in lines else None,
+            gain_over_recommended=gain_over_recommended,
+        )
+        return self.ask(changed, [forecast.QUESTION])
+
+    def ask(self, design: Design, questions: Iterable[Question[Any]]) -> Design:
+        """One of this designer's designs, with the answers to those of the questions that apply to it."""
+        for question in questions:
+            subject = _subject(question, design)
+            if question.applies(design) and subject not in self._answers:
+                budget = Budget(question_seconds(design.request.time_limit, design.seconds))
+                value = question.work_out(design, Resources(self.sample, budget, self._params))
+                self._answers[subject] = Answer(value, budget.cut_short)
+        return self.with_known_answers(design)
+
+    def ask_all(self, design: Design) -> Design:
+        """One of this designer's designs with every answer, as reports and JSON documents need it."""
+        return self.ask(design, all_questions())
+
+    def with_known_answers(self, design: Design) -> Design:
+        """One of this designer's designs, with all answers so far that hold for its kept line."""
+        answers = {}
+        for question in all_questions():
+            if answer := self._answers.get(_subject(question, design)):
+                answers[question.key] = answer
+        return replace(design, answers=answers)

@@ -1,0 +1,173 @@
+"""`engine.design` and what it returns: the released face over `designing` and `reporting`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Self
+
+from engine import options
+from engine.designing.budget import Progress, ignore_progress
+from engine.designing.designer import Designer
+from engine.designing.request import Request
+from engine.designing.result import Design
+from engine.display import Displayed, Summary
+from engine.errors import BowlineError
+from engine.instances.writing import task_rows
+from engine.model import Instance, Station, checked_instance, conditions, stations_of
+from engine.model.conditions import Duration
+from engine.reporting.design import answer, tables
+from engine.reporting.design.document import document
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class LineDesign(Displayed):
+    """The line that `engine.design` recommends. Only `to_dict` does any further work."""
+
+    throughput: float
+    """Items for each unit of the task times."""
+    throughput_ci: tuple[float, float]
+    """Its 95 % interval, with the task times taken as exact."""
+    operators: int
+    """The people on the whole line."""
+    stations: tuple[Station, ...]
+    buffers: tuple[int, ...]
+    """The places after each station but the last."""
+    meets_takt: bool | None
+    """None if there is no takt."""
+    cut_short: bool
+    """Whether the time limit ended the search early."""
+    notes: tuple[str, ...]
+
+    result: Design = field(repr=False)
+    designer: Designer = field(repr=False, compare=False)
+    """These two are internal."""
+
+    @classmethod
+    def of(cls, designer: Designer) -> Self:
+        """The face of a designer's first answer."""
+        result = designer.first_answer()
+        kept = result.kept
+        return cls(
+            throughput=kept.throughput.value,
+            throughput_ci=(kept.throughput.low, kept.throughput.high),
+            operators=kept.layout.people,
+            stations=stations_of(result.instance, kept.layout),
+            buffers=kept.layout.buffers,
+            meets_takt=result.meets_takt,
+            cut_short=result.cut_short,
+            notes=result.notes,
+            result=result,
+            designer=designer,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The document that `bowline design --json` prints. The first call works out the curves
+        and the leverage."""
+        return document(self.designer.ask_all(self.result))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """The task table with a row for each task and its `station`, counted from 1, in the line's order."""
+        import pandas as pd
+
+        request = self.result.request
+        unit = None if request.unit_assumed else request.unit
+        rows = task_rows(self.result.instance, self.result.kept.layout, unit)
+        frame = pd.DataFrame([row for row in rows if row["task"] is not None])
+        return frame.dropna(axis="columns", how="all")
+
+    def _summary(self) -> Summary:
+        result = self.result
+        sentences = [answer.headline(result), *answer.sentences(result), answer.basis(result), *result.notes]
+        return Summary(sentences, tables.station_rows(result, result.kept))
+
+
+def _kind_of_sequence(sequence: object) -> str | None:
+    if sequence is None:
+        return None
+    if isinstance(sequence, str) and sequence in ("level", "random"):
+        return sequence
+    return "given"
+
+
+def design(
+    instance: Instance,
+    *,
+    stations: int | None = None,
+    cycle_time: float | None = None,
+    demand: int | None = None,
+    shift_hours: float = options.SHIFT_HOURS,
+    unit: str | None = None,
+    cv: float = options.CV,
+    distribution: str = "normal",
+    buffer_budget: int | None = None,
+    time_limit: float = options.TIME_LIMIT,
+    seed: int = options.SEED,
+    progress: Progress = ignore_progress,
+    operators: int | None = None,
+    max_parallel: int | None = None,
+    max_machines: int | None = None,
+    mtbf: Duration | None = None,
+    mttr: Duration | None = None,
+    sequence: str | Sequence[str] | None = None,
+    max_moves: int | None = None,
+) -> LineDesign:
+    """Find the assignment of tasks, workers and buffer places with the highest simulated throughput.
+
+    Args:
+        instance: What `read` returned.
+        stations: The line's length, with one person at each. Without it or `operators`, the fewest people who
+            really keep the takt are found; with no takt either, today's stations and workplaces are kept,
+            or else the file's own cycle time is the takt.
+        cycle_time: The takt time, in the unit of the task times.
+        demand: Items wanted in each shift, in place of a takt time.
+        shift_hours: The working time in a shift.
+        unit: "s", "min" or "h". By default what the table's heading says, or else seconds.
+        cv: The variability of tasks that have none of their own.
+        distribution: "normal", "lognormal", "gamma" or "exponential".
+        buffer_budget: Buffer places to spend. By default as many as today's line has, or none.
+        time_limit: Seconds. The result repeats for a seed unless this cuts the search short.
+        seed: Seeds all random numbers.
+        progress: Called now and then with the share done and a few words.
+        operators: So many people, on as many stations as is best.
+        max_parallel: The most workplaces at a station. By default as many as the longest task needs.
+        max_machines: The most kinds of machine at a station, from the table's machine column.
+        mtbf: Every workplace stops after this much work on average: a time, or text such as "4h".
+        mttr: The mean length of such a stoppage.
+        sequence: How variants are launched: "level", "random", or names such as "A,A,B". By default the
+            design chooses a repeating sequence.
+        max_moves: The most tasks that may end at another station than today's. The line then keeps today's
+            stations and workplaces, even for a takt, unless `stations` is given.
+
+    Raises:
+        BowlineError: An argument has the wrong type or is out of range, or no such line exists.
+    """
+    instance = checked_instance(instance)
+    if not callable(progress):
+        raise BowlineError("progress must be a function of the share done and a few words.")
+    known_unit = options.unit_of(unit, instance.unit)
+    instance = conditions.with_machine_limit(instance, max_machines)
+    if stoppage := conditions.stoppage_of(mtbf, mttr, known_unit or "s"):
+        instance = replace(instance, workplace_stoppage=stoppage)
+    sequenced = conditions.with_sequence(instance, sequence)
+    if buffer_budget is None:
+        buffer_budget = sum(instance.today.buffers) if instance.today else 0
+    request = Request(
+        stations=stations,
+        people=operators,
+        takt_time=cycle_time,
+        demand=demand,
+        shift_hours=shift_hours,
+        unit=known_unit or "s",
+        unit_assumed=not known_unit,
+        cv=cv,
+        distribution=distribution,
+        buffer_budget=buffer_budget,
+        max_parallel=max_parallel,
+        max_moves=max_moves,
+        sequence=_kind_of_sequence(sequence),
+        time_limit=time_limit,
+        seed=seed,
+    )
+    return LineDesign.of(Designer.search(sequenced, request, progress=progress))

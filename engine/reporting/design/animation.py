@@ -1,0 +1,26 @@
+"""A design's baseline and kept line, as the data that the animation plays."""
+
+from typing import Any
+
+from engine.designing.animation import animate
+from engine.designing.result import Design
+from engine.options import SECONDS_PER_UNIT
+from engine.reporting import film
+from engine.reporting.design.answer import NAMES
+
+CAPTION = (
+    "One short simulated run, in which every task of every item gets the same random numbers on both lines. "
+    "So short a run has luck in it; the figures come from far longer ones."
+)
+
+
+def data(design: Design) -> dict[str, Any]:
+    """Simulate a short run of both lines, and return what `templates/film.js` needs to play it."""
+    baseline, kept = animate(design)
+    cycle = 1 / design.kept.throughput.value
+    return film.data(
+        {NAMES[design.baseline_name]: baseline, NAMES[design.kept_name]: kept},
+        cycle,
+        seconds=cycle * SECONDS_PER_UNIT[design.request.unit],
+        variants=[variant.name for variant in design.instance.variants],
+    )
