@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import engine
 from benchmarks import cp_sat
-from benchmarks.common import Data, Line, Row, agree, each, timed
+from benchmarks.common import Data, Measurement, PublishedLine, agree, in_parallel, timed
 from engine import options
 from engine.balancing.loading import load_kernels
 
 
-def jobs(lines: list[Line]) -> list[tuple[Line, float]]:
+def jobs(lines: list[PublishedLine]) -> list[tuple[PublishedLine, float]]:
     """Every line once, with the paper's seven depths taken in turn."""
     return [(line, options.BETAS[n % len(options.BETAS)]) for n, line in enumerate(lines)]
 
 
-def _both(job: tuple[Line, float]) -> tuple[float, float]:
+def _both(job: tuple[PublishedLine, float]) -> tuple[float, float]:
     """The seconds that Bowline and CP-SAT take on one line. Their optima must agree."""
     line, beta = job
     load_kernels(bool(line.instance.workers))
@@ -24,15 +24,15 @@ def _both(job: tuple[Line, float]) -> tuple[float, float]:
     return our_seconds, their_seconds
 
 
-def paper_solves(data: Data) -> Iterator[Row]:
+def paper_solves(data: Data) -> Iterator[Measurement]:
     """The mean time of a solve on the paper's instances, against CP-SAT."""
     for name, mixed, target in (("SALBP", False, 30), ("ALWABP", True, 20)):
-        seconds = each(_both, jobs(data.paper(mixed)))
+        seconds = in_parallel(_both, jobs(data.paper(mixed)))
         ours, theirs = (1000 * sum(side) / len(seconds) for side in zip(*seconds, strict=True))
         measured = (
             f"{theirs / ours:.0f} times faster than CP-SAT ({ours:.1f} ms against {theirs:.0f} ms a solve)"
         )
-        yield Row(
+        yield Measurement(
             f"The paper's {len(seconds)} {name} instances, depths in turn",
             measured,
             f"{target} times",

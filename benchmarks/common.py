@@ -25,7 +25,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 
-class Row(NamedTuple):
+class Measurement(NamedTuple):
     """One row of docs/performance.md. `met` is None where there is no target."""
 
     work: str
@@ -34,7 +34,7 @@ class Row(NamedTuple):
     met: bool | None = None
 
 
-class Line(NamedTuple):
+class PublishedLine(NamedTuple):
     """A published instance, with what the published tables say about it."""
 
     instance: Instance
@@ -59,16 +59,16 @@ class Data:
     def _collection(self) -> Collection:
         return collect_path(self.path)
 
-    def lines(self, *sets: str) -> list[Line]:
+    def lines(self, *sets: str) -> list[PublishedLine]:
         """All the instances of these sets."""
         lines = []
         for entry in self._collection.entries:
             if entry.set_name in sets:
                 classes = self._collection.catalog.get((entry.set_name, entry.instance.name), Classes())
-                lines.append(Line(entry.instance, classes))
+                lines.append(PublishedLine(entry.instance, classes))
         return lines
 
-    def paper(self, mixed: bool) -> list[Line]:
+    def paper(self, mixed: bool) -> list[PublishedLine]:
         """The paper's instances of 3 to 7 stations, with `mixed` workers or with identical ones."""
         sets = ["heskia", "roszieg"] if mixed else ["otto-20"]
         return [line for line in self.lines(*sets) if 3 <= line.stations <= 7]
@@ -96,7 +96,7 @@ def timed(work: Callable[..., Result], *arguments: Any, **more: Any) -> tuple[Re
     return result, time.perf_counter() - started
 
 
-def each(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item]) -> list[Result]:
     """The result of `work` for every item. Two items run at a time, each on one core."""
     return joblib.Parallel(2, batch_size=1)(joblib.delayed(work)(item) for item in items)
 

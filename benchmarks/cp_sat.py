@@ -10,7 +10,7 @@ from engine.model import CANNOT, Instance, Layout, profile
 _SCALE = 100_000
 
 
-class Solution(NamedTuple):
+class PeerSolution(NamedTuple):
     """The best line that CP-SAT found, if any, and whether it proved that line optimal."""
 
     layout: Layout | None
@@ -57,7 +57,7 @@ def _assignment(model: cp_model.CpModel, instance: Instance, stations: int) -> t
 
 def balance(
     instance: Instance, stations: int, beta: float, seconds: float, known: float | None = None
-) -> Solution:
+) -> PeerSolution:
     """The shortest cycle for whole-number times. Given the `known` optimum, any line that reaches it.
 
     The objective takes only the values at which a station's capacity steps up, so it is exact.
@@ -90,11 +90,11 @@ def balance(
     solver.parameters.linearization_level = 0
     status = solver.solve(model)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Solution(None, math.inf, False)
+        return PeerSolution(None, math.inf, False)
     workers = [0] * stations
     if instance.workers:
         workers = [next(w for w, there in enumerate(row) if solver.value(there)) for row in y]
     reached = max(solver.value(load) / alpha for load, alpha in zip(loads, alphas, strict=True))
-    return Solution(
+    return PeerSolution(
         Layout.unbuffered([solver.value(s) for s in at], workers), reached, status == cp_model.OPTIMAL
     )

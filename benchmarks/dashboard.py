@@ -13,7 +13,7 @@ from pathlib import Path
 from playwright.sync_api import Locator, Page, sync_playwright
 
 import engine
-from benchmarks.common import Data, Row, timed
+from benchmarks.common import Data, Measurement, timed
 from benchmarks.designing import generated_table
 from engine.store import designs
 from engine.store.database import Database
@@ -69,7 +69,7 @@ def _median_redraw(store: Path) -> float:
         return statistics.median(times) / 1000
 
 
-def first_page(data: Data) -> Iterator[Row]:
+def first_page(data: Data) -> Iterator[Measurement]:
     """The time until a first visit shows its text and its charts."""
     turns = []
     for turn in range(3):
@@ -84,10 +84,10 @@ def first_page(data: Data) -> Iterator[Row]:
             turns.append((time.perf_counter() - started, text))
     charts, text = statistics.median_low(turns)
     work = "Why a bowl? on an empty store with nothing compiled, from opening the address; median of 3"
-    yield Row(work, f"{text:.1f} s to its text and {charts:.1f} s to its charts", "5 s", charts < 5)
+    yield Measurement(work, f"{text:.1f} s to its text and {charts:.1f} s to its charts", "5 s", charts < 5)
 
 
-def drag(data: Data) -> Iterator[Row]:
+def drag(data: Data) -> Iterator[Measurement]:
     """The time until a dropped task changes the output.
 
     Each drop overloads the last station further, so the headline is sure to change.
@@ -105,7 +105,7 @@ def drag(data: Data) -> Iterator[Row]:
             page.locator(".station:not(:last-child) .task").last.click()
             times.append(timed(_drop, page, last, before)[1])
     seconds = statistics.median(times)
-    yield Row(
+    yield Measurement(
         "A task dropped on a 50-task line, until the new output shows; median of 5",
         f"{seconds:.2f} s",
         "1 s",
@@ -120,12 +120,12 @@ def _drop(page: Page, station: Locator, before: str) -> None:
     )
 
 
-def redraw(data: Data) -> Iterator[Row]:
+def redraw(data: Data) -> Iterator[Measurement]:
     """The time until the charts follow a change of filter, on the paper's run and on ten times as much."""
     store = data.new_store()
     engine.run_study("paper", store=store)
     seconds = _median_redraw(store)
-    yield Row(
+    yield Measurement(
         "A filter change on the paper's run; median of 9 new selections",
         f"{seconds:.2f} s",
         "0.5 s",
@@ -133,4 +133,4 @@ def redraw(data: Data) -> Iterator[Row]:
     )
     _tenfold(store)
     seconds = _median_redraw(store)
-    yield Row("The same with ten times the rows", f"{seconds:.2f} s", "1 s", seconds < 1)
+    yield Measurement("The same with ten times the rows", f"{seconds:.2f} s", "1 s", seconds < 1)

@@ -9,14 +9,14 @@ import numpy as np
 
 import engine
 from benchmarks import cp_sat, release
-from benchmarks.common import Data, Line, Row, command, each, sample
+from benchmarks.common import Data, Measurement, PublishedLine, command, in_parallel, sample
 from engine import options, resources
 from engine.instances.generator import generate
 from engine.instances.writing import task_rows
 from engine.reporting.exports import workbook
 
 
-def _gains(job: tuple[Line, float, int]) -> tuple[float, float, float, float, bool]:
+def _gains(job: tuple[PublishedLine, float, int]) -> tuple[float, float, float, float, bool]:
     line, cv, places = job
     designer = engine.design(line.instance, stations=line.stations, cv=cv, buffer_budget=places).designer
     design = designer.first_answer()
@@ -36,7 +36,7 @@ def _gains(job: tuple[Line, float, int]) -> tuple[float, float, float, float, bo
     )
 
 
-def gains(data: Data) -> Iterator[Row]:
+def gains(data: Data) -> Iterator[Measurement]:
     """What the search gains over balanced lines and bowls. The arbitrary optima are CP-SAT's, unbuffered."""
     identical = data.paper(mixed=False)
     mixed = data.paper(mixed=True)
@@ -47,7 +47,7 @@ def gains(data: Data) -> Iterator[Row]:
         ("ALWABP", sample(mixed, 30), 0.3, 0),
         ("SALBP", sample(identical, 30), 0.1, 2),
     ):
-        results = np.array(each(_gains, [(line, cv, places) for line in lines]))
+        results = np.array(in_parallel(_gains, [(line, cv, places) for line in lines]))
         arbitrary, arbitrary_bowl, balanced, bowl, _ = results.mean(axis=0)
         measured = (
             f"Over arbitrary optima: balanced {arbitrary:+.2f} % (at most {results[:, 0].max():.1f} %), best "
@@ -58,14 +58,14 @@ def gains(data: Data) -> Iterator[Row]:
         if places:
             work += f", {places} buffer places"
         if lines is identical:
-            yield Row(
+            yield Measurement(
                 work,
                 measured,
                 "0.19 % and 0.04 % over arbitrary optima",
                 bool(arbitrary >= 0.19 and arbitrary_bowl >= 0.04),
             )
         else:
-            yield Row(work, measured)
+            yield Measurement(work, measured)
 
 
 def generated_table(data: Data, tasks: int) -> Path:
@@ -93,7 +93,7 @@ def _seconds_to_design(cases: list[tuple[str, int, int]]) -> list[float]:
     return seconds
 
 
-def first_answer(data: Data) -> Iterator[Row]:
+def first_answer(data: Data) -> Iterator[Measurement]:
     """The time to a design's first answer, against release 1.0."""
     chair = str(resources.DATA / "examples" / "office-chair.csv")
     fifty = str(generated_table(data, 50))
@@ -108,12 +108,12 @@ def first_answer(data: Data) -> Iterator[Row]:
             (a[n] / b[n], a[n], b[n]) for a, b in zip(ours, theirs, strict=True)
         )
         measured = f"{ratio:.2f} times as long as 1.0 ({new:.1f} s against {old:.1f} s)"
-        yield Row(
+        yield Measurement(
             f"A design's first answer for {name}; median of 3 turns", measured, "1.2 times", ratio <= 1.2
         )
 
 
-def sizes(data: Data) -> Iterator[Row]:
+def sizes(data: Data) -> Iterator[Measurement]:
     """The time, memory and gain of the design command on long lines."""
     for tasks, stations, limit in ((50, 8, 60), (300, 30, 60), (300, 30, 5)):
         file = generated_table(data, tasks)
@@ -132,4 +132,6 @@ def sizes(data: Data) -> Iterator[Row]:
             f"{used.seconds:.1f} s with start-up, {used.megabytes:.0f} MB; "
             f"{json.loads(used.output)['gain_percent']:+.2f} % over balanced"
         )
-        yield Row(f"Design {tasks} tasks, {stations} stations and buffer places, {limit} s limit", measured)
+        yield Measurement(
+            f"Design {tasks} tasks, {stations} stations and buffer places, {limit} s limit", measured
+        )

@@ -3,7 +3,7 @@
 import random
 from collections.abc import Callable, Iterator
 
-from benchmarks.common import Data, Row, agree, timed
+from benchmarks.common import Data, Measurement, agree, timed
 from engine.instances.reading import parse
 from engine.instances.tables.choices import Choices, File
 from engine.reporting import exports
@@ -49,7 +49,7 @@ def _readings(tasks: list[Task]) -> tuple[bytes, Choices]:
 
 def _workbook(tasks: list[Task]) -> bytes:
     return exports.workbook(
-        {"Line": [{"Tarea": t, "Tiempo": x, "Precedentes": "; ".join(p)} for t, x, p in tasks]}
+        {"PublishedLine": [{"Tarea": t, "Tiempo": x, "Precedentes": "; ".join(p)} for t, x, p in tasks]}
     )
 
 
@@ -64,7 +64,7 @@ _SHAPES: dict[str, Callable[[list[Task]], tuple[bytes, Choices]]] = {
 }
 
 
-def growth(_: Data) -> Iterator[Row]:
+def growth(_: Data) -> Iterator[Measurement]:
     """How much longer ten times as many tasks take to read, for each shape of table."""
     for name, write in _SHAPES.items():
         best = []
@@ -74,6 +74,6 @@ def growth(_: Data) -> Iterator[Row]:
             agree(len(turns[0][0].instance.precedence), 2 * size - 3, 0, "precedences")
             best.append(min(seconds for _, seconds in turns))
         measured = f"{best[1] / best[0]:.1f} times the time ({best[1]:.2f} s)"
-        yield Row(
+        yield Measurement(
             f"Read 5,000 tasks against 500: {name}", measured, "About 10 times", best[1] <= 13 * best[0]
         )

@@ -11,7 +11,7 @@ from typing import Any
 import simpy
 
 import engine
-from benchmarks.common import Data, Row, agree, command, each, timed
+from benchmarks.common import Data, Measurement, agree, command, in_parallel, timed
 from engine.instances.generator import generate
 from engine.instances.writing import task_rows
 from engine.model import Instance, Stoppage, Variant, mean_time
@@ -74,7 +74,7 @@ def _six_stations(workplaces: tuple[int, ...]) -> Line:
     )
 
 
-def against_simpy(_: Data) -> Iterator[Row]:
+def against_simpy(_: Data) -> Iterator[Measurement]:
     """Turns alternate, so that both sides meet the same state of the machine."""
     for name, workplaces, target in (
         ("serial", (1,) * 6, 500),
@@ -93,7 +93,7 @@ def against_simpy(_: Data) -> Iterator[Row]:
             turns.append((theirs / ours, ours, theirs))
         ratio, ours, theirs = sorted(turns)[len(turns) // 2]
         measured = f"{ratio:,.0f} times faster than SimPy ({1000 * ours:.1f} ms against {theirs:.1f} s)"
-        yield Row(
+        yield Measurement(
             f"Simulate six stations with two variants and stoppages: {name}",
             measured,
             f"{target} times",
@@ -138,7 +138,7 @@ def _with_stoppages(instance: Instance, rng: random.Random, cycle: float) -> Ins
     return replace(instance, task_records=tuple(tasks))
 
 
-def design_time(data: Data) -> Iterator[Row]:
+def design_time(data: Data) -> Iterator[Measurement]:
     plain = _generated(1, 100)
     real, cycle = _with_variants(plain, random.Random(0)), plain.total_time / 15
     usage = []
@@ -165,7 +165,7 @@ def design_time(data: Data) -> Iterator[Row]:
         usage.append(command(*flags, "--time-limit", 300))
         agree(json.loads(usage[-1].output)["cut_short"], False, 0, "whether the search finished")
     ratio, short = usage[1].seconds / usage[0].seconds, command(*flags, "--time-limit", 5).seconds
-    yield Row(
+    yield Measurement(
         "Design 100 tasks on 15 stations, with 4 variants, stoppages and 10 places",
         f"{ratio:.1f} times as long as plain ({usage[1].seconds:.0f} s against {usage[0].seconds:.0f} s); "
         f"{usage[1].megabytes:.0f} MB; {short:.1f} s with a limit of 5 s, start-up included",
@@ -183,7 +183,7 @@ def _gain(case: tuple[int, bool, bool, int]) -> tuple[float, float]:
     return gain.value, gain.high
 
 
-def gains(_: Data) -> Iterator[Row]:
+def gains(_: Data) -> Iterator[Measurement]:
     for name, variants, stoppages, places in (
         ("variants", True, False, 0),
         ("variants", True, False, 5),
@@ -191,10 +191,10 @@ def gains(_: Data) -> Iterator[Row]:
         ("both", True, True, 5),
     ):
         values, highs = zip(
-            *each(_gain, [(n + 1, variants, stoppages, places) for n in range(_SAMPLE)]), strict=True
+            *in_parallel(_gain, [(n + 1, variants, stoppages, places) for n in range(_SAMPLE)]), strict=True
         )
         measured = f"{statistics.mean(values):.1f}% (from {min(values):.1f}% to {max(values):.1f}%)"
-        yield Row(
+        yield Measurement(
             f"Gain on {_SAMPLE} lines with {name} and {places} buffer places",
             measured,
             "Never worse",

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from benchmarks import release
-from benchmarks.common import Data, Row
+from benchmarks.common import Data, Measurement
 
 _SECONDS = 3
 
@@ -47,10 +47,10 @@ def _beside_release(data: Data, minimise: str) -> tuple[dict[str, Any], dict[str
     return ours, theirs, f"Now: {words.format(**ours)}. In 1.0: {words.format(**theirs)}"
 
 
-def fewest_stations(data: Data) -> Iterator[Row]:
+def fewest_stations(data: Data) -> Iterator[Measurement]:
     """How many cases of the fewest stations are matched and proved, against release 1.0."""
     ours, theirs, measured = _beside_release(data, "stations")
-    yield Row(
+    yield Measurement(
         f"Fewest stations, Scholl's {ours['cases']} cases, {_SECONDS} s",
         measured,
         "All proved, in half the time",
@@ -58,10 +58,10 @@ def fewest_stations(data: Data) -> Iterator[Row]:
     )
 
 
-def shortest_cycle(data: Data) -> Iterator[Row]:
+def shortest_cycle(data: Data) -> Iterator[Measurement]:
     """How many cases of the shortest cycle are matched and proved, against release 1.0."""
     ours, _, measured = _beside_release(data, "cycle_time")
-    yield Row(
+    yield Measurement(
         f"Shortest cycle, Scholl's {ours['cases']} cases, {_SECONDS} s",
         measured,
         "300 matched, 280 proved",

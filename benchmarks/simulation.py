@@ -9,7 +9,7 @@ import simpy
 
 import engine
 from benchmarks import release
-from benchmarks.common import Data, Row, agree, timed
+from benchmarks.common import Data, Measurement, agree, timed
 from engine import options
 
 
@@ -42,7 +42,7 @@ def simpy_throughput(means: Sequence[float], sds: Sequence[float], seed: int = 0
     return (options.ITEMS - options.WARMUP) / statistics.mean(responses)
 
 
-def against_simpy(_: Data) -> Iterator[Row]:
+def against_simpy(_: Data) -> Iterator[Measurement]:
     """Turns alternate, so that both sides meet the same state of the machine."""
     means, turns = [1.0] * 5, []
     reference = engine.simulate(means)
@@ -58,7 +58,9 @@ def against_simpy(_: Data) -> Iterator[Row]:
         turns.append((theirs / ours, ours, theirs))
     ratio, ours, theirs = sorted(turns)[len(turns) // 2]
     measured = f"{ratio:,.0f} times faster than SimPy ({1000 * ours:.2f} ms against {theirs:.2f} s)"
-    yield Row("Simulate five stations, 300 by 150; median of 7 turns", measured, "5,000 times", ratio >= 5000)
+    yield Measurement(
+        "Simulate five stations, 300 by 150; median of 7 turns", measured, "5,000 times", ratio >= 5000
+    )
 
 
 def _seconds_by_distribution(names: list[str]) -> list[float]:
@@ -76,7 +78,7 @@ def _seconds_by_distribution(names: list[str]) -> list[float]:
     return found
 
 
-def against_release(_: Data) -> Iterator[Row]:
+def against_release(_: Data) -> Iterator[Measurement]:
     targets = {"normal": 2.5, "gamma": 2.0, "lognormal": 2.0}
     ours, theirs = release.in_turns(7, _seconds_by_distribution, list(targets))
     for n, (name, target) in enumerate(targets.items()):
@@ -84,6 +86,6 @@ def against_release(_: Data) -> Iterator[Row]:
             (b[n] / a[n], a[n], b[n]) for a, b in zip(ours, theirs, strict=True)
         )
         measured = f"{ratio:.2f} times as fast as 1.0 ({1000 * new:.2f} ms against {1000 * old:.2f} ms)"
-        yield Row(
+        yield Measurement(
             f"The same with {name} times; median of 7 turns", measured, f"{target} times", ratio >= target
         )

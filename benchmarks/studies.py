@@ -7,7 +7,17 @@ from collections.abc import Iterator
 import engine
 from benchmarks import release
 from benchmarks.balancing import jobs
-from benchmarks.common import Data, Line, Row, Usage, agree, command, each, sample, timed
+from benchmarks.common import (
+    Data,
+    Measurement,
+    PublishedLine,
+    Usage,
+    agree,
+    command,
+    in_parallel,
+    sample,
+    timed,
+)
 from benchmarks.simulation import simpy_throughput
 from engine import options, resources
 from engine.balancing.loading import load_kernels
@@ -18,16 +28,16 @@ from engine.study.settings import Settings
 _MIP_SECONDS = 15
 
 
-def startup(data: Data) -> Iterator[Row]:
+def startup(data: Data) -> Iterator[Measurement]:
     seconds = statistics.median(command("--help").seconds for _ in range(5))
-    yield Row("`bowline --help`", f"{seconds:.2f} s", "A fraction of a second", seconds < 0.5)
+    yield Measurement("`bowline --help`", f"{seconds:.2f} s", "A fraction of a second", seconds < 0.5)
     cache, store = str(data.folder / "kernels"), data.folder / "startup.duckdb"
     design = ("design", resources.DATA / "examples" / "bicycle-mixed-crew.csv", "--store", store)
     first, second = (command(*design, NUMBA_CACHE_DIR=cache).seconds for _ in range(2))
-    yield Row("Compiling the kernels, once for each installation", f"{first - second:.0f} s")
+    yield Measurement("Compiling the kernels, once for each installation", f"{first - second:.0f} s")
 
 
-def first_result(data: Data) -> Iterator[Row]:
+def first_result(data: Data) -> Iterator[Measurement]:
     """Each time in a new store. A turn with compiled kernels is short and so noisier, and gets more turns."""
     stores = (data.folder / f"first-{n}.duckdb" for n in itertools.count())
 
@@ -44,7 +54,7 @@ def first_result(data: Data) -> Iterator[Row]:
 
     for what, caches, target in (("with nothing compiled", [0, 1, 2], 1.7), ("once compiled", [0] * 11, 1.0)):
         ratio, new, old = statistics.median_low(map(turn, caches))
-        yield Row(
+        yield Measurement(
             f"`study --set builtin --limit 12` {what}; median of {len(caches)} turns",
             f"{ratio:.2f} times as fast as 1.0 ({new:.1f} s against {old:.1f} s)",
             f"{target} times",
@@ -52,7 +62,7 @@ def first_result(data: Data) -> Iterator[Row]:
         )
 
 
-def _by_mip(job: tuple[Line, float, str]) -> tuple[float, float, bool]:
+def _by_mip(job: tuple[PublishedLine, float, str]) -> tuple[float, float, bool]:
     line, beta, solver = job
     load_kernels(bool(line.instance.workers))
     ours = engine.balance(line.instance, stations=line.stations, beta=beta)
@@ -64,12 +74,12 @@ def _by_mip(job: tuple[Line, float, str]) -> tuple[float, float, bool]:
     return ours.seconds, theirs.seconds, theirs.status == "optimal"
 
 
-def _by_simpy(line: Line) -> float:
+def _by_simpy(line: PublishedLine) -> float:
     layout = engine.balance(line.instance, stations=line.stations).layout
     return timed(simpy_throughput, *TaskTimes(line.instance, options.CV, NORMAL).on(layout).times)[1]
 
 
-def whole_study(data: Data) -> Iterator[Row]:
+def whole_study(data: Data) -> Iterator[Measurement]:
     """The peer's cost is estimated from samples. Solves that reach the limit make that an underestimate."""
     peer = 0.0
     for name, mixed, size, solver in (
@@ -79,16 +89,17 @@ def whole_study(data: Data) -> Iterator[Row]:
     ):
         lines = data.paper(mixed)
         ours, theirs, proved = map(
-            sum, zip(*each(_by_mip, [(*job, solver) for job in jobs(sample(lines, size))]), strict=True)
+            sum,
+            zip(*in_parallel(_by_mip, [(*job, solver) for job in jobs(sample(lines, size))]), strict=True),
         )
         measured = (
             f"{theirs / ours:,.0f} times faster ({theirs / size:.1f} s a solve; {proved} of {size} proved)"
         )
-        yield Row(
+        yield Measurement(
             f"{size} of the {name} solves against Pyomo with {solver}, {_MIP_SECONDS} s limit", measured
         )
         if solver == "glpk":
-            simulating = statistics.mean(each(_by_simpy, sample(lines, 8)))
+            simulating = statistics.mean(in_parallel(_by_simpy, sample(lines, 8)))
             peer += len(lines) * (len(options.BETAS) * theirs / size + Settings().simulations * simulating)
     turns = [
         [command("study", "--set", "paper", "--jobs", n, "--store", data.new_store()) for n in (1, 2)]
@@ -100,14 +111,14 @@ def whole_study(data: Data) -> Iterator[Row]:
         f"{ratio:,.0f} times less CPU ({one.cpu_seconds:.0f} s against about {peer / 3600:.1f} h); "
         f"{max(one.megabytes, two.megabytes):.0f} MB"
     )
-    yield Row(
+    yield Measurement(
         "`study --set paper`, against GLPK as above and SimPy on 16 lines",
         measured,
         "300 times",
         ratio >= 300,
     )
     ratio = one.seconds / two.seconds
-    yield Row(
+    yield Measurement(
         "The same with two jobs; median of 3 turns",
         f"{ratio:.2f} times as fast ({two.seconds:.1f} s against {one.seconds:.1f} s)",
         "1.7 times",
@@ -116,23 +127,23 @@ def whole_study(data: Data) -> Iterator[Row]:
     yield _profile(data, one, two)
 
 
-def _profile(data: Data, one: Usage, two: Usage) -> Row:
+def _profile(data: Data, one: Usage, two: Usage) -> Measurement:
     """What keeps two jobs from being twice as fast."""
     fixed = command("study", "--set", "paper", "--limit", 2, "--jobs", 2, "--store", data.new_store()).seconds
     busy = ("simulate", "--means", "1,1,1,1,1", "--items", 500_000)
     alone, paired = (
         command(*busy).seconds,
-        max(used.seconds for used in each(lambda _: command(*busy), range(2))),
+        max(used.seconds for used in in_parallel(lambda _: command(*busy), range(2))),
     )
     measured = (
         f"Starting takes {fixed:.1f} s, and the rest is {(one.seconds - fixed) / (two.seconds - fixed):.2f} "
         f"times as fast; two unrelated simulations side by side get {2 * alone / paired:.2f} times the work "
         "done"
     )
-    return Row("Where the second job's gain goes", measured)
+    return Measurement("Where the second job's gain goes", measured)
 
 
-def scaling(data: Data) -> Iterator[Row]:
+def scaling(data: Data) -> Iterator[Measurement]:
     simulate = ("simulate", "--means", "1,1,1,1,1")
     for what, base, size in (
         ("instances", ("study", "--jobs", 1, "--store", data.folder / "scaling.duckdb", "--generate"), 200),
@@ -142,7 +153,7 @@ def scaling(data: Data) -> Iterator[Row]:
         small, large = command(*base, size), command(*base, 10 * size)
         time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
         measured = f"{time:.1f} times the time; {small.megabytes:.0f} MB to {large.megabytes:.0f} MB"
-        yield Row(
+        yield Measurement(
             f"Ten times the {what}, from {size:,}",
             measured,
             "Linear time, flat memory",

@@ -1,6 +1,7 @@
 """Checks of the types of values that reach the Python API. `options` checks their ranges."""
 
-from collections.abc import Iterable
+import os
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from engine.errors import OptionError, quoted
@@ -16,8 +17,10 @@ def wrong_type(name: str, wanted: str, value: object) -> OptionError:
         given = "None"
     elif _is_data_frame(value):
         given = "a data frame"
+    elif isinstance(value, str | int | float | os.PathLike):
+        given = quoted(value)
     else:
-        given = f"the {type(value).__name__} {quoted(value)}"
+        given = f"a value of type {type(value).__name__}"
     return OptionError(f"{name} must be {wanted}, not {given}.", name)
 
 
@@ -43,3 +46,10 @@ def several(value: Any) -> tuple[Any, ...]:
     if is_collection(value):
         return tuple(value)
     return (value,)
+
+
+def items(name: str, value: Any, wanted: str) -> list[Any]:
+    """The items of an argument that must be a list, a flat array or the like."""
+    if not is_collection(value) or isinstance(value, Mapping) or getattr(value, "ndim", 1) != 1:
+        raise wrong_type(name, wanted, value)
+    return list(value)

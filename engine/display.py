@@ -13,7 +13,7 @@ TEXT_WIDTH = 160
 """The width of a table that does not go to a terminal."""
 
 
-class Summary(NamedTuple):
+class ResultSummary(NamedTuple):
     """An answer in sentences, and a table of its stations."""
 
     sentences: list[str]
@@ -46,7 +46,7 @@ class Displayed(ABC):
     """A result that shows its summary when it is printed, or is the last line of a notebook's cell."""
 
     @abstractmethod
-    def _summary(self) -> Summary:
+    def _summary(self) -> ResultSummary:
         """What to show. It must only describe the result, and work nothing out."""
 
     def __str__(self) -> str:

@@ -2,8 +2,9 @@
 
 import math
 import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection
 from numbers import Integral, Real
+from typing import Any
 
 from engine import limits
 from engine.errors import BowlineError, OptionError, quoted
@@ -20,7 +21,6 @@ SHIFT_HOURS = 8.0
 SOLVERS = ("auto", "glpk", "highs")
 TIES = ("smooth", "any")
 DEVIATIONS = ("proportional", "root")
-DISTRIBUTIONS = ("normal", "lognormal", "gamma", "exponential")
 SECONDS_PER_UNIT = {"s": 1.0, "min": 60.0, "h": 3600.0}
 UNITS = {"s": "seconds", "min": "minutes", "h": "hours"}
 TIMES_ARE = ("workers", "variants", "readings")
@@ -80,8 +80,11 @@ def is_in_range(name: str, value: float) -> bool:
 def number(name: str, value: object) -> float:
     """The value of a real-valued option, or an error that names the option."""
     low, high = _NUMBERS[name]
-    if isinstance(value, (float, int, Real)) and not isinstance(value, bool) and low <= float(value) <= high:
-        return float(value)
+    # Float and int are named first, since the test for the abstract type is slow.
+    if isinstance(value, (float, int, Real)) and not isinstance(value, bool):
+        amount: Any = value
+        if low <= amount <= high:
+            return float(amount)
     raise OptionError(f"{name} must be a number from {low:g} to {high:g}, not {quoted(value)}.", name)
 
 
@@ -100,17 +103,6 @@ def choice(name: str, value: object, choices: Collection[str]) -> str:
     if isinstance(value, str) and value in choices:
         return value
     raise OptionError(f"{name} must be one of {', '.join(choices)}, not {quoted(value)}.", name)
-
-
-def items_of(name: str, value: object, wanted: str) -> list[object]:
-    """The items of an option that is a list, an array or the like, or an error that says what is `wanted`.
-
-    Text, dictionaries and tables can be looped over too, but would give letters, keys and headings.
-    """
-    dimensions = getattr(value, "ndim", 1)
-    if isinstance(value, Iterable) and dimensions == 1 and not isinstance(value, str | bytes | Mapping):
-        return list(value)
-    raise OptionError(f"{name} must be {wanted}, not a value of type {type(value).__name__}.", name)
 
 
 def unit_of(given: str | None, own: str | None) -> str | None:

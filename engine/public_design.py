@@ -5,12 +5,12 @@ from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Self
 
 from engine import options
+from engine.arguments import wrong_type
 from engine.designing.budget import Progress, ignore_progress
 from engine.designing.designer import Designer
 from engine.designing.request import Request
 from engine.designing.result import Design
-from engine.display import Displayed, Summary
-from engine.errors import BowlineError
+from engine.display import Displayed, ResultSummary
 from engine.instances.writing import task_rows
 from engine.model import Instance, Station, checked_instance, conditions, stations_of
 from engine.model.conditions import Duration
@@ -77,10 +77,10 @@ class LineDesign(Displayed):
         frame = pd.DataFrame([row for row in rows if row["task"] is not None])
         return frame.dropna(axis="columns", how="all")
 
-    def _summary(self) -> Summary:
+    def _summary(self) -> ResultSummary:
         result = self.result
         sentences = [answer.headline(result), *answer.sentences(result), answer.basis(result), *result.notes]
-        return Summary(sentences, tables.station_rows(result, result.kept))
+        return ResultSummary(sentences, tables.station_rows(result, result.kept))
 
 
 def _kind_of_sequence(sequence: object) -> str | None:
@@ -145,7 +145,7 @@ def design(
     """
     instance = checked_instance(instance)
     if not callable(progress):
-        raise BowlineError("progress must be a function of the share done and a few words.")
+        raise wrong_type("progress", "a function of the share done and a few words", progress)
     known_unit = options.unit_of(unit, instance.unit)
     instance = conditions.with_machine_limit(instance, max_machines)
     if stoppage := conditions.stoppage_of(mtbf, mttr, known_unit or "s"):

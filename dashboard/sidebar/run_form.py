@@ -9,6 +9,7 @@ from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from dashboard import session
 from engine import number_lists, options
+from engine.model.distributions import DISTRIBUTION_NAMES
 from engine.reporting import words
 from engine.runs import selection
 from engine.study.settings import Settings
@@ -177,7 +178,7 @@ def settings_fields() -> SettingsFields:
             value=", ".join(str(beta) for beta in options.BETAS[1:]),  # The balanced line is always studied.
             help="Each station's share over its outer neighbour's: 0.98 is 2% less for each step inwards.",
         )
-        distributions = st.multiselect(LABELS["distribution"], options.DISTRIBUTIONS, default="normal")
+        distributions = st.multiselect(LABELS["distribution"], DISTRIBUTION_NAMES, default="normal")
         left, right = st.columns(2)
         replications = left.number_input(LABELS["replications"], value=options.REPLICATIONS)
         seed = right.number_input(LABELS["seed"], value=options.SEED)

@@ -125,8 +125,8 @@ def defaults_for(instance: Instance) -> FormDefaults:
         station_load = instance.cycle_time or _LONGEST_TASKS_A_STATION * longest_task
         stations = max(2, round(instance.total_time / station_load))
 
-    people = sum(today.workplaces) if today and today.operators else stations
-    has_parallel_today = bool(today and today.operators)
+    people = today.people if today and today.is_parallel else stations
+    has_parallel_today = bool(today and today.is_parallel)
 
     takt = instance.cycle_time
     if not takt:

@@ -7,6 +7,7 @@ import streamlit as st
 import engine
 from dashboard.widgets import chart, decimal_input, literal
 from engine import options
+from engine.model.distributions import DISTRIBUTION_NAMES
 from engine.reporting import words
 from engine.reporting.study import ideal
 
@@ -31,7 +32,7 @@ def show() -> None:
                 stations = st.number_input("Line length", min_value=3, max_value=_MOST_STATIONS, value=5)
                 cv = decimal_input("Station variability", "cv", 0.3)
                 buffers = st.number_input("Places in each gap", min_value=0, max_value=_MOST_PLACES, value=0)
-                distribution = st.selectbox("Station times", options.DISTRIBUTIONS)
+                distribution = st.selectbox("Station times", DISTRIBUTION_NAMES)
                 deviation = st.selectbox(
                     "A station has",
                     options.DEVIATIONS,

@@ -5,6 +5,8 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from engine.model.distributions import DISTRIBUTION_NAMES
+
 StorePath = Annotated[
     Path | None,
     Option("--store", help="The results store. Default: BOWLINE_STORE, or one in your data folder."),
@@ -20,7 +22,8 @@ Seed = Annotated[int, Option(help="Seeds all random numbers.")]
 Solver = Annotated[str, Option(help="auto, glpk or highs.")]
 TimeLimit = Annotated[float, Option(help="Seconds before the best line so far is taken.")]
 Cv = Annotated[float, Option(help="Variability: standard deviation over mean.")]
-Distribution = Annotated[str, Option(help="normal, lognormal, gamma or exponential.")]
+DISTRIBUTION_CHOICES = f"{', '.join(DISTRIBUTION_NAMES[:-1])} or {DISTRIBUTION_NAMES[-1]}."
+Distribution = Annotated[str, Option(help=DISTRIBUTION_CHOICES)]
 Replications = Annotated[int, Option(help="Independent runs of each line.")]
 File = Annotated[Path, Argument(help="A task table (text or a workbook) or a benchmark file.")]
 Mtbf = Annotated[

@@ -8,6 +8,7 @@ import engine
 from engine import options
 from engine.cli import flags
 from engine.cli.output import print_json, print_table, say
+from engine.model import distributions
 
 
 def ideal(
@@ -37,6 +38,6 @@ def ideal(
     print_table([{"Station": station, "Load": f"{load:.3f}"} for station, load in enumerate(bowl.loads, 1)])
     print(ideal_sentence(bowl.gain_percent, *bowl.gain_ci))
     print(f"Throughput {bowl.throughput:.4f}, against {bowl.balanced_throughput:.4f} with equal loads.")
-    if distribution == "exponential" or cv:
+    if distributions.named(distribution).cv(cv) > 0:
         how = "as its root" if deviation == "root" else "in proportion"
         print(f"A station's deviation follows its load {how}.")

@@ -28,7 +28,7 @@ def study(
     betas: Annotated[list[str] | None, Option(help="Bowl ratios. Default: 0.99 down to 0.94.")] = None,
     cv: Annotated[list[str] | None, Option(help="Variability. Default: 0.1." + _SWEEP)] = None,
     distribution: Annotated[
-        list[str] | None, Option(help="normal (default), lognormal, gamma or exponential." + _SWEEP)
+        list[str] | None, Option(help=flags.DISTRIBUTION_CHOICES + " Default: normal." + _SWEEP)
     ] = None,
     buffers: Annotated[
         list[str] | None, Option(help="Places between each pair of stations. Default: 0." + _SWEEP)

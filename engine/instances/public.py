@@ -7,8 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeGuard
 
+from engine.arguments import wrong_type
 from engine.instances import reading
-from engine.instances.tables.choices import Columns, Mix, wrong_type
+from engine.instances.tables.choices import Columns, Mix
 from engine.model import Instance
 
 if TYPE_CHECKING:

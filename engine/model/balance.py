@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from engine import graph
-from engine.display import Displayed, Row, Summary
+from engine.display import Displayed, ResultSummary, Row
 from engine.model.instance import Instance
 from engine.model.layout import Layout
 
@@ -112,7 +112,7 @@ class Balance(Displayed):
             **evenness(self.stations)._asdict(),
         }
 
-    def _summary(self) -> Summary:
+    def _summary(self) -> ResultSummary:
         return summary_of(self)
 
 
@@ -129,7 +129,7 @@ def _station_row(balance: Balance, number: int, station: Station) -> Row:
     return row
 
 
-def summary_of(balance: Balance) -> Summary:
+def summary_of(balance: Balance) -> ResultSummary:
     """A balance in words, with a row for each station."""
     quality = "proved optimal" if balance.status == "optimal" else "not proved optimal in the time limit"
     cycle_time = f"Cycle time {balance.cycle_time:.10g}"
@@ -147,4 +147,4 @@ def summary_of(balance: Balance) -> Summary:
         f"Line efficiency {efficiency:.1%}, balance delay {delay:.1%}, smoothness index {smoothness:.4g}."
     )
     rows = [_station_row(balance, number, station) for number, station in enumerate(balance.stations, 1)]
-    return Summary(sentences, rows)
+    return ResultSummary(sentences, rows)

@@ -50,9 +50,9 @@ EXPONENTIAL = Distribution("exponential", fixed_cv=1.0, sum_of_many=GAMMA)
 ALL = (NORMAL, LOGNORMAL, GAMMA, EXPONENTIAL)
 """A study's conditions are numbered in this order, so a new distribution goes last."""
 
-NAMES = tuple(distribution.name for distribution in ALL)
+DISTRIBUTION_NAMES = tuple(distribution.name for distribution in ALL)
 
 
 def named(name: object) -> Distribution:
     """The distribution that a user names, or an error that lists the choices."""
-    return ALL[NAMES.index(options.choice("distribution", name, NAMES))]
+    return ALL[DISTRIBUTION_NAMES.index(options.choice("distribution", name, DISTRIBUTION_NAMES))]

@@ -1,13 +1,13 @@
 """The work to be done on a line: its tasks, their order, and who does them."""
 
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 from engine import graph, limits
+from engine.arguments import wrong_type
 from engine.errors import BowlineError, quoted
 from engine.model.fingerprint import fingerprint_of
 from engine.model.layout import Layout
@@ -170,38 +170,12 @@ class Instance:
         if self.workers and is_parallel:
             raise BowlineError(f"{self.name}: {_NO_PARALLEL}")
 
-    # The same facts by column, for callers that do not use `task_records` yet.
-    def _column(self, name: str, absent: object) -> tuple:
-        values = tuple(getattr(task, name) for task in self.task_records)
-        return values if any(value != absent for value in values) else ()
-
-    descriptions = cached_property(lambda self: self._column("name", ""))
-    sds = cached_property(lambda self: self._column("sd", None))
-    cvs = cached_property(lambda self: self._column("cv", None))
-    machines = cached_property(lambda self: self._column("machine", ""))
-    stoppages = cached_property(lambda self: self._column("stoppage", None))
-    readings = cached_property(lambda self: self._column("readings", None))
-    allowed = cached_property(
-        lambda self: tuple(tuple(s + 1 for s in a) for a in self._column("allowed", ()))
-    )
-    together = cached_property(lambda self: self.rules.together)
-    apart = cached_property(lambda self: self.rules.apart)
-    max_machines = cached_property(lambda self: self.rules.max_machines)
-    has_rules = cached_property(lambda self: bool(self.rules))
-
 
 def checked_instance(value: object) -> Instance:
     """The argument of a public function that takes an instance, or an error that says how to get one."""
-    if isinstance(value, Instance):
-        return value
-    if isinstance(value, str | os.PathLike):
-        given = f"the path {quoted(value)}"
-    else:
-        given = f"a value of type {type(value).__name__}"
-    raise BowlineError(
-        f"instance must be what engine.read returns, not {given}. "
-        "Give engine.read a file or a data frame first."
-    )
+    if not isinstance(value, Instance):
+        raise wrong_type("instance", "what engine.read returns for a file or a data frame", value)
+    return value
 
 
 def describe_cycle(tasks: Sequence[str]) -> str:

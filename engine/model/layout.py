@@ -71,11 +71,6 @@ class Layout:
         """Whether any station has several workplaces."""
         return self.people > self.length
 
-    @property
-    def operators(self) -> tuple[int, ...]:
-        """For callers that do not use `workplaces` yet."""
-        return self.workplaces if self.is_parallel else ()
-
 
 def moves_between(first: Layout, second: Layout) -> int:
     """The number of tasks that stand at different stations in two layouts."""

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from engine import limits, options
+from engine import arguments, limits
 from engine.errors import BowlineError, OptionError, quoted
 from engine.model.records import Variant
 
@@ -137,7 +137,7 @@ def parse_sequence(asked: str | Sequence[str], variants: Sequence[Variant]) -> L
     if not variants:
         raise BowlineError("A sequence needs product variants, and the table has none. See --times-are.")
     if not isinstance(asked, str):
-        names = options.items_of("sequence", asked, "level, random, or a list of the variants' names")
+        names = arguments.items("sequence", asked, "level, random, or a list of the variants' names")
     elif asked == "level":
         return Level()
     elif asked == "random":

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from engine.display import Displayed, Row, Summary
+from engine.display import Displayed, ResultSummary, Row
 from engine.model.sequence import names_in
 from engine.simulation.line import Line
 
@@ -65,11 +65,11 @@ class Simulation(Displayed):
             "warmup": self.warmup,
         }
 
-    def _summary(self) -> Summary:
+    def _summary(self) -> ResultSummary:
         sentences, rows = summary_of(self)
         if self.warning:
             sentences.append(self.warning)
-        return Summary(sentences, rows)
+        return ResultSummary(sentences, rows)
 
 
 def _sequence(line: Line) -> list[str] | str | None:
@@ -102,7 +102,7 @@ def _station_rows(simulation: Simulation) -> list[Row]:
     return rows
 
 
-def summary_of(simulation: Simulation) -> Summary:
+def summary_of(simulation: Simulation) -> ResultSummary:
     """A simulation in words, with a row for each station. Its warning is left out."""
     low, high = simulation.throughput_ci
     sentences = [
@@ -118,4 +118,4 @@ def summary_of(simulation: Simulation) -> Summary:
     sentences.append(
         f"Each replication made {simulation.items:,} items, the first {simulation.warmup:,} not measured."
     )
-    return Summary(sentences, _station_rows(simulation))
+    return ResultSummary(sentences, _station_rows(simulation))

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 
-from engine import limits, options
+from engine import arguments, limits, options
 from engine.errors import BowlineError
 from engine.model import Balance, Distribution, Instance, Layout, conditions, distributions
 from engine.model.conditions import Duration
@@ -20,7 +20,7 @@ _log = logging.getLogger("engine")
 
 
 def _line_of_means(means: object, cv: float, distribution: Distribution, sequence: object) -> Line:
-    loads = [options.number("mean time", mean) for mean in options.items_of("means", means, _WANTED)]
+    loads = [options.number("mean time", mean) for mean in arguments.items("means", means, _WANTED)]
     options.count("stations", len(loads))
     if sequence is not None:
         raise BowlineError("A sequence needs product variants, and so a task table.")
@@ -39,7 +39,7 @@ def _instance_and_layout(given: Balance | Instance) -> tuple[Instance, Layout]:
 
 
 def _counts(name: str, given: object, wanted: int, stations: int) -> tuple[int, ...]:
-    values = options.items_of(name, given, f"a list of {wanted} whole numbers for {stations} stations")
+    values = arguments.items(name, given, f"a list of {wanted} whole numbers for {stations} stations")
     counts = tuple(options.count(name, value) for value in values)
     if len(counts) != wanted:
         raise BowlineError(f"{name} needs {wanted} numbers for {stations} stations, not {len(counts)}.")

@@ -69,12 +69,15 @@ class Settings:
         items, warmup = options.run_length(self.items, self.warmup)
         betas = {1.0} | {options.number("beta", beta) for beta in self.betas}
         cvs = {options.number("cv", cv) for cv in self.cvs}
-        names = {options.choice("distribution", name, distributions.NAMES) for name in self.distributions}
+        names = {
+            options.choice("distribution", name, distributions.DISTRIBUTION_NAMES)
+            for name in self.distributions
+        }
         buffers = {options.count("buffers", places) for places in self.buffers}
         self._set(
             betas=tuple(sorted(betas, reverse=True)),
             cvs=tuple(sorted(cvs)),
-            distributions=tuple(sorted(names, key=distributions.NAMES.index)),
+            distributions=tuple(sorted(names, key=distributions.DISTRIBUTION_NAMES.index)),
             buffers=tuple(sorted(buffers)),
             replications=options.count("replications", self.replications),
             items=items,

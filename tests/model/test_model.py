@@ -101,4 +101,4 @@ def test_a_further_field_counts_only_where_a_task_sets_it(monkeypatch):
 
 
 def test_every_distribution_can_be_drawn_and_prints_as_its_name():
-    assert tuple(BY_NAME) == distributions.NAMES == tuple(map(str, distributions.ALL))
+    assert tuple(BY_NAME) == distributions.DISTRIBUTION_NAMES == tuple(map(str, distributions.ALL))

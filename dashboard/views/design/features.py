@@ -110,12 +110,12 @@ def show(instance: Instance, aim: Aim) -> FeatureFields:
     """Draw the fields that apply, and return their values."""
     extras = _extras_field(instance, aim)
     fields = FeatureFields()
-    if not (extras or instance.variants or instance.machines):
+    if not (extras or instance.variants or instance.machine_kinds):
         return fields
     with st.container(horizontal=True):
         if instance.variants:
             fields = replace(fields, sequence=_sequence_fields(instance))
-        if instance.machines:
+        if instance.machine_kinds:
             fields = replace(fields, max_machines=_machines_field(instance))
         if Extra.PARALLEL in extras:
             fields = replace(fields, max_parallel=_parallel_field())

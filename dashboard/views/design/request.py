@@ -18,6 +18,7 @@ from dashboard.views.design.fields import remembered
 from dashboard.widgets import decimal_input
 from engine import options
 from engine.model import Instance
+from engine.model.distributions import DISTRIBUTION_NAMES
 
 LABELS = features.LABELS | {
     "stations": "Number of stations",
@@ -97,7 +98,7 @@ def _form(instance: Instance) -> RequestForm:
     with distribution_column:
         distribution = st.selectbox(
             "Distribution",
-            options.DISTRIBUTIONS,
+            DISTRIBUTION_NAMES,
             help="Lognormal and gamma suit manual work with occasional long delays.",
             **remembered("distribution"),
         )

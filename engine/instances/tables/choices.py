@@ -8,6 +8,7 @@ from numbers import Real
 from typing import NamedTuple
 
 from engine import options
+from engine.arguments import wrong_type
 from engine.errors import BowlineError, quoted
 from engine.instances.tables.cells.grid import Grid
 
@@ -68,12 +69,6 @@ class Choices:
             if self.times_are not in (None, "variants"):
                 raise BowlineError(f"A mix is for variants, but the times are said to be {self.times_are}.")
             object.__setattr__(self, "times_are", "variants")
-
-
-def wrong_type(name: str, wanted: str, value: object) -> BowlineError:
-    """The error for an argument of the wrong type. It says what is wanted instead."""
-    given = "None" if value is None else f"a value of type {type(value).__name__}"
-    return BowlineError(f"{name} must be {wanted}, not {given}.")
 
 
 def column_pairs(columns: Columns | None) -> tuple[tuple[str, str], ...]:
