@@ -37,7 +37,9 @@ def __getattr__(name: str) -> Any:
         return metadata.version("bowline")
     if name not in _HOMES:
         raise AttributeError(f"module 'engine' has no attribute {name!r}")
-    return getattr(import_module(f"engine.{_HOMES[name]}"), name)
+    value = getattr(import_module(f"engine.{_HOMES[name]}"), name)
+    globals()[name] = value  # Python then finds it without this function.
+    return value
 
 
 def __dir__() -> list[str]:

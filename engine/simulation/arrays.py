@@ -1,5 +1,6 @@
 """Arrays laid out for vector instructions."""
 
+import ctypes
 import math
 
 import numpy as np
@@ -12,5 +13,6 @@ def aligned(shape: tuple[int, ...], kind: type = np.float64, zeroed: bool = Fals
     """An array that starts on a cache line. NumPy's own may not, and then every vector straddles two."""
     size = math.prod(shape) * np.dtype(kind).itemsize + _CACHE_LINE
     room = np.zeros(size, np.uint8) if zeroed else np.empty(size, np.uint8)
-    bytes_to_skip = -room.ctypes.data % _CACHE_LINE
+    address = ctypes.addressof(ctypes.c_char.from_buffer(room.data))  # Much quicker than `room.ctypes`.
+    bytes_to_skip = -address % _CACHE_LINE
     return np.ndarray(shape, kind, room, bytes_to_skip)

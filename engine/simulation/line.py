@@ -74,6 +74,8 @@ class Line:
     workplace_stoppage: Stoppage | None = None
     """These two are as in `Instance`."""
 
+    length: int = field(init=False, compare=False)
+    """The number of stations."""
     times: StationTimes = field(init=False, compare=False)
     """The stations' times on the average product."""
     equipment: tuple[Equipment, ...] = field(init=False, compare=False)
@@ -82,6 +84,7 @@ class Line:
     def __post_init__(self) -> None:
         if max(self.average.means) < limits.SHORTEST_TIME:
             raise BowlineError("At least one mean time must be above 0.")
+        object.__setattr__(self, "length", len(self.workplaces))
         object.__setattr__(self, "times", self.times_of(self.average))
         object.__setattr__(self, "equipment", self._equipment())
         for _, work, stoppage in self.equipment:
@@ -113,11 +116,6 @@ class Line:
             for station, load in enumerate(self.times.loads):
                 equipment.append(Equipment(station, load, self.workplace_stoppage))
         return tuple(equipment)
-
-    @property
-    def length(self) -> int:
-        """The number of stations."""
-        return len(self.workplaces)
 
     @property
     def is_parallel(self) -> bool:

@@ -1,17 +1,17 @@
-"""Many replications of one line, in blocks, so that memory does not grow with the run."""
+"""Many replications of one line, side by side. Memory does not grow with the length of the run."""
 
 import numpy as np
 
 from engine.errors import BowlineError
 from engine.simulation import estimates
 from engine.simulation.arrays import DOUBLES_IN_A_LINE, aligned
+from engine.simulation.feeds import Feed, feed_for
 from engine.simulation.flow.serial import TALLIES
 from engine.simulation.flow.state import NO_TALLY, Flow
 from engine.simulation.line import Line
 from engine.simulation.result import Shares, Simulation
-from engine.simulation.times.sampling import Block, Sampler, clipping_warning, times_per_visit
+from engine.simulation.times.sampling import Block, Sampler, clipping_warning
 
-_TIMES_IN_A_BLOCK = 40_000
 _MOST_LANES = 320
 _TIMES_IN_A_ROW = 2048
 """Replications run side by side in lanes, as many as keep one item's times in the fastest cache."""
@@ -66,25 +66,17 @@ def _whole_vectors(lanes: int) -> int:
     return -(-lanes // DOUBLES_IN_A_LINE) * DOUBLES_IN_A_LINE
 
 
-def _advance(flow: Flow, block: Block, sampler: Sampler, until: int, tally: np.ndarray) -> None:
-    while flow.items < until:
-        times, variants = block.draw(sampler, flow.items, until)
-        flow.advance(times, variants, tally)
-
-
-def _run(line: Line, sampler: Sampler, items: int, warmup: int, responses: np.ndarray) -> np.ndarray:
+def _run(line: Line, feed: Feed, items: int, warmup: int, responses: np.ndarray) -> np.ndarray:
     """Fill in `responses`, which is by [turn, lane], and return the tallies by station."""
     wanted = responses.shape[1]
     lanes = _whole_vectors(wanted)
-    block_items = max(1, _TIMES_IN_A_BLOCK // (line.length * lanes * times_per_visit(line)))
-    block = Block(line, block_items, lanes)
     tally = aligned((TALLIES, line.length, lanes), zeroed=True)
     for turn in range(len(responses)):
         flow = Flow(line.buffers, line.workplaces, lanes)
         elapsed = np.zeros(lanes)
-        _advance(flow, block, sampler, warmup, NO_TALLY)
+        feed.advance(flow, warmup, NO_TALLY)
         flow.start_clocks(elapsed, tally)
-        _advance(flow, block, sampler, items, tally)
+        feed.advance(flow, items, tally)
         flow.stop_clocks(elapsed, tally)
         responses[turn] = elapsed[:wanted]
     return tally[:, :, :wanted].sum(axis=2)
@@ -92,15 +84,15 @@ def _run(line: Line, sampler: Sampler, items: int, warmup: int, responses: np.nd
 
 def replicate(line: Line, rng: np.random.Generator, replications: int, items: int, warmup: int) -> Simulation:
     """Simulate a line from empty several times, and measure the items after each warm-up."""
-    sampler = Sampler(line, rng)
+    feed = feed_for(line, rng)
     lanes = max(DOUBLES_IN_A_LINE, min(_MOST_LANES, _TIMES_IN_A_ROW // line.length // 32 * 32))
     responses = np.zeros(replications)
     in_full_turns = replications // lanes * lanes
     tallies = np.zeros((TALLIES, line.length))
     if in_full_turns:
-        tallies += _run(line, sampler, items, warmup, responses[:in_full_turns].reshape(-1, lanes))
+        tallies += _run(line, feed, items, warmup, responses[:in_full_turns].reshape(-1, lanes))
     if in_full_turns < replications:
-        tallies += _run(line, sampler, items, warmup, responses[None, in_full_turns:])
+        tallies += _run(line, feed, items, warmup, responses[None, in_full_turns:])
     total_time = float(responses.sum())
     if not total_time:
         raise BowlineError("The measured items took no time at all. Simulate more items.")
@@ -136,5 +128,5 @@ def trace(
     lanes = _whole_vectors(replications)
     block = Block(line, items, lanes)
     flow = Flow(line.buffers, line.workplaces, lanes, history=items)
-    _advance(flow, block, Sampler(line, rng), items, NO_TALLY)
+    flow.advance(*block.draw(Sampler(line, rng), 0, items))
     return block.times[0, :, :, :replications], flow.departures[:, :, :replications]

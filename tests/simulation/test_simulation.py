@@ -10,7 +10,7 @@ from scipy import stats
 
 import engine
 from engine.model import Layout, distributions
-from engine.simulation import estimates, replications
+from engine.simulation import estimates, feeds, replications
 from engine.simulation.line import Line, TaskTimes
 from engine.simulation.streams import stream
 from engine.study.closeup import welch
@@ -35,8 +35,10 @@ def test_the_recursion_equals_the_papers_event_loop(seed):
 
 @pytest.mark.parametrize("warmup", [0, 7])
 @pytest.mark.parametrize("seed", range(6))
-def test_responses_and_shares_equal_the_event_loops_across_blocks(seed, warmup, monkeypatch):
-    monkeypatch.setattr(replications, "_TIMES_IN_A_BLOCK", 50)
+@pytest.mark.parametrize("feed", [feeds._BlockFeed, feeds._PlainNormalFeed])
+def test_responses_and_shares_equal_the_event_loops_across_blocks(feed, seed, warmup, monkeypatch):
+    monkeypatch.setattr(feeds, "_TIMES_IN_A_BLOCK", 50)
+    monkeypatch.setattr(replications, "feed_for", feed)
     line = random_line(seed)
     times, _ = replications.trace(line, stream(seed), 3, 40)
     left, blocked = (
@@ -53,6 +55,19 @@ def test_responses_and_shares_equal_the_event_loops_across_blocks(seed, warmup, 
         blocked[warmup:].sum(axis=(0, 2)) / span.sum(axis=1)
     )
     assert [sum(s) for s in found.stations] == pytest.approx([1] * line.length)
+
+
+@pytest.mark.parametrize("count", [2, 9, 300, 321, 700])
+def test_both_feeds_give_the_same_digits(count, monkeypatch):
+    lines = [random_line(seed) for seed in range(8)]
+
+    def results():
+        runs = [replications.replicate(line, stream(count), count, 60, 13) for line in lines]
+        return [(run.responses.tolist(), run.to_dict()) for run in runs]
+
+    item_by_item = results()
+    monkeypatch.setattr(replications, "feed_for", feeds._BlockFeed)
+    assert results() == item_by_item
 
 
 def test_intervals_cover_the_exact_throughput_of_two_exponential_stations():

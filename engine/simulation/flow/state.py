@@ -18,6 +18,7 @@ class Flow:
     def __init__(
         self, buffers: tuple[int, ...], workplaces: tuple[int, ...], lanes: int, history: int = 0
     ) -> None:
+        self.lanes = lanes
         self.places = np.array([*buffers, 0], np.int64)
         ring = max(buffers, default=0) + 2 + history
         self.left = aligned((ring, len(workplaces) + 2, lanes), zeroed=True)

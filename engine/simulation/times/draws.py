@@ -4,13 +4,11 @@ Each of 128 lanes has an SFC64 generator of its own, and a draw takes no branch.
 on vector instructions. Normals come by Box and Muller's method, and reach 6.6 deviations.
 """
 
-import functools
 import math
-from collections.abc import Callable
 
 import numpy as np
 
-from engine.compiled import inner
+from engine.compiled import inner, part
 from engine.simulation.arrays import aligned
 from engine.simulation.times.bits import next_bits
 from engine.simulation.times.elementary import Single, log, sin_and_cos
@@ -51,7 +49,7 @@ def halves(bits: np.uint64) -> tuple[np.int32, np.int32]:
     return np.int32(bits >> np.uint64(32)), np.int32(bits)
 
 
-@inner
+@part
 def _step(state: np.ndarray, words: np.ndarray) -> None:
     """Step every lane's generator, and put the two halves of its bits into `words`.
 
@@ -67,47 +65,75 @@ def _step(state: np.ndarray, words: np.ndarray) -> None:
         words[lane], words[lane + LANES] = halves(bits)
 
 
-@inner
+@part
 def _fill_normal(state: np.ndarray, words: np.ndarray, out: np.ndarray) -> None:
-    for step in range(len(out)):
+    for step in range(len(out) // _STEP):
         _step(state, words)
-        row = out[step]
+        row = out[step * _STEP : (step + 1) * _STEP]
         for lane in range(LANES):
             row[lane], row[lane + LANES] = normal_pair(words[lane], words[lane + LANES])
 
 
-@inner
+@part
 def _fill_uniform(state: np.ndarray, words: np.ndarray, out: np.ndarray) -> None:
-    for step in range(len(out)):
+    for step in range(len(out) // _STEP):
         _step(state, words)
-        row = out[step]
+        row = out[step * _STEP : (step + 1) * _STEP]
         for n in range(_STEP):
             row[n] = unit(words[n])
 
 
-class _Supply:
-    """Draws of one kind. Those left over from a step come first the next time."""
+@inner
+def take(
+    generators: np.ndarray, words: np.ndarray, room: np.ndarray, unused: np.ndarray, normal: bool, count: int
+) -> int:
+    """Put the next `count` draws, normal or else uniform, into `room`, and return where they start.
 
-    def __init__(self, fill: Callable[[np.ndarray], None]) -> None:
-        self._fill = fill
+    Draws come in whole steps, so some are left over. `unused` has their start and end in `room`, and they
+    come first the next time. The room's first step is kept for them, so that new steps stay aligned.
+    """
+    start = unused[0]
+    end = unused[1]
+    left_over = end - start
+    if count > left_over:
+        old = room[start:end]
+        start = _STEP - left_over
+        new = room[start:_STEP]
+        for n in range(left_over):
+            new[n] = old[n]
+        steps = (count - left_over + _STEP - 1) // _STEP
+        end = (1 + steps) * _STEP
+        if normal:
+            _fill_normal(generators, words, room[_STEP:end])
+        else:
+            _fill_uniform(generators, words, room[_STEP:end])
+    unused[0] = start + count
+    unused[1] = end
+    return start
+
+
+class _Supply:
+    """Draws of one kind from a stream."""
+
+    def __init__(self, generators: np.ndarray, words: np.ndarray, normal: bool) -> None:
+        self._generators = generators
+        self._words = words
+        self._normal = normal
         self._room = _NONE
-        self._left = _NONE
+        self._unused = np.zeros(2, np.int64)
+
+    def arrays_for(self, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """The first four arguments of `take`, with room for so many draws at a time."""
+        if len(self._room) < count + 2 * _STEP:
+            larger = aligned((count + 2 * _STEP,), Single)
+            larger[: len(self._room)] = self._room
+            self._room = larger
+        return self._generators, self._words, self._room, self._unused
 
     def __call__(self, count: int) -> np.ndarray:
         """The next draws, in an array that the next call overwrites."""
-        left = self._left
-        if count > len(left):
-            # The room's first step is for what was left over. New steps follow it, and so stay aligned.
-            new_steps = math.ceil((count - len(left)) / _STEP)
-            end = (1 + new_steps) * _STEP
-            if len(self._room) < end:
-                self._room = aligned((end + _STEP,), Single)
-            room = self._room
-            room[_STEP - len(left) : _STEP] = left
-            self._fill(room[_STEP:end].reshape(-1, _STEP))
-            left = room[_STEP - len(left) : end]
-        self._left = left[count:]
-        return left[:count]
+        start = take(*self.arrays_for(count), self._normal, count)
+        return self._room[start : start + count]
 
 
 class Draws:
@@ -115,8 +141,8 @@ class Draws:
 
     def __init__(self, rng: np.random.Generator) -> None:
         room = aligned((5 * LANES,), np.uint64)
-        state = room[: 4 * LANES]
+        generators = room[: 4 * LANES]
         words = room[4 * LANES :].view(np.int32)
-        state[:] = rng.bit_generator.random_raw(len(state))
-        self.normals = _Supply(functools.partial(_fill_normal, state, words))
-        self.uniforms = _Supply(functools.partial(_fill_uniform, state, words))
+        generators[:] = rng.bit_generator.random_raw(len(generators))
+        self.normals = _Supply(generators, words, normal=True)
+        self.uniforms = _Supply(generators, words, normal=False)
