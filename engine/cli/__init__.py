@@ -1,5 +1,7 @@
 """The `bowline` command. Commands import what they need as they run, so that --help is quick."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -12,6 +14,8 @@ import engine
 from engine.cli import balance, check, dashboard, data, design, ideal, interrupts, results, simulate, study
 from engine.cli.flags import StorePath, spread_lists
 from engine.errors import BowlineError
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -65,10 +69,20 @@ def _print_any_letter(stream: TextIO) -> None:
         stream.reconfigure(encoding=None if keeps_encoding else "utf-8", errors="replace")
 
 
+def _collect_garbage_seldom() -> None:
+    """Keep Python from searching the libraries' many objects for garbage while they load, and again at exit.
+
+    Otherwise that is about a third of a short command's time.
+    """
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+
+
 def main() -> None:
     """Run the command line. A BowlineError is printed without a traceback, and gives the exit code 2."""
     # The engine uses no linear algebra, and starting its thread pool would only cost time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _collect_garbage_seldom()
     _print_any_letter(sys.stdout)
     _print_any_letter(sys.stderr)
     logging.getLogger("engine").addHandler(_ToStandardError())

@@ -82,7 +82,8 @@ def run_study(
     """
     set_names, given = _names_and_instances(sets)
     distribution_names = [
-        _choice("distribution", value, distributions.DISTRIBUTION_NAMES) for value in arguments.several(distribution)
+        _choice("distribution", value, distributions.DISTRIBUTION_NAMES)
+        for value in arguments.several(distribution)
     ]
     settings = Settings(
         betas=arguments.several(betas),
