@@ -1,4 +1,4 @@
-"""Measures every row of docs/performance.md and prints it as Markdown."""
+"""Measures the figures of docs/performance.md, and the speed against the latest release. Prints Markdown."""
 
 import argparse
 import os
@@ -20,6 +20,7 @@ from benchmarks.common import Data
 
 PARTS = {
     "startup": studies.startup,
+    "balance": studies.warm_balance,
     "first-result": studies.first_result,
     "simulation": simulation.against_simpy,
     "distributions": simulation.against_release,

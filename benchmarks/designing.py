@@ -1,7 +1,6 @@
 """What the design search gains, and how long it takes."""
 
 import json
-import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -94,7 +93,7 @@ def _seconds_to_design(cases: list[tuple[str, int, int]]) -> list[float]:
 
 
 def first_answer(data: Data) -> Iterator[Measurement]:
-    """The time to a design's first answer, against release 1.0."""
+    """The time to a design's first answer, against the release."""
     chair = str(resources.DATA / "examples" / "office-chair.csv")
     fifty = str(generated_table(data, 50))
     cases = {
@@ -103,13 +102,11 @@ def first_answer(data: Data) -> Iterator[Measurement]:
         "50 tasks and 8 places": (fifty, 8, 8),
     }
     ours, theirs = release.in_turns(3, _seconds_to_design, list(cases.values()))
-    for n, name in enumerate(cases):
-        ratio, new, old = statistics.median_low(
-            (a[n] / b[n], a[n], b[n]) for a, b in zip(ours, theirs, strict=True)
-        )
-        measured = f"{ratio:.2f} times as long as 1.0 ({new:.1f} s against {old:.1f} s)"
-        yield Measurement(
-            f"A design's first answer for {name}; median of 3 turns", measured, "1.2 times", ratio <= 1.2
+    for position, name in enumerate(cases):
+        yield release.compared(
+            f"A design's first answer for {name}",
+            [turn[position] for turn in ours],
+            [turn[position] for turn in theirs],
         )
 
 

@@ -22,7 +22,9 @@ from engine.simulation.line import Line, Product
 from engine.simulation.replications import replicate
 from engine.simulation.streams import stream
 
-_ITEMS, _WARMUP, _REPLICATIONS = 1_100, 100, 64
+_ITEMS = 1_100
+_WARMUP = 100
+_REPLICATIONS = 64
 _SAMPLE = 20
 _SHARES = (0.4, 0.3, 0.2, 0.1)
 
@@ -80,7 +82,8 @@ def against_simpy(_: Data) -> Iterator[Measurement]:
         ("serial", (1,) * 6, 500),
         ("two of them doubled", (1, 2, 1, 1, 2, 1), 100),
     ):
-        line, turns = _six_stations(workplaces), []
+        line = _six_stations(workplaces)
+        turns = []
         reference = replicate(line, stream(0), _REPLICATIONS, _ITEMS, _WARMUP).responses
         for turn in range(5):
             rng = random.Random(turn)
@@ -139,8 +142,10 @@ def _with_stoppages(instance: Instance, rng: random.Random, cycle: float) -> Ins
 
 
 def design_time(data: Data) -> Iterator[Measurement]:
+    """How much longer a design takes with variants and stoppages than without."""
     plain = _generated(1, 100)
-    real, cycle = _with_variants(plain, random.Random(0)), plain.total_time / 15
+    real = _with_variants(plain, random.Random(0))
+    cycle = plain.total_time / 15
     usage = []
     for name, instance, more in (
         ("plain", _average_product(real), []),
@@ -164,7 +169,8 @@ def design_time(data: Data) -> Iterator[Measurement]:
         command(*flags, "--time-limit", 0.1)
         usage.append(command(*flags, "--time-limit", 300))
         agree(json.loads(usage[-1].output)["cut_short"], False, 0, "whether the search finished")
-    ratio, short = usage[1].seconds / usage[0].seconds, command(*flags, "--time-limit", 5).seconds
+    ratio = usage[1].seconds / usage[0].seconds
+    short = command(*flags, "--time-limit", 5).seconds
     yield Measurement(
         "Design 100 tasks on 15 stations, with 4 variants, stoppages and 10 places",
         f"{ratio:.1f} times as long as plain ({usage[1].seconds:.0f} s against {usage[0].seconds:.0f} s); "
@@ -176,7 +182,8 @@ def design_time(data: Data) -> Iterator[Measurement]:
 
 def _gain(case: tuple[int, bool, bool, int]) -> tuple[float, float]:
     number, variants, stoppages, places = case
-    instance, rng = _generated(number, 30), random.Random(number)
+    instance = _generated(number, 30)
+    rng = random.Random(number)
     instance = _with_variants(instance, rng) if variants else instance
     instance = _with_stoppages(instance, rng, instance.total_time / 6) if stoppages else instance
     gain = engine.design(instance, stations=6, buffer_budget=places).result.recommended.gain
@@ -184,6 +191,7 @@ def _gain(case: tuple[int, bool, bool, int]) -> tuple[float, float]:
 
 
 def gains(_: Data) -> Iterator[Measurement]:
+    """What a design gains over balancing the average product."""
     for name, variants, stoppages, places in (
         ("variants", True, False, 0),
         ("variants", True, False, 5),

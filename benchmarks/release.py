@@ -1,20 +1,24 @@
-"""Bowline 1.0, from this repository's history, as a peer. It runs on today's libraries."""
+"""The latest release, from this repository's history, as a peer. It runs on today's libraries."""
 
 import functools
 import inspect
 import io
 import json
+import statistics
 import subprocess
 import sys
 import tarfile
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+from benchmarks.common import Measurement
 from engine.resources import ROOT
 
-COMMIT = "a6b09bc"
+COMMIT = "e455e07"
+NO_SLOWER = 1 / 1.1
+"""The least speed, as a multiple of the release's, of work that has no higher target."""
 
 
 @functools.cache
@@ -27,7 +31,7 @@ def _unpacked() -> tempfile.TemporaryDirectory[str]:
 
 
 def folder() -> Path:
-    """A Python that is started here imports the release."""
+    """The release's files. A Python that is started there imports the release."""
     return Path(_unpacked().name)
 
 
@@ -52,5 +56,25 @@ def call(where: Path, function: Callable[..., Any], *arguments: object) -> Any:
 
 def in_turns(turns: int, function: Callable[..., Any], *arguments: object) -> tuple[list[Any], list[Any]]:
     """Today's results and the release's. They alternate, so that both meet the same state of the machine."""
-    found = [[call(where, function, *arguments) for where in (ROOT, folder())] for _ in range(turns)]
-    return [ours for ours, _ in found], [theirs for _, theirs in found]
+    ours = []
+    theirs = []
+    for _ in range(turns):
+        ours.append(call(ROOT, function, *arguments))
+        theirs.append(call(folder(), function, *arguments))
+    return ours, theirs
+
+
+def compared(
+    work: str, ours: Sequence[float], theirs: Sequence[float], target: float = NO_SLOWER
+) -> Measurement:
+    """The median turn's speed as a multiple of the release's, from the seconds that each took in
+    each turn."""
+    ratio, new, old = statistics.median_low(
+        (old / new, new, old) for new, old in zip(ours, theirs, strict=True)
+    )
+    return Measurement(
+        f"{work}; median of {len(ours)} turns",
+        f"{ratio:.2f} times as fast as the release ({new:.3g} s against {old:.3g} s)",
+        f"{target:.3g} times",
+        ratio >= target,
+    )

@@ -44,22 +44,22 @@ def _solve_cases(folder: str, minimise: str, seconds: float) -> dict[str, Any]:
 def _beside_release(data: Data, minimise: str) -> tuple[dict[str, Any], dict[str, Any], str]:
     (ours,), (theirs,) = release.in_turns(1, _solve_cases, str(data.path.resolve()), minimise, _SECONDS)
     words = "best known on {matched}, {proved} proved, {cpu:.0f} s of CPU in all"
-    return ours, theirs, f"Now: {words.format(**ours)}. In 1.0: {words.format(**theirs)}"
+    return ours, theirs, f"Now: {words.format(**ours)}. In the release: {words.format(**theirs)}"
 
 
 def fewest_stations(data: Data) -> Iterator[Measurement]:
-    """How many cases of the fewest stations are matched and proved, against release 1.0."""
+    """How many cases of the fewest stations are matched and proved, against the release."""
     ours, theirs, measured = _beside_release(data, "stations")
     yield Measurement(
         f"Fewest stations, Scholl's {ours['cases']} cases, {_SECONDS} s",
         measured,
-        "All proved, in half the time",
-        ours["proved"] == ours["cases"] and 2 * ours["cpu"] <= theirs["cpu"],
+        "All proved, at most a tenth slower",
+        ours["proved"] == ours["cases"] and release.NO_SLOWER * ours["cpu"] <= theirs["cpu"],
     )
 
 
 def shortest_cycle(data: Data) -> Iterator[Measurement]:
-    """How many cases of the shortest cycle are matched and proved, against release 1.0."""
+    """How many cases of the shortest cycle are matched and proved, against the release."""
     ours, _, measured = _beside_release(data, "cycle_time")
     yield Measurement(
         f"Shortest cycle, Scholl's {ours['cases']} cases, {_SECONDS} s",

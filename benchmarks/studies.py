@@ -3,6 +3,7 @@
 import itertools
 import statistics
 from collections.abc import Iterator
+from pathlib import Path
 
 import engine
 from benchmarks import release
@@ -29,37 +30,42 @@ _MIP_SECONDS = 15
 
 
 def startup(data: Data) -> Iterator[Measurement]:
+    """How long the command takes to start, and to compile its kernels."""
     seconds = statistics.median(command("--help").seconds for _ in range(5))
     yield Measurement("`bowline --help`", f"{seconds:.2f} s", "A fraction of a second", seconds < 0.5)
-    cache, store = str(data.folder / "kernels"), data.folder / "startup.duckdb"
+    cache = str(data.folder / "kernels")
+    store = data.folder / "startup.duckdb"
     design = ("design", resources.DATA / "examples" / "bicycle-mixed-crew.csv", "--store", store)
     first, second = (command(*design, NUMBA_CACHE_DIR=cache).seconds for _ in range(2))
     yield Measurement("Compiling the kernels, once for each installation", f"{first - second:.0f} s")
 
 
+def warm_balance(_: Data) -> Iterator[Measurement]:
+    """The whole process of a small `bowline balance`, against the release."""
+    chair = resources.DATA / "examples" / "office-chair.csv"
+
+    def seconds(where: Path) -> float:
+        return command("balance", chair, where=where, PYTHONDONTWRITEBYTECODE="").seconds
+
+    turns = [(seconds(resources.ROOT), seconds(release.folder())) for _ in range(12)]
+    ours, theirs = zip(*turns[1:], strict=True)  # The first turn compiles.
+    yield release.compared("`bowline balance` on the office chair, once compiled", ours, theirs, 1.15)
+
+
 def first_result(data: Data) -> Iterator[Measurement]:
-    """Each time in a new store. A turn with compiled kernels is short and so noisier, and gets more turns."""
+    """A small study in a new store, against the release. With compiled kernels it is short and so noisier,
+    and gets more turns."""
     stores = (data.folder / f"first-{n}.duckdb" for n in itertools.count())
 
-    def turn(kernels: int) -> tuple[float, float, float]:
-        new, old = (
-            command(
-                *("study", "--set", "builtin", "--limit", 12, "--store", next(stores)),
-                where=where,
-                NUMBA_CACHE_DIR=str(data.folder / f"kernels-{kernels}-{side}"),
-            ).seconds
-            for side, where in enumerate((resources.ROOT, release.folder()))
-        )
-        return old / new, new, old
+    def seconds(where: Path, cache: int) -> float:
+        study = ("study", "--set", "builtin", "--limit", 12, "--store", next(stores))
+        kernels = data.folder / f"kernels-{cache}-{where.name}"
+        return command(*study, where=where, NUMBA_CACHE_DIR=str(kernels)).seconds
 
-    for what, caches, target in (("with nothing compiled", [0, 1, 2], 1.7), ("once compiled", [0] * 11, 1.0)):
-        ratio, new, old = statistics.median_low(map(turn, caches))
-        yield Measurement(
-            f"`study --set builtin --limit 12` {what}; median of {len(caches)} turns",
-            f"{ratio:.2f} times as fast as 1.0 ({new:.1f} s against {old:.1f} s)",
-            f"{target} times",
-            ratio >= target,
-        )
+    for state, caches in (("with nothing compiled", [0, 1, 2]), ("once compiled", [0] * 11)):
+        turns = [(seconds(resources.ROOT, cache), seconds(release.folder(), cache)) for cache in caches]
+        ours, theirs = zip(*turns, strict=True)
+        yield release.compared(f"`study --set builtin --limit 12` {state}", ours, theirs)
 
 
 def _by_mip(job: tuple[PublishedLine, float, str]) -> tuple[float, float, bool]:
@@ -131,10 +137,8 @@ def _profile(data: Data, one: Usage, two: Usage) -> Measurement:
     """What keeps two jobs from being twice as fast."""
     fixed = command("study", "--set", "paper", "--limit", 2, "--jobs", 2, "--store", data.new_store()).seconds
     busy = ("simulate", "--means", "1,1,1,1,1", "--items", 500_000)
-    alone, paired = (
-        command(*busy).seconds,
-        max(used.seconds for used in in_parallel(lambda _: command(*busy), range(2))),
-    )
+    alone = command(*busy).seconds
+    paired = max(used.seconds for used in in_parallel(lambda _: command(*busy), range(2)))
     measured = (
         f"Starting takes {fixed:.1f} s, and the rest is {(one.seconds - fixed) / (two.seconds - fixed):.2f} "
         f"times as fast; two unrelated simulations side by side get {2 * alone / paired:.2f} times the work "
@@ -144,14 +148,17 @@ def _profile(data: Data, one: Usage, two: Usage) -> Measurement:
 
 
 def scaling(data: Data) -> Iterator[Measurement]:
+    """How time and memory grow with ten times the work."""
     simulate = ("simulate", "--means", "1,1,1,1,1")
     for what, base, size in (
         ("instances", ("study", "--jobs", 1, "--store", data.folder / "scaling.duckdb", "--generate"), 200),
         ("replications", (*simulate, "--items", 1500, "--replications"), 30_000),
         ("items", (*simulate, "--items"), 150_000),
     ):
-        small, large = command(*base, size), command(*base, 10 * size)
-        time, memory = large.seconds / small.seconds, large.megabytes / small.megabytes
+        small = command(*base, size)
+        large = command(*base, 10 * size)
+        time = large.seconds / small.seconds
+        memory = large.megabytes / small.megabytes
         measured = f"{time:.1f} times the time; {small.megabytes:.0f} MB to {large.megabytes:.0f} MB"
         yield Measurement(
             f"Ten times the {what}, from {size:,}",
