@@ -1,10 +1,25 @@
-"""Holds a study in the middle of its work, so that a test need not be quick enough to catch it there."""
+"""Holds a study before or during its work, so that a test need not be quick enough to catch it there."""
 
 import contextlib
 from pathlib import Path
 
 import psutil
 from helpers import wait_for
+
+from engine.runs.cases import cases_of
+from engine.store import runs
+
+
+@contextlib.contextmanager
+def kept_from_beginning(database, study):
+    """Take the lock of a study's run. A process that is given this study then waits before the run begins.
+
+    It gives the run's fingerprint, so that a test can check that it has held the right run.
+    """
+    cases = cases_of(database, study.selection, study.settings, 1)
+    fingerprint = runs.fingerprint_of(database, study.settings, cases)
+    with database.lock(fingerprint):
+        yield fingerprint
 
 
 class Gate:

@@ -6,6 +6,23 @@ from helpers import wait_for
 from playwright.sync_api import Error
 from playwright.sync_api import TimeoutError as Timeout
 
+PATIENCE_SECONDS = 180
+"""How long a page may take. It may have to compile a kernel, on cores that other tests are using."""
+_STUDY_PATIENCE_SECONDS = 600
+
+
+def wait_for_store(page, condition):
+    """Wait for what a study or a search writes. Meanwhile a `slow_line` still carries the page's messages.
+
+    Looks are rare, since each is costly and would take the processor from the study.
+    """
+
+    def has_happened():
+        page.wait_for_timeout(1000)
+        return condition()
+
+    wait_for(has_happened, _STUDY_PATIENCE_SECONDS, pause=0)
+
 
 def settle(page):
     """This and `shows` avoid `expect`, which takes a costly snapshot of the page at every look."""
@@ -26,14 +43,31 @@ def scroll_to(page, element):
             return False
         return True
 
-    wait_for(scrolled, 60)
+    wait_for(scrolled, PATIENCE_SECONDS)
     settle(page)
+
+
+def _labelled(page, text):
+    return page.get_by_text(text, exact=True).filter(visible=True).first
 
 
 def press(page, text):
     """Click the first visible element that has exactly this text."""
-    page.get_by_text(text, exact=True).filter(visible=True).first.click()
+    _labelled(page, text).click()
     settle(page)
+
+
+def press_for_message(page, text, message):
+    """Press a button that answers with a passing message. That may be gone once the page has settled."""
+    _labelled(page, text).click()
+    shows(page, message)
+    settle(page)
+
+
+def wait_out_double_click(page, text):
+    """Wait for a button that the last click brings up, and then until it no longer ignores a click."""
+    _labelled(page, text).wait_for()
+    page.wait_for_timeout(500)
 
 
 def visit(page, title):
@@ -60,8 +94,7 @@ def type_into(page, label, text):
 
 def double_click(page, text, pause=40):
     """The second click lands on whatever is in that place by then."""
-    button = page.get_by_text(text, exact=True).filter(visible=True).first
-    button.hover()
+    _labelled(page, text).hover()
     for count in (1, 2):
         page.mouse.down(click_count=count)
         page.mouse.up(click_count=count)
@@ -82,7 +115,7 @@ def choose(page, label, option):
             wanted.click(timeout=5_000)
             return True
 
-    wait_for(picked, 60)
+    wait_for(picked, PATIENCE_SECONDS)
     settle(page)
 
 
@@ -107,7 +140,7 @@ def click_first_row(page):
 def download(page, text, folder):
     """Click a download button, and return the path of the file in `folder`."""
     with page.expect_download() as started:
-        page.get_by_text(text, exact=True).filter(visible=True).first.click()
+        _labelled(page, text).click()
     started.value.save_as(path := folder / started.value.suggested_filename)
     return path
 

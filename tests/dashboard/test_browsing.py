@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from actions import choose, click_first_row, click_mark, download, press, settle, shows, slow_line, visit
-from helpers import HOSTILE, bowline, workbook
+from helpers import HOSTILE, bowline, wait_for, workbook
 from playwright.sync_api import expect
 from pptx import Presentation
 from scipy import stats
@@ -21,6 +21,12 @@ def worked_out(store):
     return rows.assign(wins=(stats.false_discovery_control(rows.paired_p) <= 0.05) & (rows.gain_percent > 0))
 
 
+def bar_heights(page):
+    """A row for each series of the first chart of shares. A chart is redrawn later than the text near it."""
+    chart = page.locator(".st-key-shares_0 .js-plotly-plot")
+    return np.array(chart.evaluate("chart => chart.data.map(trace => trace.y)"))
+
+
 @pytest.mark.soak
 def test_filter_then_share_the_link_and_hand_on_a_report(studied_once, site, new_page, tmp_path):
     rows = worked_out(studied_once).query("workers == 0 and graph_structure != 'MIXED' and stations == 5")
@@ -31,11 +37,8 @@ def test_filter_then_share_the_link_and_hand_on_a_report(studied_once, site, new
     shows(page, headline)
     expect(page.get_by_test_id("stMetricValue").nth(1)).to_have_text(f"{rows.gain_percent.mean():+z.2f}%")
     shows(page, f"{len(rows)} of the run's 60 instances match")
-    bars = page.locator(".st-key-shares_0 .js-plotly-plot").evaluate(
-        "chart => chart.data.map(trace => trace.y)"
-    )
     shares = rows.groupby("graph_structure")[["wins", "published_bowl"]].mean()
-    assert np.array(bars)[:, 1:3] == pytest.approx(100 * shares.T.to_numpy())
+    wait_for(lambda: bar_heights(page)[:, 1:3] == pytest.approx(100 * shares.T.to_numpy()))
 
     report = new_page(download(page, "Download report", tmp_path).as_uri())
     shows(report, headline)

@@ -2,9 +2,22 @@
 
 import re
 
-import psutil
 import pytest
-from actions import choose, double_click, enter, press, settle, shows, slow_line, type_into, visit
+from actions import (
+    choose,
+    double_click,
+    enter,
+    press,
+    press_for_message,
+    settle,
+    shows,
+    slow_line,
+    type_into,
+    visit,
+    wait_for_store,
+    wait_out_double_click,
+)
+from gate import kept_from_beginning
 from helpers import EXAMPLES, bowline, other_client, started, wait_for
 from playwright.sync_api import expect
 from streamlit.testing.v1 import AppTest
@@ -12,9 +25,11 @@ from streamlit.testing.v1 import AppTest
 import engine
 from dashboard import session
 from dashboard.actions import Clicks
+from engine.runs.launching import Study
+from engine.store import runs
 from engine.store.database import Database
-
-LONG_STUDY = ["--set", "builtin", "--limit", 300, "--buffers", 2, "--jobs", 1]
+from engine.study.selection import Selection
+from engine.study.settings import Settings
 
 
 def run_ids():
@@ -34,10 +49,9 @@ def add_runs(count):
         engine.run_study(limit=1, replications=2, seed=seed, jobs=1)
 
 
-def study_processes(server):
-    """Those that the dashboard has started and that are still going."""
-    (web_server,) = psutil.Process(server.pid).children()
-    return [child for child in web_server.children() if child.status() != psutil.STATUS_ZOMBIE]
+def study_of_the_form(sample_size):
+    """What Start run orders if no other field is changed."""
+    return Study(Selection(("builtin",), limit=sample_size), Settings(time_limit=5))
 
 
 def test_a_button_that_a_click_has_just_brought_up_ignores_its_second_half():
@@ -120,7 +134,7 @@ def test_a_click_on_what_another_tab_has_deleted_deletes_nothing(site, new_page)
         press(page, "Delete")
     with lagging():
         press(first, "Yes, delete it")
-        wait_for(lambda: run_ids() == [1, 3])
+        wait_for_store(first, lambda: run_ids() == [1, 3])
         behind.get_by_text("Yes, delete it").click()
     shows(behind, "“Yes, delete it” did nothing")
     shows(watching, "Run 3: builtin, sample of 1")
@@ -130,9 +144,10 @@ def test_a_click_on_what_another_tab_has_deleted_deletes_nothing(site, new_page)
 
 
 @pytest.mark.soak
-def test_a_run_is_resumed_once_and_then_stays_cancelled(site, shared_server, new_page):
-    with started("study", *LONG_STUDY):
-        wait_for(lambda: state_of(2))
+def test_a_run_is_resumed_once_and_then_stays_cancelled(site, shared_server, gate, new_page):
+    gate.close()
+    with started("study", "--set", "builtin", "--limit", 3, "--jobs", 1):
+        gate.wait_for_workers(1)
     pages = [new_page("about:blank") for _ in range(2)]
     lagging = slow_line(pages[1])
     for page in pages:
@@ -141,12 +156,12 @@ def test_a_run_is_resumed_once_and_then_stays_cancelled(site, shared_server, new
     with lagging():
         double_click(pages[0], "Resume this run")
         pages[1].get_by_text("Resume this run").click()
-    wait_for(lambda: state_of(2) == "running", pause=1)
-    assert len(study_processes(shared_server.process)) == 1
-    shows(pages[0], re.compile(r"Run 2: \d+ of 300 lines"))
+    wait_for_store(pages[0], lambda: state_of(2) == "running")
+    assert len(shared_server.study_processes()) == 1
+    shows(pages[0], re.compile(r"Run 2: \d+ of 3 lines"))
     double_click(pages[0], "Cancel")
     shows(pages[0], "Run 2 was cancelled")
-    wait_for(lambda: not study_processes(shared_server.process))
+    wait_for(lambda: not shared_server.study_processes())
     assert state_of(2) == "cancelled"
 
 
@@ -163,7 +178,7 @@ def test_start_run_is_kept_while_the_page_redraws_and_takes_what_was_just_typed(
         add_runs(1)
         type_into(page, "Variability", "0,2")
         double_click(page, "Start run")
-    wait_for(lambda: state_of(3) == "finished", pause=1)
+    wait_for_store(page, lambda: state_of(3) == "finished")
     assert engine.Store().results(3)["cv"].tolist() == [0.2] * 4
     shows(page, "Run 3: builtin, sample of 2")
     assert run_ids() == [1, 2, 3]
@@ -173,27 +188,29 @@ def test_start_run_is_kept_while_the_page_redraws_and_takes_what_was_just_typed(
 def test_a_reload_follows_the_run_that_is_being_prepared_and_cancel_is_no_failure(
     site, shared_server, new_page
 ):
-    def start_and_hold():
-        page.get_by_text("New run", exact=True).click()
-        page.get_by_text("Start run", exact=True).click()
-        (process,) = wait_for(lambda: study_processes(shared_server.process), pause=0.01)
-        process.suspend()
+    def start_run():
+        press(page, "New run")
+        press(page, "Start run")
         shows(page, "Preparing a run")
         settle(page)
-        return process
+        assert len(shared_server.study_processes()) == 1
 
     page = new_page(f"{site}/runs")
-    start_and_hold()
-    press(page, "Cancel")
-    expect(page.get_by_text("Preparing a run")).to_have_count(0)
-    expect(page.get_by_text("The run stopped")).to_have_count(0)
+    with kept_from_beginning(Database(), study_of_the_form(sample_size=40)):
+        start_run()
+        wait_out_double_click(page, "Cancel")
+        press(page, "Cancel")
+        expect(page.get_by_text("Preparing a run")).to_have_count(0)
+        expect(page.get_by_text("The run stopped")).to_have_count(0)
     enter(page, "Sample size", 2)
-    process = start_and_hold()
-    page.reload()
-    shows(page, "Preparing a run")
-    process.resume()
+    with kept_from_beginning(Database(), study_of_the_form(sample_size=2)) as fingerprint:
+        start_run()
+        page.reload()
+        shows(page, "Preparing a run")
+    wait_for_store(page, lambda: state_of(2) == "finished")
+    assert runs.find(Database(), 2).fingerprint == fingerprint
     shows(page, "Run 2: builtin, sample of 2")
-    wait_for(lambda: not study_processes(shared_server.process))
+    wait_for(lambda: not shared_server.study_processes())
 
 
 def test_a_refused_name_is_explained_and_can_be_tried_again(site, new_page):
@@ -219,14 +236,14 @@ def test_a_design_is_found_saved_and_deleted_once(site, new_page):
     page = new_page(f"{site}/design")
     choose(page, "Example", "Desk lamp: a stopwatch sheet of 12 tasks")
     type_into(page, "Hours in a shift", "soon")
-    press(page, "Find the best line")
-    shows(page, "Nothing was started.")
+    press_for_message(page, "Find the best line", "Nothing was started.")
     shows(page, "“Hours in a shift” must be a number")
     settle(page)
     type_into(page, "Hours in a shift", "7,5")
     double_click(page, "Find the best line")
     page.wait_for_url(re.compile("search=|design="))
     page.reload()
+    wait_for_store(page, design_ids)
     shows(page, "Download workbook")
     assert design_ids() == [1]
     hours = engine.Store().query("SELECT document->>'$.request.shift_hours' FROM designs").iloc[0, 0]
@@ -243,12 +260,11 @@ def test_a_design_is_found_saved_and_deleted_once(site, new_page):
 
     behind = new_page(f"{site}/design?design=1")
     page.goto(behind.url)
-    for each in (page, behind):
-        press(each, "Delete")
+    for tab in (page, behind):
+        press(tab, "Delete")
     double_click(page, "Yes, delete this design")
     shows(page, "Deleted design 1.")
-    press(behind, "Yes, delete this design")
-    shows(behind, "did nothing")
+    press_for_message(behind, "Yes, delete this design", "did nothing")
     assert design_ids() == [2]
 
 
@@ -264,9 +280,8 @@ def test_a_set_that_has_grown_since_it_was_shown_is_not_removed(site, new_page):
     press(page, "Remove a set")
     choose(page, "Set to remove", "mine")
     add("desk-lamp")
-    press(page, "Remove its 1 instance")
-    shows(page, "did nothing")
-    settle(page)
+    press_for_message(page, "Remove its 1 instance", "did nothing")
+    wait_out_double_click(page, "Remove its 2 instances")
     double_click(page, "Remove its 2 instances")
     shows(page, "Removed mine.")
     expect(page.get_by_test_id("stAlert")).to_have_count(0)

@@ -5,6 +5,7 @@ import subprocess
 import time
 
 import pytest
+from gate import kept_from_beginning
 from helpers import EXAMPLES, bowline, bowline_json, started
 
 import engine
@@ -47,8 +48,10 @@ def test_a_refused_launch_says_why(studied):
 
 def test_a_cancelled_launch_is_no_failure_whatever_its_exit_code(studied, monkeypatch):
     """On Windows a killed process ends with 1."""
-    launch = Launch(Database(studied), Study(Selection(("builtin",)), Settings()))
-    launch.cancel()
+    study = Study(Selection(("builtin",), limit=2), Settings())
+    with kept_from_beginning(Database(studied), study):
+        launch = Launch(Database(studied), study)
+        launch.cancel()
     monkeypatch.setattr(subprocess.Popen, "poll", lambda _: 1)
     assert (launch.finishes(), launch.error()) == (False, None)
 
