@@ -7,7 +7,8 @@ from typing import Any
 from engine.errors import OptionError, quoted
 
 
-def _is_data_frame(value: object) -> bool:
+def _is_table(value: object) -> bool:
+    """Whether a value is a data frame, of pandas or of another library."""
     return hasattr(value, "columns")
 
 
@@ -15,8 +16,9 @@ def wrong_type(name: str, wanted: str, value: object) -> OptionError:
     """The error for an argument of the wrong type. It says what is `wanted`."""
     if value is None:
         given = "None"
-    elif _is_data_frame(value):
-        given = "a data frame"
+    elif _is_table(value):
+        library, _, _ = type(value).__module__.partition(".")
+        given = "a data frame" if library == "pandas" else f"a table from {library}"
     elif isinstance(value, str | int | float | os.PathLike):
         given = quoted(value)
     else:
@@ -36,7 +38,7 @@ def is_collection(value: object) -> bool:
 
     Text and data frames do not, although Python can loop over them.
     """
-    if isinstance(value, str | bytes) or _is_data_frame(value):
+    if isinstance(value, str | bytes) or _is_table(value):
         return False
     return isinstance(value, Iterable) and getattr(value, "ndim", None) != 0
 

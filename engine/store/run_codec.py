@@ -5,6 +5,7 @@ are spelled out, so that the fields of `Settings` and `Selection` can be renamed
 
 To add a setting, give it a key in `_settings_by_key` and `decode_settings`, and enter it in
 `_LATER_SETTINGS`. While it has that value it is neither stored nor hashed, so older runs keep their identity.
+It also needs a flag in `runs/selection.py` and a column in `store/public.py`.
 """
 
 import hashlib

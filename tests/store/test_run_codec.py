@@ -6,6 +6,7 @@ import pytest
 from helpers import released_store
 
 import engine
+from engine.runs.selection import command
 from engine.store import run_codec, runs
 from engine.store.database import Database
 from engine.study.generated_sets import InstanceSeries
@@ -59,10 +60,11 @@ def test_stored_forms_are_those_of_the_releases():
 
 @pytest.mark.parametrize("setting", [field.name for field in fields(Settings)])
 def test_every_setting_is_stored_and_makes_another_run(setting):
-    """A new field of `Settings` fails here until it has a value above and a key in the codec."""
+    """A new field of `Settings` fails here until it has a value above, a key in the codec and a flag."""
     changed = replace(Settings(), **{setting: OTHER_VALUES[setting]})
     assert run_codec.decode_settings(run_codec.encode_settings(changed)) == changed
     assert run_codec.fingerprint(changed, CASES) != run_codec.fingerprint(Settings(), CASES)
+    assert command(Selection(("mine",)), changed) != command(Selection(("mine",)), Settings())
 
 
 def test_a_new_field_changes_no_released_identity():

@@ -192,13 +192,16 @@ def departures(run: Run, condition_id: int, composition: list[dict[str, Any]]) -
     if condition != PAPER_CONDITION:
         yield f"The run has {words.condition(condition)}; the paper has {words.condition(PAPER_CONDITION)}."
 
-    used = dict(vars(run.settings))
-    if not condition.buffer:
-        used.update(run.settings.fixed_length._asdict())
-    for name in ("betas", "replications", "items", "warmup"):
-        papers_value = getattr(Settings(), name)
-        if used[name] != papers_value:
-            shown = "chosen for each line" if used[name] is None else used[name]
+    paper = Settings()
+    length = run.settings if condition.buffer else run.settings.fixed_length
+    for name, used, papers_value in (
+        ("betas", run.settings.betas, paper.betas),
+        ("replications", run.settings.replications, paper.replications),
+        ("items", length.items, paper.items),
+        ("warmup", length.warmup, paper.warmup),
+    ):
+        if used != papers_value:
+            shown = "chosen for each line" if used is None else used
             yield f"The setting {name} is {shown}, not the paper's {papers_value}."
 
     if run.unproved:
