@@ -16,7 +16,7 @@ def wrong_type(name: str, wanted: str, value: object) -> OptionError:
     """The error for an argument of the wrong type. It says what is `wanted`."""
     if value is None:
         given = "None"
-    elif _is_table(value):
+    elif type(value).__name__ == "DataFrame":
         library, _, _ = type(value).__module__.partition(".")
         given = "a data frame" if library == "pandas" else f"a table from {library}"
     elif isinstance(value, str | int | float | os.PathLike):
@@ -51,7 +51,11 @@ def several(value: Any) -> tuple[Any, ...]:
 
 
 def items(name: str, value: Any, wanted: str) -> list[Any]:
-    """The items of an argument that must be a list, a flat array or the like."""
-    if not is_collection(value) or isinstance(value, Mapping) or getattr(value, "ndim", 1) != 1:
+    """The items of an argument that must be a list, a flat array or the like. A set has no order to keep."""
+    if (
+        not is_collection(value)
+        or isinstance(value, Mapping | set | frozenset)
+        or getattr(value, "ndim", 1) != 1
+    ):
         raise wrong_type(name, wanted, value)
     return list(value)

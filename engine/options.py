@@ -1,6 +1,5 @@
 """Defaults and valid ranges of the options that the API, the command line and the dashboard share."""
 
-import math
 import re
 from collections.abc import Collection
 from numbers import Integral, Real
@@ -30,6 +29,7 @@ ORDERS = ("listed", "free")
 
 THOUSANDS = re.compile(r"\s*[1-9]\d{0,2},\d{3}(?!\d)")
 """A number whose comma may be a decimal mark, or may mark thousands."""
+_LOOKS_LIKE_A_NUMBER = re.compile(r"[0-9]*\.?[0-9]+")
 _DURATION = re.compile(
     r"\s*([0-9]*\.?[0-9]+(?:e[+-]?[0-9]+)?)\s*(?:(s)(?:ec\w*)?|(min)\w*|(h)(?:ours?|rs?)?)?\s*"
 )
@@ -77,25 +77,36 @@ def is_in_range(name: str, value: float) -> bool:
     return low <= value <= high
 
 
-def number(name: str, value: object) -> float:
+def _is_number(value: object) -> bool:
+    """Whether a value is a real number. Python counts truth values as such, and NumPy its durations."""
+    if type(value) in (float, int):
+        return True
+    return isinstance(value, Real) and type(value).__name__ not in ("bool", "timedelta64")
+
+
+def _refused(value: object) -> str:
+    """A value as an error shows it. One that only looks like a number is given with its type."""
+    if not _is_number(value) and _LOOKS_LIKE_A_NUMBER.fullmatch(str(value)):
+        return f"the {type(value).__name__} {quoted(value)}"
+    return quoted(value)
+
+
+def number(name: str, value: Any) -> float:
     """The value of a real-valued option, or an error that names the option."""
     low, high = _NUMBERS[name]
-    # Float and int are named first, since the test for the abstract type is slow.
-    if isinstance(value, (float, int, Real)) and not isinstance(value, bool):
-        amount: Any = value
-        if low <= amount <= high:
-            return float(amount)
-    raise OptionError(f"{name} must be a number from {low:g} to {high:g}, not {quoted(value)}.", name)
+    if _is_number(value) and low <= value <= high:
+        return float(value)
+    raise OptionError(f"{name} must be a number from {low:g} to {high:g}, not {_refused(value)}.", name)
 
 
-def count(name: str, value: object) -> int:
+def count(name: str, value: Any) -> int:
     """The value of a whole-number option, or an error that names the option."""
     low, high = _COUNTS[name]
-    if isinstance(value, float) and math.isfinite(value) and value.is_integer():
+    if isinstance(value, float) and value.is_integer():
         value = int(value)
-    if isinstance(value, (int, Integral)) and not isinstance(value, bool) and low <= int(value) <= high:
+    if _is_number(value) and isinstance(value, (int, Integral)) and low <= int(value) <= high:
         return int(value)
-    raise OptionError(f"{name} must be a whole number from {low:,} to {high:,}, not {quoted(value)}.", name)
+    raise OptionError(f"{name} must be a whole number from {low:,} to {high:,}, not {_refused(value)}.", name)
 
 
 def choice(name: str, value: object, choices: Collection[str]) -> str:

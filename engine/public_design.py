@@ -40,13 +40,13 @@ class LineDesign(Displayed):
     """Whether the time limit ended the search early."""
     notes: tuple[str, ...]
 
+    # Internal: the commands and the dashboard work with these.
     result: Design = field(repr=False)
     designer: Designer = field(repr=False, compare=False)
-    """These two are internal."""
 
     @classmethod
     def of(cls, designer: Designer) -> Self:
-        """The face of a designer's first answer."""
+        """Make the public result from a designer's first answer."""
         result = designer.first_answer()
         kept = result.kept
         return cls(
@@ -127,10 +127,10 @@ def design(
         cv: The variability of tasks that have none of their own.
         distribution: "normal", "lognormal", "gamma" or "exponential".
         buffer_budget: Buffer places to spend. By default as many as today's line has, or none.
-        time_limit: Seconds. The result repeats for a seed unless this cuts the search short.
+        time_limit: Seconds for the search. The result repeats for a seed unless this cuts the search short.
         seed: Seeds all random numbers.
         progress: Called now and then with the share done and a few words.
-        operators: So many people, on as many stations as is best.
+        operators: The number of people. They go on as many stations as is best.
         max_parallel: The most workplaces at a station. By default as many as the longest task needs.
         max_machines: The most kinds of machine at a station, from the table's machine column.
         mtbf: Every workplace stops after this much work on average: a time, or text such as "4h".
@@ -148,9 +148,9 @@ def design(
         raise wrong_type("progress", "a function of the share done and a few words", progress)
     known_unit = options.unit_of(unit, instance.unit)
     instance = conditions.with_machine_limit(instance, max_machines)
-    if stoppage := conditions.stoppage_of(mtbf, mttr, known_unit or "s"):
-        instance = replace(instance, workplace_stoppage=stoppage)
     sequenced = conditions.with_sequence(instance, sequence)
+    if stoppage := conditions.stoppage_of(mtbf, mttr, known_unit or "s"):
+        sequenced = sequenced._replace(instance=replace(sequenced.instance, workplace_stoppage=stoppage))
     if buffer_budget is None:
         buffer_budget = sum(instance.today.buffers) if instance.today else 0
     request = Request(

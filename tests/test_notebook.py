@@ -3,6 +3,7 @@
 import math
 import pickle
 import statistics
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -140,3 +141,18 @@ def test_no_keyword_of_a_wrong_type_raises_a_bare_error(function):
         for wrong in ({"a": 1}, [[1], [2]], np.ones((2, 2)), object()):
             with pytest.raises(engine.BowlineError):
                 function(first, **{keyword: wrong})
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"means": {5, 4, 9}}, "not a value of type set"),
+        ({"means": np.array([1, 2], "m8[s]")}, "mean time must be a number"),
+        ({"means": [1, 2], "cv": "0.1"}, "not the str '0.1'"),
+        ({"means": [1, 2], "seed": Decimal(3)}, "not the Decimal '3'"),
+        ({"means": [1, 2], "cv": 10**400}, "cv must be a number"),
+    ],
+)
+def test_values_that_only_look_right_are_refused(arguments, message):
+    with pytest.raises(engine.BowlineError, match=message):
+        engine.simulate(**arguments)

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from engine.reporting.film import SCRIPTS
+from engine.reporting.animation import SCRIPTS
 
 
 def component(name: str, folder: Path = Path(__file__).parent) -> Any:
@@ -18,4 +18,4 @@ def component(name: str, folder: Path = Path(__file__).parent) -> Any:
     return st.components.v2.component(name, js=script, css=style_sheet)
 
 
-film = component("film", SCRIPTS)
+player = component("animation", SCRIPTS)

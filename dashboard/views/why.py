@@ -3,10 +3,9 @@
 import streamlit as st
 
 from dashboard import launches, navigation, session, tab
-from dashboard.components import film
+from dashboard.components import player
 from dashboard.widgets import chart
-from engine.reporting import film as filming
-from engine.reporting import line_figures
+from engine.reporting import animation, line_figures
 from engine.reporting.study import primer
 from engine.simulation import sketch
 
@@ -83,8 +82,10 @@ def show() -> None:
     with output:
         chart(primer.gains(cv, depth), "why_gains", "Output")
     with st.container(border=True):
-        reels = {"Balanced": sketch.filmed(cv, 0), "Bowl": sketch.filmed(cv, depth)}
-        film(key="why_film", data=filming.data(reels, cycle=1 + cv, seconds=None) | {"autoplay": True})
+        reels = {"Balanced": sketch.animated(cv, 0), "Bowl": sketch.animated(cv, depth)}
+        player(
+            key="why_animation", data=animation.data(reels, cycle=1 + cv, seconds=None) | {"autoplay": True}
+        )
     st.caption(
         "Five stations with no buffers, simulated on the same random numbers. A short run has luck in it: "
         "the gain shows only over thousands of items."

@@ -24,7 +24,7 @@ _LEAST_STRIDE = 1e-9
 _FIRST_BOUND_EFFORT = 8
 """From this effort on, every other round also tries to raise the lower bound."""
 _BOUND_DISCOUNT = 3
-"""The probes that try to raise the lower bound get so many steps of effort less than the others."""
+"""The probes that try to raise the lower bound get this many steps of effort less than the others."""
 _BOUND_PROBES = 4
 """The most such probes in a round."""
 _FIRST_WORK = 64

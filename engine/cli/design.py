@@ -54,9 +54,9 @@ def _print(designer: "Designer") -> None:
     print_table(tables.station_rows(design, design.kept), f"The {design.kept_name} line")
     print_table(tables.move_rows(design), tables.moves_title(design))
     print(answer.assumptions(design), flush=True)
-    for topic in topics.shown_for(design):
-        if not topic.in_terminal:
-            continue
+    printed = [topic for topic in topics.shown_for(design) if topic.in_terminal]
+    answered_first = sorted(printed, key=lambda topic: topic.question.key not in design.answers)
+    for topic in answered_first:
         presentation = topic.presentation(designer.ask(design, [topic.question]))
         if presentation.is_worth_printing:
             print("", *presentation.sentences, sep="\n", flush=True)
@@ -115,7 +115,9 @@ def design(
     buffer_budget: Annotated[
         int | None, Option(help="Buffer places to spend. Default: today's, or none.")
     ] = None,
-    operators: Annotated[int | None, Option(help="So many people, on as many stations as is best.")] = None,
+    operators: Annotated[
+        int | None, Option(help="A number of people, on as many stations as is best.")
+    ] = None,
     max_parallel: Annotated[
         int | None, Option(help="The most workplaces at a station. Default: what the longest task needs.")
     ] = None,

@@ -146,7 +146,7 @@ class Chooser:
         return {split: Screened(cycles[split], layouts[split]) for split in cycles}
 
     def balanced_for(self, people: int, most: int) -> Layout:
-        """A balanced line for so many people, on the most promising split."""
+        """A balanced line for this many people, on the most promising split."""
         if most > 1 and (screened := self.screened(people, most)):
             return next(iter(screened.values())).layout
         return self.balance((1,) * people)
@@ -236,7 +236,8 @@ class Chooser:
     def for_people(self, people: int, most: int, time_share: float = 1.0, sparing: bool = False) -> Choice:
         """Search for the fastest line with at most `most` workplaces at a station.
 
-        If `sparing`, it is rather the one with the fewest parallel workplaces that keeps the takt.
+        With `sparing`, lines with few parallel workplaces are tried first, and the first that
+        keeps the takt wins.
         """
         if most == 1 or not self.screened(people, most):
             return self.for_split((1,) * people, time_share)

@@ -31,8 +31,8 @@ def _subject(question: Question[Any], design: Design) -> tuple[str, Layout | Non
 class Designer:
     """Works on one design, which is new or comes from a store.
 
-    Its methods return new `Design` values and never change one. It remembers every simulation and answer, so
-    that nothing is worked out twice.
+    Its methods return new `Design` values and never change one. It remembers its simulations and answers for
+    later calls. Threads may share it: two that ask the same at once both do the work, and neither waits.
     """
 
     def __init__(self, original: Design, params: SearchParams = USUAL_PARAMS) -> None:

@@ -23,7 +23,7 @@ class Stations:
 
 @dataclass(frozen=True)
 class People:
-    """The most output from so many people, on as many stations as is best."""
+    """The most output from this many people, on as many stations as is best."""
 
     count: int
     max_parallel: int

@@ -22,7 +22,7 @@ _COUNTS = {
 }
 _NUMBERS = {"takt_time": "cycle time", "shift_hours": "shift hours", "cv": "cv", "time_limit": "time limit"}
 """The fields that are checked as whole numbers and as real ones, each with the name of its option."""
-_OPTIONAL = ("stations", "people", "takt_time", "demand", "max_parallel", "max_moves")
+_OPTIONAL = ("stations", "people", "takt_time", "demand", "max_parallel", "max_moves", "seed")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,7 +48,8 @@ class Request:
     sequence: str | None = None
     """One of "level", "random" and "given", or None if the design chooses the sequence."""
     time_limit: float = options.TIME_LIMIT
-    seed: int = options.SEED
+    seed: int | None = options.SEED
+    """None is a seed like any other, as it has been in every release."""
 
     def __post_init__(self) -> None:
         for check, option_names in ((options.count, _COUNTS), (options.number, _NUMBERS)):

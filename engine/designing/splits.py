@@ -37,7 +37,7 @@ def workplaces_for(work: float, cycle: float) -> int:
 
 
 def workplaces_needed(instance: Instance, people: int) -> int:
-    """The parallel workplaces that the longest task needs, if so many people are to be evenly loaded."""
+    """The parallel workplaces that the longest task needs, if this many people are to be evenly loaded."""
     return workplaces_for(longest_work(instance), instance.total_time / people)
 
 
@@ -78,7 +78,7 @@ def _cut(times: np.ndarray, cycle: float, most: int, few_stations: bool) -> Spli
 
 
 def _tightest(times: np.ndarray, people: int, most: int, few_stations: bool) -> Split:
-    """The cut with the shortest cycle time that needs no more than so many people, by bisection."""
+    """The cut with the shortest cycle time that needs no more than this many people, by bisection."""
     low = times.sum() / people
     high = times.sum()
     while high > low * 1.005:

@@ -5,7 +5,7 @@ import os
 import sys
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeGuard
 
 from engine.arguments import wrong_type
 from engine.instances import reading
@@ -54,6 +54,9 @@ def read(
         BowlineError: The table cannot be read. The message lists every problem with its row. The rows of
             a DataFrame are named by their labels in its index.
     """
+    encoding, sheet, columns, mix, precedences = map(
+        _unless_empty, (encoding, sheet, columns, mix, precedences)
+    )
     _check_source("path", path)
     if precedences is not None:
         _check_source("precedences", precedences)
@@ -87,6 +90,13 @@ def read(
     for note in notes:
         logging.getLogger("engine").warning("%s: %s", source, note)
     return instance
+
+
+def _unless_empty(value: Any) -> Any:
+    """None in place of 0, False or an empty text or list, which also mean that a keyword is not given."""
+    if isinstance(value, int | str | list | tuple) and not value:
+        return None
+    return value
 
 
 def _is_data_frame(value: object) -> "TypeGuard[pd.DataFrame]":

@@ -72,7 +72,7 @@ class _GrowingGraph:
             self.earlier[task] |= upstream
 
     def may_link(self, before: int, after: int, most_pairs: float) -> bool:
-        """Whether an arc is new, keeps the planted shapes, and leaves at most so many pairs ordered."""
+        """Whether an arc is new, keeps the planted shapes, and leaves at most this many pairs ordered."""
         if self.later[before] & (1 << after):
             return False
         if before in self.no_more_successors or after in self.no_more_predecessors:

@@ -96,7 +96,8 @@ class Task:
     def time(self, worker: int = 0, variant: int | None = None) -> float:
         """The mean time that a worker takes on a variant, or by default on the average product.
 
-        The solvers, the simulator and the reports all take their times from here.
+        The solvers, the simulator and the charts all take their times from here. The fields hold what the
+        table states, and are what is written and stored.
         """
         if variant is None:
             return self.times[worker]

@@ -85,7 +85,7 @@ def _interleaved(parts: Sequence[tuple[int, ...]]) -> tuple[int, ...]:
 
 
 def _spread_evenly(counts: Sequence[int]) -> Given:
-    """An even order for so many items of each variant.
+    """An even order for this many items of each variant.
 
     The rarest variants take turns as if they were one, and so on up. That gives A, B, A, C for 2, 1 and 1,
     where spreading each by itself would put the two A side by side.

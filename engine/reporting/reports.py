@@ -10,7 +10,8 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from engine.designing.result import Design
-from engine.reporting import film, plotting, style, words
+from engine.reporting import plotting, style, words
+from engine.reporting.animation import SCRIPTS
 from engine.reporting.charts import Chart
 from engine.reporting.design import animation, answer, figures, sheets, tables, topics
 from engine.reporting.design import story as design_story
@@ -113,8 +114,8 @@ def _topic(design: Design, topic: Topic[Any]) -> tuple[str, Sequence[str], list[
 
 def _animation(design: Design) -> dict[str, object]:
     return {
-        "script": Markup((film.SCRIPTS / "film.js").read_text(encoding="utf-8")),
-        "style": Markup((film.SCRIPTS / "film.css").read_text(encoding="utf-8")),
+        "script": Markup((SCRIPTS / "animation.js").read_text(encoding="utf-8")),
+        "style": Markup((SCRIPTS / "animation.css").read_text(encoding="utf-8")),
         "data": animation.data(design),
         "caption": animation.CAPTION,
     }
@@ -136,7 +137,7 @@ def design_report(design: Design) -> str:
         moves_title=tables.moves_title(design),
         moves=tables.changes(design),
         assumptions=answer.assumptions(design),
-        film=_animation(design),
+        animation=_animation(design),
         questions=[_topic(design, topic) for topic in topics.shown_for(design)],
         fixed_time_figures=tables.fixed_time_figures(design),
         graph=("Precedences, by station", _chart(graph, graph.layout.height, width)),

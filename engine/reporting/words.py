@@ -127,7 +127,7 @@ def runs(names: Sequence[str]) -> str:
 
 
 def agree(number: int, verb: str) -> str:
-    """A regular verb in the form for so many subjects: "moves" for one, and "move" for two."""
+    """A regular verb in the form for this many subjects: "moves" for one, and "move" for two."""
     return f"{verb}s" if number == 1 else verb
 
 

@@ -130,7 +130,7 @@ def _variant_bars(instance: Instance, layout: Layout, variant: int, top: float, 
 def _task_marks(
     instance: Instance, layout: Layout, stacks: list[_Stack], top: float, letters: int
 ) -> list[Mark]:
-    """A bar for each task of each stack, from the bottom up. A station has room for so many `letters`."""
+    """A bar for each task of each stack, from the bottom up. A station has room for this many `letters`."""
     tasks_at: list[list[int]] = [[] for _ in layout.workers]
     for task in graph.topological_order(len(instance.tasks), instance.precedence):
         tasks_at[layout.stations[task]].append(task)

@@ -44,7 +44,7 @@ _UNWATCHED = Watcher()
 
 
 class _Workers(NamedTuple):
-    """Where cases are run: in so many processes on this machine, or else on a scheduler's cluster."""
+    """Where cases are run: in this many processes on this machine, or else on a scheduler's cluster."""
 
     jobs: int
     scheduler: str | None

@@ -151,7 +151,8 @@ def _typical_items(settings: Settings, condition: Condition, stations: int) -> i
 
 
 def _size_of(cases: list[_CaseSize], settings: Settings) -> JobSize:
-    if settings.distributions == ("normal",):  # A sum of normal times takes only one draw.
+    if all(distributions.named(name).is_normal for name in settings.distributions):
+        # A sum of normal times takes only one draw.
         draws_for_an_item = sum(case.stations for case in cases)
     else:
         draws_for_an_item = sum(case.tasks for case in cases)

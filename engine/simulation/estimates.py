@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import stdtr, stdtrit
 
 NORMAL_QUANTILE = 1.959964
-"""So many standard deviations, to each side, hold 95 % of a normal distribution."""
+"""This many standard deviations, to each side, hold 95 % of a normal distribution."""
 _ROUNDING = 1e-11
 
 

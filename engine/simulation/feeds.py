@@ -15,13 +15,15 @@ from engine.simulation.times.sampling import Block, Sampler, times_per_visit
 _TIMES_IN_A_BLOCK = 40_000
 """A line with several draws for a station takes them block by block, so this is part of its
 seeded results."""
+_TIMES_IN_A_CALL = 5_000_000
+"""Python heeds Ctrl-C and Cancel only between two calls of a kernel, so a call takes only milliseconds."""
 
 
 class Feed(Protocol):
     """The source of a line's items."""
 
     def advance(self, flow: Flow, until: int, tally: np.ndarray) -> None:
-        """Move items through a line until so many have left it."""
+        """Move items through a line until the count of those that have left it is `until`."""
 
 
 class _BlockFeed:
@@ -87,10 +89,13 @@ class _PlainNormalFeed:
     def advance(self, flow: Flow, until: int, tally: np.ndarray) -> None:
         times = aligned((1, self._stations, flow.lanes))
         supply = self._normals.arrays_for(times.size)
-        _advance_on_normal_times(
-            *supply, self._moments, times, flow.places, flow.items, until, flow.left, tally
-        )
-        flow.items = until
+        items_in_a_call = max(1, _TIMES_IN_A_CALL // times.size)
+        while flow.items < until:
+            stop = min(until, flow.items + items_in_a_call)
+            _advance_on_normal_times(
+                *supply, self._moments, times, flow.places, flow.items, stop, flow.left, tally
+            )
+            flow.items = stop
 
 
 def feed_for(line: Line, rng: np.random.Generator) -> Feed:

@@ -125,7 +125,7 @@ def _best_loads(line: DivisibleLine, sample_size: int, rng: np.random.Generator)
 
 
 def ideal_of(line: DivisibleLine, seed: int, sample_size: int = _SEARCH_TIMES) -> Ideal:
-    """Search for the best loads on a sample of so many station times, and measure their gain on a
+    """Search for the best loads on a sample of this many station times, and measure their gain on a
     fresh one."""
     level = line.with_loads(np.ones(line.stations))
     bowl = line.with_loads(_best_loads(line, sample_size, stream(seed, "ideal", "search")))

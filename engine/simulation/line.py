@@ -23,8 +23,9 @@ class Product(NamedTuple):
     means: tuple[float, ...]
     sds: tuple[float, ...]
     share: float = 1.0
+    """A variant's share of the items."""
     name: str = ""
-    """These two are a variant's, as in the instance."""
+    """A variant's name."""
 
 
 class StationTimes(NamedTuple):
@@ -57,6 +58,8 @@ class Equipment(NamedTuple):
 class Line:
     """All that a simulation needs to know of a line.
 
+    A field that `Layout` or `Instance` also has means the same here.
+
     Raises:
         BowlineError: The line has no work, or would stop so often that it cannot be simulated.
     """
@@ -68,11 +71,10 @@ class Line:
     buffers: tuple[int, ...]
     workplaces: tuple[int, ...]
     sequence: LaunchSequence = LEVEL
-    """These four are as in `Layout`. With variants, the sequence is `Random` or `Given`."""
+    """With variants it is `Random` or `Given`, and never `Level`."""
     variants: tuple[Product, ...] = ()
     task_stoppages: tuple[tuple[int, Stoppage], ...] = ()
     workplace_stoppage: Stoppage | None = None
-    """These two are as in `Instance`."""
 
     length: int = field(init=False, compare=False)
     """The number of stations."""
@@ -98,7 +100,7 @@ class Line:
     def of_stations(
         cls, loads: Sequence[float], sds: Sequence[float], distribution: Distribution, places: int = 0
     ) -> Self:
-        """A plain line with one task at each station, and so many buffer places between each two."""
+        """A plain line with one task at each station, and this many buffer places between each two."""
         length = len(loads)
         return cls(
             average=Product(tuple(loads), tuple(sds)),

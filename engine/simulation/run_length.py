@@ -126,7 +126,7 @@ def for_precision(line: Line) -> int:
 
 
 def whole_periods(items: int, lines: Collection[Line], sequence_repeats: int = 1) -> int:
-    """At least so many items, and if that costs little, whole rounds of the workplaces and the sequences.
+    """At least this many items, and if that costs little, whole rounds of the workplaces and the sequences.
 
     A round of a sequence is that sequence `sequence_repeats` times.
     """

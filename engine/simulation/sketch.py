@@ -63,7 +63,7 @@ def sketch(cv: float) -> Sketch:
     return Sketch(gains=100 * (spans[-1, 0] / spans[-1] - 1), shares=np.array([busy, blocked, starved]).T)
 
 
-def filmed(cv: float, depth: float) -> Reel:
+def animated(cv: float, depth: float) -> Reel:
     """A short run of the line at one depth, for the animation."""
     times = _draws(cv, (_WARMUP + _ANIMATED, STATIONS), "film") * loads_at(depth)
     return reel(times.tolist(), (0,) * (STATIONS - 1), (1,) * STATIONS, _WARMUP)

@@ -146,17 +146,17 @@ def test_move_and_pin_by_keyboard_then_redesign_the_rest(site, new_page, tmp_pat
 @pytest.mark.soak
 def test_watch_both_lines_run_on_the_page_and_in_the_report(site, new_page, tmp_path):
     def watch(page):
-        counters = page.locator(".film .counter")
-        film = page.locator(".film")
+        counters = page.locator(".animation .counter")
+        animation = page.locator(".animation")
         expect(counters).to_have_text(["0 made"] * 2)
-        film.get_by_label("Speed").select_option("Fast")
-        film.get_by_role("button", name="Play").click()
+        animation.get_by_label("Speed").select_option("Fast")
+        animation.get_by_role("button", name="Play").click()
         expect(counters.last).not_to_have_text("0 made")
-        film.get_by_role("button", name="Pause").click()
-        film.get_by_label("Time").press("End")
+        animation.get_by_role("button", name="Pause").click()
+        animation.get_by_label("Time").press("End")
         today, recommended = (int(text.split()[0]) for text in counters.all_inner_texts())
         assert recommended / today == pytest.approx(20 / 12, rel=0.05)
-        expect(film.locator("svg").first.locator("[data-state=busy]")).not_to_have_count(0)
+        expect(animation.locator("svg").first.locator("[data-state=busy]")).not_to_have_count(0)
 
     page = new_page(f"{site}/design?design={saved(LINE, tmp_path)}&view=run")
     watch(page)
@@ -164,7 +164,7 @@ def test_watch_both_lines_run_on_the_page_and_in_the_report(site, new_page, tmp_
 
 
 @pytest.mark.soak
-def test_names_stay_text_on_the_board_in_the_film_and_on_paper(site, new_page, tmp_path):
+def test_names_stay_text_on_the_board_in_the_animation_and_on_paper(site, new_page, tmp_path):
     hostile = "</script>" + HOSTILE
     heading = ["task", "name", f"time {hostile} (50%)", "time B (50%)", "predecessors", "station"]
     rows = [[hostile, hostile, 3, 4, "", 1], ["b", "x", 4, 3, "", 1], ["c", "y", 5, 4, "b", 2]]
@@ -181,8 +181,8 @@ def test_names_stay_text_on_the_board_in_the_film_and_on_paper(site, new_page, t
     )
     for url, part in (
         (f"{site}/design?design=1&view=run", ".board"),
-        (f"{site}/design?design=1&view=run", ".film .legend"),
-        ((tmp_path / "r.html").as_uri(), ".film .legend"),
+        (f"{site}/design?design=1&view=run", ".animation .legend"),
+        ((tmp_path / "r.html").as_uri(), ".animation .legend"),
         ((tmp_path / "sheets.html").as_uri(), "body"),
     ):
         page = new_page(url)

@@ -1,4 +1,4 @@
-"""What dragging, pinning and the film rest on."""
+"""What dragging, pinning and the animation rest on."""
 
 import random
 from collections import Counter
@@ -39,7 +39,7 @@ def test_a_redesign_keeps_the_pins_and_is_the_best_line_round_them():
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_the_films_events_are_those_of_the_recursion(seed):
+def test_the_animations_events_are_those_of_the_recursion(seed):
     rng = np.random.default_rng(seed)
     buffers, times = (
         tuple(rng.integers(0, 3, 4).tolist()),
@@ -64,7 +64,7 @@ def test_with_parallel_workplaces_they_give_the_simulators_throughput():
 
 
 @pytest.mark.parametrize("name", ["coffee-machines", "polo-shirt"])
-def test_an_item_takes_the_same_work_and_repairs_on_both_lines_of_a_film(name):
+def test_an_item_takes_the_same_work_and_repairs_on_both_lines_of_an_animation(name):
     line = engine.design(engine.read(EXAMPLES / f"{name}.csv"), mtbf="1h", mttr="2min", time_limit=1)
     found = line.result
     same_order = line.designer.with_line(replace(found.kept.layout, sequence=found.baseline.layout.sequence))

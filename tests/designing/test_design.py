@@ -14,6 +14,9 @@ from engine.balancing.check import violations
 from engine.designing.designer import Designer
 from engine.designing.questions import buffer_curve, move_curve
 from engine.designing.search.buffers import spread_evenly
+from engine.designing.search.evaluator import Evaluator
+from engine.designing.search.params import USUAL_PARAMS, SearchParams
+from engine.designing.search.rounds import Search
 from engine.instances.generator import generate
 from engine.instances.reading import parse
 from engine.model import Layout, distributions
@@ -196,3 +199,31 @@ def test_a_takt_on_the_edge_or_a_short_limit_still_gives_a_line_that_meets_it(ta
 def test_todays_buffers_are_the_default_budget():
     found = designed(table("task,time,predecessors,station,buffer after\na,5,,1,3\nb,5,a,2,\n"))
     assert (found.recommended.layout.buffers, found.gain_over_today) == ((3,), (0, 0, 0))
+
+
+def test_a_search_stops_by_its_rule_and_does_the_work_of_its_parameters(chair):
+    """Neither needs a clock, so both repeat on any machine."""
+    start = chair.lines["balanced"].layout
+
+    def best_cycle(questions_allowed, params=USUAL_PARAMS):
+        asked = itertools.count()
+        search = Search(
+            chair.instance,
+            Evaluator(chair.instance, chair.request, start),
+            [start],
+            rng=stream(1),
+            stop=lambda: next(asked) >= questions_allowed,
+            params=params,
+        )
+        search.run(params.rounds)
+        return search.cycle(search.best(1)[0]), next(asked)
+
+    (unsearched, _), (stopped, _) = best_cycle(0), best_cycle(60)
+    assert best_cycle(60)[0] == stopped < unsearched
+    one_round, two_rounds = (best_cycle(10**9, SearchParams(rounds=rounds)) for rounds in (1, 2))
+    assert two_rounds[0] <= one_round[0] and two_rounds[1] > one_round[1]
+
+
+def test_a_design_with_no_seed_repeats_and_is_kept():
+    first, second = (designed(table("task,time\na,5\nb,4\n"), stations=2, seed=None) for _ in range(2))
+    assert first == second == designs.load(Database(), designs.save(Database(), first))

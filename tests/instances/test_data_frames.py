@@ -267,3 +267,9 @@ def test_a_keyword_of_the_wrong_type_is_refused(keyword):
 def test_reading_a_file_does_not_import_pandas():
     code = "import sys, engine; engine.read(sys.argv[1]); assert 'pandas' not in sys.modules"
     subprocess.run([sys.executable, "-c", code, TEMPLATE], check=True)
+
+
+@pytest.mark.parametrize("keyword", ["encoding", "sheet", "columns", "mix", "precedences"])
+def test_an_empty_keyword_counts_as_not_given(keyword):
+    for empty in (0, False, "", [], ()):
+        assert engine.read(TEMPLATE, **{keyword: empty}) == engine.read(TEMPLATE)

@@ -38,6 +38,7 @@ def test_the_recursion_equals_the_papers_event_loop(seed):
 @pytest.mark.parametrize("feed", [feeds._BlockFeed, feeds._PlainNormalFeed])
 def test_responses_and_shares_equal_the_event_loops_across_blocks(feed, seed, warmup, monkeypatch):
     monkeypatch.setattr(feeds, "_TIMES_IN_A_BLOCK", 50)
+    monkeypatch.setattr(feeds, "_TIMES_IN_A_CALL", 50)
     monkeypatch.setattr(replications, "feed_for", feed)
     line = random_line(seed)
     times, _ = replications.trace(line, stream(seed), 3, 40)
@@ -68,6 +69,21 @@ def test_both_feeds_give_the_same_digits(count, monkeypatch):
     item_by_item = results()
     monkeypatch.setattr(replications, "feed_for", feeds._BlockFeed)
     assert results() == item_by_item
+
+
+def test_a_long_run_returns_to_python_often_so_that_ctrl_c_is_heeded(monkeypatch):
+    items_in_calls = []
+
+    def interrupted(*arguments):
+        first, until = arguments[7:9]
+        items_in_calls.append(until - first)
+        if len(items_in_calls) == 3:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(feeds, "_advance_on_normal_times", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        engine.simulate([1] * 6, items=2_000_000, warmup=50)
+    assert max(items_in_calls) < 10_000
 
 
 def test_intervals_cover_the_exact_throughput_of_two_exponential_stations():

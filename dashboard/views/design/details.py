@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import streamlit as st
 
 from dashboard import navigation, widgets
-from dashboard.components import film
+from dashboard.components import player
 from dashboard.state.working import Working
 from dashboard.widgets import chart, literal
 from engine.designing.result import Design
@@ -79,7 +79,7 @@ def _topic(topic: Topic[Any], working: Working) -> None:
 
 def _animation(working: Working) -> None:
     with st.container(border=True):
-        film(key="design_film", data=animation.data(working.design) | {"autoplay": True})
+        player(key="design_animation", data=animation.data(working.design) | {"autoplay": True})
     st.caption(animation.CAPTION)
 
 

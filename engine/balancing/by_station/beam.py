@@ -21,7 +21,8 @@ from engine.balancing.problem import FOUND, IMPOSSIBLE, UNKNOWN, Assignment, Pro
 from engine.compiled import inner, part, pasted
 
 _STEP_SHARES = 4
-"""The best partial lines come first, so each may use one in so many of the steps that its layer has left."""
+"""The best partial lines come first, so each may use one in this many of the steps that its layer
+has left."""
 _MOST_TASKS_TO_COMPARE = 200
 """With more, looking for dominated lines costs more than it saves, unless a proof is still possible."""
 

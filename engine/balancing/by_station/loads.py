@@ -26,7 +26,7 @@ COMPLETE = -1e300
 """The score of a partial line that has no task left. It also becomes the layer's cutoff, to end a search."""
 
 _WORDS_PER_WORK = 16
-"""So many words of a table are filled in the time of one step of the search."""
+"""This many words of a table are filled in the time of one step of the search."""
 
 
 class LoadTarget(NamedTuple):

@@ -19,7 +19,7 @@ _MOST_CELLS = 4_000_000
 _PIVOTS_PER_TIME = 10
 """The most pivots for each different task time. The simplex method usually needs about half as many."""
 _CELLS_PER_WORK = 40
-"""So many cells of a table are filled in the time of one step of the search."""
+"""This many cells of a table are filled in the time of one step of the search."""
 _TOLERANCE = 1e-9
 
 

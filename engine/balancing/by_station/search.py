@@ -23,7 +23,7 @@ from engine.balancing.problem import (
 _LEAST_STEPS = 100
 """The steps for each station at the least effort."""
 _TASKS_PER_EXTRA_STEP = 4
-"""A partial line gets one more step for every so many tasks, which it needs to reach its first load."""
+"""A partial line gets one more step for every this many tasks, which it needs to reach its first load."""
 _EFFORT_FOR_WIDTH = 0.85
 """This part of the effort goes into more partial lines, and the rest into more steps for each."""
 _FIRST_PRICED_EFFORT = 6
@@ -36,7 +36,7 @@ A direction that is still the cheaper one with this lead has nothing left to try
 _MOST_WORDS = 20_000_000
 """The memory for all layers, which is 160 MB."""
 _SPARE_LAYERS = 10
-"""The layer being built takes at most as much memory as so many finished ones."""
+"""The layer being built takes at most as much memory as this many finished ones."""
 _WORK_PER_TASK_AND_WORKER = 8
 """Beside its steps, a partial line takes at most about this much work for each task and worker."""
 _MOST_REMEMBERED = 64

@@ -15,7 +15,7 @@ from engine.simulation.estimates import Estimate
 
 _POINTS_BELOW = 12
 _POINTS_BEYOND = 4
-"""The curve has at most so many points with fewer places than the recommendation, and so many with more."""
+"""The most points on the curve with fewer places than the recommendation, and with more."""
 
 
 @dataclass(frozen=True)
@@ -26,11 +26,12 @@ class BufferStep:
     throughput: Estimate
     layout: Layout | None = None
     lead_time: float | None = None
-    """Both are None in a curve that Bowline 1.0 saved, which holds the recommendation's tasks still."""
+    """Bowline 1.0 saved neither the layout nor the lead time. It did not rebalance the tasks for
+    each step."""
 
 
 def _rebalanced(design: Design, near: Layout, places: int, resources: Resources, time_share: float) -> Layout:
-    """The best line found with so many places, from a good one with a few more or fewer."""
+    """The best line found with this many places, from a good one with a few more or fewer."""
     instance = design.instance
     request = design.request
     stop = resources.budget.stop_after(time_share)

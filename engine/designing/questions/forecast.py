@@ -1,8 +1,8 @@
 """What a line will make, given that a few stopwatch readings leave its tasks' true times uncertain.
 
 Each task's true variance is drawn as s² (n - 1) / χ²(n - 1), and its true mean from N(mean, variance / n).
-Every draw is simulated on the same random numbers, which gives its output as a multiple of that with the
-times as read. The design's own long simulation gives that one.
+Each draw gets a short simulation on the same random numbers, and so do the times as read. The ratio of the
+two outputs is then multiplied by the output from the design's own long simulation.
 """
 
 from dataclasses import dataclass

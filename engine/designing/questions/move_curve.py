@@ -13,7 +13,7 @@ from engine.simulation.estimates import Estimate
 
 _MOST_STEPS = 16
 _ALWAYS_SHOWN = 6
-"""Where there are too many steps to measure, those with up to so many moves are kept."""
+"""Where there are too many steps to measure, those with up to this many moves are kept."""
 _LEAST_GAIN_PERCENT = 0.005
 
 

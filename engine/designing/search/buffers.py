@@ -27,7 +27,7 @@ def changed(buffers: Buffers, gap: int, by: int) -> Buffers:
 
 
 def _best_gaps(buffers: Buffers, by: int, cycle: Cycle) -> list[int]:
-    """The gaps to which so many places can be added, or from which they can be taken, the best first."""
+    """The gaps to which this many places can be added, or from which they can be taken, the best first."""
     possible = [gap for gap, places in enumerate(buffers) if places + by >= 0]
     return sorted(possible, key=lambda gap: cycle(changed(buffers, gap, by)))
 

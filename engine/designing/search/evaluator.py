@@ -139,7 +139,7 @@ class Evaluator:
         times = request.times_of(instance)
         self.means, sds = times.table()
         self.variances = sds**2
-        """Both are by [task, worker, variant]."""
+        """The means and the variances are by [task, worker, variant]."""
         self.shares = np.array([variant.share for variant in instance.variants] or [1.0])
         self._skewed = not times.distribution.is_normal
 

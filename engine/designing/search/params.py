@@ -38,10 +38,10 @@ class SearchParams:
     """For a line that starts from a good one, with a buffer place or a person more."""
     rounds_per_move_limit: int = 4
     runners_up: int = 4
-    """Under a limit on moves, so many assignments get their buffers or their sequence chosen anew."""
+    """Under a limit on moves, this many assignments get their buffers or their sequence chosen anew."""
     resequencing_steps: int = 8
     elite: int = 8
-    """A round starts from one of so many best lines, the better ones more often."""
+    """A round starts from one of this many best lines, the better ones more often."""
 
     anneals_per_round: int = 8
     steps_per_task: int = 400
@@ -49,7 +49,7 @@ class SearchParams:
     most_steps: int = 150_000
     step_odds: StepOdds = StepOdds()  # noqa: RUF009 (a named tuple cannot change)
     temperature_decades: float = 3.5
-    """An anneal starts at a temperature of one task's share of the cycle, or up to so many powers
+    """An anneal starts at a temperature of one task's share of the cycle, or up to this many powers
     of 10 less."""
     temperature_decades_with_a_limit: float = 1.5
     """A limit on moves keeps even a hot anneal near its start, and only a hot one can undo a move."""

@@ -41,7 +41,7 @@ class RepairPlan(NamedTuple):
 def _scattered(
     work: float, stoppage: Stoppage, visits: int, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Which of so many visits to a source meet a repair, and each repair's length."""
+    """Which of this many visits to a source meet a repair, and each repair's length."""
     count = min(visits, max(1, round(visits * work / stoppage.mtbf)))
     lengths = -np.log((np.arange(count) + 0.5) / count)
     return rng.integers(visits, size=count), lengths * (visits * stoppage.delay / lengths.sum())

@@ -262,7 +262,7 @@ class Search:
             self._round(layout, most_moves)
 
     def _start_from_above(self, limit: int) -> Layout:
-        """The best line with just too many moves, once its moves have been undone one at a time."""
+        """The best line with just too many moves. Its neighbours with one move less are tried on the way."""
         above = [line for line in self.frontier() if self.moves(line) > limit]
         if not above:
             return self._elite(limit)[0]

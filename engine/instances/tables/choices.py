@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Generator, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import NamedTuple
@@ -79,7 +79,7 @@ def column_pairs(columns: Columns | None) -> tuple[tuple[str, str], ...]:
         return (_column_pair(columns),)
     if isinstance(columns, Mapping):
         return _mapped_column_pairs(columns)
-    if isinstance(columns, Collection):
+    if isinstance(columns, Collection | Generator):
         return tuple(map(_column_pair, columns))
     raise wrong_type("columns", "a dictionary such as {'time': 'SMV'}", columns)
 

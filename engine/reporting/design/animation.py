@@ -5,7 +5,7 @@ from typing import Any
 from engine.designing.animation import animate
 from engine.designing.result import Design
 from engine.options import SECONDS_PER_UNIT
-from engine.reporting import film
+from engine.reporting import animation
 from engine.reporting.design.answer import NAMES
 
 CAPTION = (
@@ -15,10 +15,10 @@ CAPTION = (
 
 
 def data(design: Design) -> dict[str, Any]:
-    """Simulate a short run of both lines, and return what `templates/film.js` needs to play it."""
+    """Simulate a short run of both lines, and return what `templates/animation.js` needs to play it."""
     baseline, kept = animate(design)
     cycle = 1 / design.kept.throughput.value
-    return film.data(
+    return animation.data(
         {NAMES[design.baseline_name]: baseline, NAMES[design.kept_name]: kept},
         cycle,
         seconds=cycle * SECONDS_PER_UNIT[design.request.unit],

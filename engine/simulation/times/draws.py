@@ -123,7 +123,7 @@ class _Supply:
         self._unused = np.zeros(2, np.int64)
 
     def arrays_for(self, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-        """The first four arguments of `take`, with room for so many draws at a time."""
+        """The first four arguments of `take`, with room for this many draws at a time."""
         if len(self._room) < count + 2 * _STEP:
             larger = aligned((count + 2 * _STEP,), Single)
             larger[: len(self._room)] = self._room

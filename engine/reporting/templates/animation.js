@@ -173,12 +173,12 @@ function clock(seconds) {
 }
 
 // Draw the player, and return a function that stops it. A redraw keeps the time and speed of the old one.
-export default function film({ parentElement, data }) {
-  const old = parentElement.querySelector(".film");
+export default function animation({ parentElement, data }) {
+  const old = parentElement.querySelector(".animation");
   const state = old?.state ?? { now: 0, speed: "Normal", playing: data.autoplay };
   if (!old && matchMedia("(prefers-reduced-motion: reduce)").matches) state.playing = false;
   old?.remove();
-  const root = element("div", parentElement, { className: "film", state });
+  const root = element("div", parentElement, { className: "animation", state });
   const controls = element("div", root, { className: "controls" });
   const button = element("button", controls, { type: "button" });
   const speed = element("select", controls, { ariaLabel: "Speed" });

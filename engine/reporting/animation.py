@@ -1,4 +1,4 @@
-"""The data for the animation of a line, which templates/film.js plays. It needs no compiled kernel."""
+"""The data for the animation of a line, which templates/animation.js plays. It needs no compiled kernel."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
