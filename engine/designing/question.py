@@ -16,7 +16,11 @@ class Resources(NamedTuple):
     """What a question may use to work out its answer."""
 
     sample: Sample
-    """The sample on which the design's own lines were measured. Measure other lines on it too."""
+    """The sample on which the design's own lines were measured. Measure other layouts on it too.
+
+    To ask what other task times would do, give them to `Evaluator.cycle`, as `leverage.py` does. A changed
+    instance would get other random numbers, and a changed `cv` misses the tasks that have their own.
+    """
     budget: Budget
     """The time that this question may take."""
     params: SearchParams
