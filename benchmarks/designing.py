@@ -101,7 +101,7 @@ def first_answer(data: Data) -> Iterator[Measurement]:
         "50 tasks": (fifty, 8, 0),
         "50 tasks and 8 places": (fifty, 8, 8),
     }
-    ours, theirs = release.in_turns(3, _seconds_to_design, list(cases.values()))
+    ours, theirs = release.in_turns(9, _seconds_to_design, list(cases.values()))
     for position, name in enumerate(cases):
         yield release.compared(
             f"A design's first answer for {name}",

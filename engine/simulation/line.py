@@ -82,6 +82,10 @@ class Line:
     """The stations' times on the average product."""
     equipment: tuple[Equipment, ...] = field(init=False, compare=False)
     """All that can stop, with the tasks' equipment first."""
+    is_parallel: bool = field(init=False, compare=False)
+    """Whether any station has several workplaces, so that items can overtake each other."""
+    is_plain: bool = field(init=False, compare=False)
+    """Whether the line has one product, one workplace at each station, and no stoppages."""
 
     def __post_init__(self) -> None:
         if max(self.average.means) < limits.SHORTEST_TIME:
@@ -89,6 +93,8 @@ class Line:
         object.__setattr__(self, "length", len(self.workplaces))
         object.__setattr__(self, "times", self.times_of(self.average))
         object.__setattr__(self, "equipment", self._equipment())
+        object.__setattr__(self, "is_parallel", max(self.workplaces) > 1)
+        object.__setattr__(self, "is_plain", not (self.variants or self.equipment or self.is_parallel))
         for _, work, stoppage in self.equipment:
             if work > limits.STOPPAGES_PER_ITEM * stoppage.mtbf:
                 raise BowlineError(
@@ -118,16 +124,6 @@ class Line:
             for station, load in enumerate(self.times.loads):
                 equipment.append(Equipment(station, load, self.workplace_stoppage))
         return tuple(equipment)
-
-    @property
-    def is_parallel(self) -> bool:
-        """Whether any station has several workplaces, so that items can overtake each other."""
-        return max(self.workplaces) > 1
-
-    @property
-    def is_plain(self) -> bool:
-        """Whether the line has one product, one workplace at each station, and no stoppages."""
-        return not (self.variants or self.equipment or self.is_parallel)
 
     @property
     def products(self) -> tuple[Product, ...]:
