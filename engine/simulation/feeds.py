@@ -5,7 +5,6 @@ from typing import Protocol
 import numpy as np
 
 from engine.compiled import inner
-from engine.simulation.arrays import aligned
 from engine.simulation.flow import serial
 from engine.simulation.flow.state import Flow
 from engine.simulation.line import Line
@@ -45,41 +44,87 @@ class _BlockFeed:
             flow.advance(times, variants, tally)
 
 
+# As in `serial`, each loop over the lanes is a function of its own, so that it gets vector instructions.
+@inner
+def _depart(
+    load: float,
+    sd: float,
+    z: np.ndarray,
+    arrives: np.ndarray,
+    free: np.ndarray,
+    room: np.ndarray,
+    leaves: np.ndarray,
+) -> None:
+    for lane in range(len(z)):
+        time = max(0.0, load + sd * z[lane])
+        leaves[lane] = max(max(arrives[lane], free[lane]) + time, room[lane])
+
+
+@inner
+def _depart_and_tally(
+    load: float,
+    sd: float,
+    z: np.ndarray,
+    arrives: np.ndarray,
+    free: np.ndarray,
+    room: np.ndarray,
+    leaves: np.ndarray,
+    busy: np.ndarray,
+    starved: np.ndarray,
+) -> None:
+    for lane in range(len(z)):
+        time = max(0.0, load + sd * z[lane])
+        freed = free[lane]
+        start = max(arrives[lane], freed)
+        leaves[lane] = max(start + time, room[lane])
+        busy[lane] += time
+        starved[lane] += start - freed
+
+
 @inner
 def _advance_on_normal_times(
     generators: np.ndarray,
     words: np.ndarray,
-    room: np.ndarray,
+    draws: np.ndarray,
     unused: np.ndarray,
     moments: np.ndarray,
-    times: np.ndarray,
     buffers: np.ndarray,
     first: int,
     until: int,
     left: np.ndarray,
     tally: np.ndarray,
 ) -> None:
-    """For each item in turn, draw its normal times into `times` and take one step of `serial.advance`.
+    """The recursion of `serial.advance`, with each normal time worked out from its draw as it is needed.
 
     The first four arguments are as `draws.take` has them. `moments` has the stations' loads, and then their
     deviations. A `Sampler` uses its draws in the same order, by item, station and lane.
     """
-    _, stations, lanes = times.shape
+    stations = moments.shape[1]
+    lanes = left.shape[2]
     for item in range(first, until):
-        start = take(generators, words, room, unused, True, stations * lanes)
+        start = take(generators, words, draws, unused, True, stations * lanes)
+        now = item % len(left)
         for s in range(stations):
             load = moments[0, s]
             sd = moments[1, s]
-            draws = room[start + s * lanes : start + (s + 1) * lanes]
-            station_times = times[0, s]
-            for lane in range(lanes):
-                station_times[lane] = max(0.0, load + sd * draws[lane])
-        serial.advance(times, buffers, item, left, tally)
+            z = draws[start + s * lanes : start + (s + 1) * lanes]
+            arrives = left[now, s]
+            free = left[now - 1, s + 1]
+            room = left[now - buffers[s] - 1, s + 2]
+            leaves = left[now, s + 1]
+            if len(tally):
+                _depart_and_tally(
+                    load, sd, z, arrives, free, room, leaves, tally[serial.BUSY, s], tally[serial.STARVED, s]
+                )
+            else:
+                _depart(load, sd, z, arrives, free, room, leaves)
+        if len(tally):
+            serial.tally_stay(left, now, tally)
 
 
 class _PlainNormalFeed:
-    """For a plain line with normal times, as the paper's are. One kernel does all the work, item by item, so
-    that an item's times never leave the processor's cache."""
+    """For a plain line with normal times, as the paper's are. One kernel does all the work, item by item, and
+    stores no times. A test holds its results to those of `_BlockFeed`."""
 
     def __init__(self, line: Line, rng: np.random.Generator) -> None:
         self._moments = np.array(line.times)
@@ -87,14 +132,12 @@ class _PlainNormalFeed:
         self._normals = Draws(rng).normals
 
     def advance(self, flow: Flow, until: int, tally: np.ndarray) -> None:
-        times = aligned((1, self._stations, flow.lanes))
-        supply = self._normals.arrays_for(times.size)
-        items_in_a_call = max(1, _TIMES_IN_A_CALL // times.size)
+        times_per_item = self._stations * flow.lanes
+        supply = self._normals.arrays_for(times_per_item)
+        items_in_a_call = max(1, _TIMES_IN_A_CALL // times_per_item)
         while flow.items < until:
             stop = min(until, flow.items + items_in_a_call)
-            _advance_on_normal_times(
-                *supply, self._moments, times, flow.places, flow.items, stop, flow.left, tally
-            )
+            _advance_on_normal_times(*supply, self._moments, flow.places, flow.items, stop, flow.left, tally)
             flow.items = stop
 
 

@@ -75,7 +75,7 @@ def test_a_long_run_returns_to_python_often_so_that_ctrl_c_is_heeded(monkeypatch
     items_in_calls = []
 
     def interrupted(*arguments):
-        first, until = arguments[7:9]
+        first, until = arguments[6:8]
         items_in_calls.append(until - first)
         if len(items_in_calls) == 3:
             raise KeyboardInterrupt

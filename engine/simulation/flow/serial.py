@@ -73,6 +73,8 @@ def advance(times: np.ndarray, buffers: np.ndarray, first: int, left: np.ndarray
     is never starved and the last never blocked; `buffers` has a last entry for that column. Unless it is
     empty, `spent` gathers time by [BUSY | STARVED, station, replication], and at [STAY, 0] the time that
     items spend in the line. For the rest of its time a station is blocked.
+
+    `feeds.py` repeats this recursion for normal times, so a change here belongs there too.
     """
     ring = len(left)
     for item in range(len(times)):
