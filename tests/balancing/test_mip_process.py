@@ -1,6 +1,7 @@
 """The process in which GLPK and HiGHS solve."""
 
 import _thread
+import signal
 import subprocess
 import tempfile
 import threading
@@ -52,6 +53,15 @@ def test_the_solver_is_given_no_path_with_letters_outside_ascii(solver, tmp_path
     assert list(folder.iterdir()) == []
 
 
+@pytest.fixture
+def _ctrl_c_is_heeded():
+    """Tests that were started in the background have an order to ignore it."""
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, usual)
+
+
+@pytest.mark.usefixtures("_ctrl_c_is_heeded")
 def test_cancel_ends_a_solve_even_where_nothing_interrupts_a_wait(monkeypatch):
     """As on Windows, where `Popen.wait` blocks until its timeout."""
     hard = table(hard_table())
