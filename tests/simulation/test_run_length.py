@@ -114,7 +114,7 @@ def test_a_designs_intervals_cover_a_line_that_is_slow_to_settle():
         engine.design(pair, stations=2, cv=0.02, buffer_budget=2, time_limit=3, seed=seed)
         for seed in range(6)
     ]
-    throughputs = [design.recommended.throughput for design in found]
+    throughputs = [design.result.recommended.throughput for design in found]
     errors = [1.96 * (t.value - two_normal_stations(0.02, 2)) / (t.high - t.value) for t in throughputs]
     assert abs(np.mean(errors)) < 3 / len(errors) ** 0.5
 
