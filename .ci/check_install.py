@@ -76,7 +76,10 @@ def main(kind: str) -> None:
 
         def run(*arguments: str) -> dict:
             command = [str(scripts / "bowline"), *arguments, "--json"]
-            return json.loads(subprocess.check_output(command, cwd=folder, env=environment))
+            done = subprocess.run(command, cwd=folder, env=environment, capture_output=True)
+            messages = done.stderr.decode(errors="replace")
+            assert done.returncode == 0 and "leaked" not in messages, messages
+            return json.loads(done.stdout)
 
         if kind != "git":  # The built-in study, which an empty store starts, takes longer.
             run("data", "import", "line.csv")

@@ -69,13 +69,18 @@ def _print_any_letter(stream: TextIO) -> None:
         stream.reconfigure(encoding=None if keeps_encoding else "utf-8", errors="replace")
 
 
+def _skip_last_collection() -> None:
+    if "duckdb" not in sys.modules:  # It would report its uncollected objects as leaks.
+        gc.freeze()
+
+
 def _collect_garbage_seldom() -> None:
     """Keep Python from searching the libraries' many objects for garbage while they load, and again at exit.
 
     Otherwise that is about a third of a short command's time.
     """
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    atexit.register(gc.freeze)
+    atexit.register(_skip_last_collection)
 
 
 def main() -> None:
