@@ -56,22 +56,29 @@ def machines_at(instance: Instance, station_of: Sequence[int], station: int) -> 
     return kinds
 
 
-def broken_by(
-    instance: Instance, station_of: Sequence[int], workers: Sequence[int], concerns: Concerns
-) -> Iterator[Broken]:
-    """The rules that a line breaks, among those in `concerns`.
+def machine_counts(instance: Instance, layout: Layout) -> dict[str, int]:
+    """How many machines of each kind a line needs. A workplace has one of each kind that its tasks use."""
+    in_use = zip((task.machine for task in instance.task_records), layout.stations, strict=True)
+    counts = dict.fromkeys(instance.machine_kinds, 0)
+    for kind, station in set(in_use):
+        if kind:
+            counts[kind] += layout.workplaces[station]
+    return counts
 
-    `station_of` gives each task's station, and `workers` each station's worker.
-    """
+
+def broken_by(
+    instance: Instance, station_of: Sequence[int], layout: Layout, concerns: Concerns
+) -> Iterator[Broken]:
+    """The rules that a line would break with its tasks at `station_of`, among those in `concerns`."""
     for before, after in concerns.precedence:
         if station_of[before] > station_of[after]:
             yield Broken("order", before, after)
     for task in concerns.tasks:
         record = instance.task_records[task]
         station = station_of[task]
-        if record.time(workers[station]) == CANNOT:
+        if record.time(layout.workers[station]) == CANNOT:
             yield Broken("worker", task)
-        if not record.is_allowed_at(station):
+        if not record.is_allowed_at(station, layout.numbers):
             yield Broken("allowed", task)
     for first, second in concerns.together:
         if station_of[first] != station_of[second]:
@@ -115,9 +122,10 @@ def _in_words(instance: Instance, layout: Layout, broken: Broken) -> str:
 
 
 def _is_staffed(instance: Instance, layout: Layout) -> bool:
-    """Whether each of the mixed workers has one station to themselves. Identical workers are all 0."""
+    """Whether each station has a mixed worker of its own. Identical workers are all 0."""
     if instance.workers:
-        return sorted(layout.workers) == list(range(len(instance.workers))) and not layout.is_parallel
+        present = set(layout.workers).intersection(range(len(instance.workers)))
+        return len(present) == layout.people
     return not any(layout.workers)
 
 
@@ -129,5 +137,5 @@ def violations(instance: Instance, layout: Layout) -> list[str]:
     if not _is_staffed(instance, layout):
         return ["Every worker needs a station of their own."]
     everything = Concerns(tasks, instance.precedence, instance.rules.together, instance.rules.apart)
-    all_broken = broken_by(instance, layout.stations, layout.workers, everything)
+    all_broken = broken_by(instance, layout.stations, layout, everything)
     return [_in_words(instance, layout, broken) for broken in all_broken]

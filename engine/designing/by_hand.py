@@ -26,7 +26,7 @@ def obstacles(instance: Instance, layout: Layout) -> list[list[Broken | None]]:
         for target in range(layout.length):
             for task in concerns.tasks:
                 stations[task] = target
-            by_station.append(next(broken_by(instance, stations, layout.workers, concerns), None))
+            by_station.append(next(broken_by(instance, stations, layout, concerns), None))
         by_group.append(by_station)
     return by_group
 

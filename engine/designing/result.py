@@ -50,11 +50,22 @@ class Measured:
 
 
 class Move(NamedTuple):
-    """A task that goes from one station to another. All three count from 0."""
+    """A task that leaves its station. `source` is a position on the baseline, and `target` on the kept
+    line. All three count from 0."""
 
     task: int
     source: int
     target: int
+
+
+@dataclass(frozen=True)
+class Alternative:
+    """A line that needs fewer people or makes clearly more, but only if a limit of the request is raised."""
+
+    limit: int
+    """What the limit would have to be."""
+    layout: Layout
+    throughput: Estimate
 
 
 class Answer(NamedTuple):
@@ -81,6 +92,16 @@ class Design:
     """These three gains are the kept line's, in percent."""
     fixed_time_people: int | None
     """How many people the takt would need if times did not vary. None unless a takt decided their number."""
+    people_lower_bound: int | None = None
+    """With a takt: fewer people provably cannot keep it, with at most `max_parallel` at a station."""
+    max_parallel: int | None = None
+    """The most workplaces at a station that the search allowed. None in a design saved without it."""
+    spare_people: int = 0
+    """How many of the people who were asked for would add nothing, and so are not on the recommended line."""
+    more_parallel: Alternative | None = None
+    """What more workplaces at a station would give."""
+    more_buffers: Alternative | None = None
+    """With a takt: a line on which more buffer places save a person."""
     cut_short: bool
     notes: tuple[str, ...]
     seconds: float = field(default=0.0, compare=False)
@@ -115,6 +136,11 @@ class Design:
         return self.lines[self.baseline_name]
 
     @property
+    def keeps_today(self) -> bool:
+        """Whether the kept line is today's, with nothing changed."""
+        return TODAY in self.lines and self.kept.layout == self.lines[TODAY].layout
+
+    @property
     def meets_takt(self) -> bool | None:
         """Whether the kept line keeps the takt. None if there is no takt."""
         takt = self.request.takt
@@ -125,8 +151,13 @@ class Design:
     @property
     def moves(self) -> list[Move]:
         """The tasks that stand at another station on the kept line than on the baseline."""
-        stations = zip(self.baseline.layout.stations, self.kept.layout.stations, strict=True)
-        return [Move(task, old, new) for task, (old, new) in enumerate(stations) if old != new]
+        before = self.baseline.layout
+        after = self.kept.layout
+        moves = []
+        for task, (source, target) in enumerate(zip(before.stations, after.stations, strict=True)):
+            if before.numbers[source] != after.numbers[target]:
+                moves.append(Move(task, source, target))
+        return moves
 
     def sequence_of(self, layout: Layout) -> list[str] | str | None:
         """The variants' names in a line's order of launch, "random", or None for one product."""

@@ -29,6 +29,8 @@ def encode_layout(layout: Layout) -> Saved:
     }
     if layout.is_parallel:
         saved["operators"] = list(layout.workplaces)
+    if layout.is_renumbered:
+        saved["numbers"] = list(layout.numbers)
     match layout.sequence:
         case Random():
             saved["sequence"] = list(_RANDOM_SEQUENCE)
@@ -53,6 +55,7 @@ def decode_layout(saved: Saved) -> Layout:
         buffers=tuple(saved["buffers"]),
         workplaces=tuple(saved.get("operators", ())),
         sequence=_decode_sequence(saved.get("sequence", ())),
+        numbers=tuple(saved.get("numbers", ())),
     )
 
 
@@ -128,6 +131,7 @@ def decode_instance(saved: Saved) -> Instance:
         together=_decode_pairs(saved.get("together", ())),
         apart=_decode_pairs(saved.get("apart", ())),
         max_machines=saved.get("max_machines"),
+        machine_caps=tuple((kind, most) for kind, most in saved.get("machine_caps", ())),
     )
     return Instance(
         name=saved["name"],

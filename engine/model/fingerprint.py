@@ -74,6 +74,7 @@ def features_in_use(
         "max_machines": rules.max_machines,
         "stoppages": _unless_all(None, [_stoppage_form(task.stoppage) for task in tasks]),
         "stoppage": _stoppage_form(workplace_stoppage),
+        "machine_caps": rules.machine_caps,
     }
     for key, field in sorted(FURTHER_FIELDS.items()):
         features[key] = _unless_all(field.default, [getattr(task, field.name) for task in tasks])
@@ -98,6 +99,6 @@ def fingerprint_of(
     ]
     for key, value in features_in_use(tasks, variants, rules, workplace_stoppage).items():
         content.append({key: value})
-    if rules.max_machines:
+    if rules.max_machines or rules.machine_caps:
         content.append(_unless_all("", [task.machine for task in tasks]))
     return hashlib.sha256(json.dumps(content).encode()).hexdigest()[:32]

@@ -39,17 +39,27 @@ class Layout:
     """The parallel workplaces at each station. If left out, it becomes one at each."""
     sequence: LaunchSequence = LEVEL
     """The order in which variants are launched."""
+    numbers: tuple[int, ...] = ()
+    """What each station is known by. If left out, it becomes 0, 1, 2 and so on.
+
+    A station keeps its number of today when others close or open. A new one has a number that today's line
+    does not have. Moves and allowed stations speak of these numbers, and all else of positions.
+    """
 
     def __post_init__(self) -> None:
         length = self.length
         if not self.workplaces:
             object.__setattr__(self, "workplaces", (1,) * length)
+        if not self.numbers:
+            object.__setattr__(self, "numbers", tuple(range(length)))
         if not self.stations or min(self.stations) < 0 or max(self.stations) >= length:
             raise BowlineError(f"Every task needs one of the {length} stations.")
         if len(self.buffers) != length - 1 or min(self.buffers, default=0) < 0:
             raise BowlineError("Every station but the last needs a number of buffer places, of 0 or more.")
         if len(self.workplaces) != length or min(self.workplaces) < 1:
             raise BowlineError("Every station needs at least one workplace.")
+        if len(set(self.numbers)) != length or len(self.numbers) != length:
+            raise BowlineError("Every station needs a number of its own.")
 
     @classmethod
     def unbuffered(cls, stations: Sequence[int], workers: Sequence[int]) -> Self:
@@ -71,7 +81,17 @@ class Layout:
         """Whether any station has several workplaces."""
         return self.people > self.length
 
+    @property
+    def is_renumbered(self) -> bool:
+        """Whether any station's number differs from its position."""
+        return self.numbers != tuple(range(self.length))
+
+    @property
+    def task_numbers(self) -> list[int]:
+        """The number of each task's station."""
+        return [self.numbers[station] for station in self.stations]
+
 
 def moves_between(first: Layout, second: Layout) -> int:
     """The number of tasks that stand at different stations in two layouts."""
-    return sum(map(operator.ne, first.stations, second.stations))
+    return sum(map(operator.ne, first.task_numbers, second.task_numbers))

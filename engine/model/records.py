@@ -10,6 +10,10 @@ from engine import limits
 CANNOT = math.inf
 """The time of a task for a worker who cannot do it."""
 
+FIRST = -2
+LAST = -1
+"""Among a task's allowed stations, these stand for the two ends of the line, however long it is."""
+
 Pairs = tuple[tuple[int, int], ...]
 """Pairs of tasks, by their positions in the instance."""
 
@@ -84,7 +88,7 @@ class Task:
     cv: float | None = None
     """The task's own standard deviation, or that over its mean. At most one of the two is given."""
     allowed: tuple[int, ...] = ()
-    """The stations where it may be done, counted from 0. Empty means anywhere."""
+    """The stations where it may be done: their numbers from 0, FIRST or LAST. Empty means anywhere."""
     machine: str = ""
     """The kind of machine that it needs, if any."""
     stoppage: Stoppage | None = None
@@ -114,9 +118,13 @@ class Task:
             return self.cv * mean
         return default_cv * mean
 
-    def is_allowed_at(self, station: int) -> bool:
-        """Whether the task may be done at a station, counted from 0."""
-        return not self.allowed or station in self.allowed
+    def is_allowed_at(self, station: int, numbers: Sequence[int]) -> bool:
+        """Whether the task may be done at a position, on a line whose stations have these numbers."""
+        if not self.allowed or numbers[station] in self.allowed:
+            return True
+        if station == 0 and FIRST in self.allowed:
+            return True
+        return station == len(numbers) - 1 and LAST in self.allowed
 
 
 @dataclass(frozen=True, slots=True)
@@ -151,7 +159,10 @@ class Rules:
     """Tasks that must not."""
     max_machines: int | None = None
     """The most kinds of machine at one station."""
+    machine_caps: tuple[tuple[str, int], ...] = ()
+    """Kinds of machine, in sorted order, each with the most that the whole line may have. Only a design
+    keeps to these."""
 
     def __bool__(self) -> bool:
-        """Whether there is any rule."""
+        """Whether any rule limits what a single station may have."""
         return bool(self.together or self.apart or self.max_machines)

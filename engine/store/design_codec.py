@@ -14,7 +14,7 @@ from engine.designing.questions.buffer_curve import BufferStep
 from engine.designing.questions.forecast import Forecast
 from engine.designing.questions.leverage import Leverage
 from engine.designing.request import Request
-from engine.designing.result import Answer, Design, Measured
+from engine.designing.result import Alternative, Answer, Design, Measured
 from engine.model import Layout, codec
 from engine.simulation.estimates import Estimate
 
@@ -75,6 +75,11 @@ def encode_design(design: Design) -> Saved:
         "gain_over_today": design.gain_over_today,
         "gain_over_recommended": design.gain_over_recommended,
         "fixed_time_stations": design.fixed_time_people,
+        "people_lower_bound": design.people_lower_bound,
+        "max_parallel": design.max_parallel,
+        "spare_people": design.spare_people,
+        "more_parallel": _converter.unstructure(design.more_parallel),
+        "more_buffers": _converter.unstructure(design.more_buffers),
         "cut_short": design.cut_short,
         "notes": design.notes,
         "seconds": design.seconds,
@@ -99,6 +104,10 @@ def _decode_gain(saved: list[float] | None) -> Estimate | None:
     return Estimate(*saved) if saved else None
 
 
+def _decode_alternative(saved: Saved | None) -> Alternative | None:
+    return _converter.structure(saved, Alternative) if saved else None
+
+
 def decode_design(saved: Saved) -> Design:
     """The design that any release stored."""
     return Design(
@@ -110,6 +119,11 @@ def decode_design(saved: Saved) -> Design:
         gain_over_today=_decode_gain(saved.get("gain_over_today")),
         gain_over_recommended=_decode_gain(saved.get("gain_over_recommended")),
         fixed_time_people=saved["fixed_time_stations"],
+        people_lower_bound=saved.get("people_lower_bound"),
+        max_parallel=saved.get("max_parallel"),
+        spare_people=saved.get("spare_people", 0),
+        more_parallel=_decode_alternative(saved.get("more_parallel")),
+        more_buffers=_decode_alternative(saved.get("more_buffers")),
         cut_short=saved["cut_short"],
         notes=tuple(saved["notes"]),
         seconds=saved.get("seconds", 0.0),

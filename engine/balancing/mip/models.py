@@ -67,7 +67,7 @@ def salbp(instance: Instance, alpha: Sequence[float], unit: float) -> pyo.Concre
     t = [task.time() / unit for task in instance.task_records]
 
     def x_bounds(m: pyo.ConcreteModel, i: int, s: int) -> tuple[int, int]:
-        is_possible = instance.task_records[i].is_allowed_at(s - 1)
+        is_possible = instance.task_records[i].is_allowed_at(s - 1, range(len(alpha)))
         return (0, 1) if is_possible else (0, 0)
 
     m.x = pyo.Var(m.N, m.S, domain=pyo.Binary, bounds=x_bounds)
@@ -103,7 +103,7 @@ def alwabp(instance: Instance, alpha: Sequence[float], unit: float) -> pyo.Concr
                 p[w, i] = task.time(w) / unit
 
     def x_bounds(m: pyo.ConcreteModel, s: int, w: int, i: int) -> tuple[int, int]:
-        is_possible = (w, i) in p and instance.task_records[i].is_allowed_at(s - 1)
+        is_possible = (w, i) in p and instance.task_records[i].is_allowed_at(s - 1, range(len(alpha)))
         return (0, 1) if is_possible else (0, 0)
 
     m.y = pyo.Var(m.S, m.W, domain=pyo.Binary)
