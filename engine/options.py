@@ -53,6 +53,7 @@ _COUNTS = {
     "parallel": (1, limits.WORKPLACES),
     "max parallel": (1, limits.WORKPLACES),
     "max machines": (1, limits.MACHINES),
+    "machines": (1, limits.STATIONS * limits.WORKPLACES),
     "max moves": (0, limits.TASKS),
     "tasks": (10, 1000),
     "workers": (2, limits.WORKERS),

@@ -13,7 +13,7 @@ from engine.designing.result import Design
 from engine.display import Displayed, ResultSummary
 from engine.instances.writing import task_rows
 from engine.model import Instance, Station, checked_instance, conditions, stations_of
-from engine.model.conditions import Duration
+from engine.model.conditions import Duration, MachineCaps
 from engine.reporting.design import answer, tables
 from engine.reporting.design.document import document
 
@@ -112,6 +112,7 @@ def design(
     mttr: Duration | None = None,
     sequence: str | Sequence[str] | None = None,
     max_moves: int | None = None,
+    machines: MachineCaps | None = None,
 ) -> LineDesign:
     """Find the assignment of tasks, workers and buffer places with the highest simulated throughput.
 
@@ -139,6 +140,7 @@ def design(
             design chooses a repeating sequence.
         max_moves: The most tasks that may end at another station than today's. The line then keeps today's
             stations and workplaces, even for a takt, unless `stations` is given.
+        machines: The most machines of some kinds on the whole line, as in {"press": 2} or "press=2,saw=1".
 
     Raises:
         BowlineError: An argument has the wrong type or is out of range, or no such line exists.
@@ -148,6 +150,7 @@ def design(
         raise wrong_type("progress", "a function of the share done and a few words", progress)
     known_unit = options.unit_of(unit, instance.unit)
     instance = conditions.with_machine_limit(instance, max_machines)
+    instance = conditions.with_machine_caps(instance, machines)
     sequenced = conditions.with_sequence(instance, sequence)
     if stoppage := conditions.stoppage_of(mtbf, mttr, known_unit or "s"):
         sequenced = sequenced._replace(instance=replace(sequenced.instance, workplace_stoppage=stoppage))

@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.model import Instance, Rules, Task, Worker
+from engine.model.records import FIRST, LAST
 
 
 def with_columns(instance, **columns):
@@ -69,7 +70,8 @@ def every_line(instance, stations):
     for before, after in instance.precedence:
         at = at[at[:, before] <= at[:, after]]
     for task, listed in enumerate(column(instance, "allowed")):
-        at = at[np.isin(at[:, task], listed)] if listed else at
+        positions = [{FIRST: 0, LAST: stations - 1}.get(station, station) for station in listed]
+        at = at[np.isin(at[:, task], positions)] if listed else at
     for a, b in instance.rules.together:
         at = at[at[:, a] == at[:, b]]
     for a, b in instance.rules.apart:

@@ -12,7 +12,7 @@ Pair = tuple[int, int]
 class Broken(NamedTuple):
     """A rule that a line breaks, and the task that breaks it."""
 
-    rule: Literal["order", "worker", "allowed", "together", "apart", "machines"]
+    rule: Literal["order", "worker", "allowed", "together", "apart", "machines", "cap"]
     task: int
     other: int = -1
     """The pair's second task, for the rules that have one."""
@@ -58,11 +58,17 @@ def machines_at(instance: Instance, station_of: Sequence[int], station: int) -> 
 
 def machine_counts(instance: Instance, layout: Layout) -> dict[str, int]:
     """How many machines of each kind a line needs. A workplace has one of each kind that its tasks use."""
-    in_use = zip((task.machine for task in instance.task_records), layout.stations, strict=True)
+    return _machine_counts(instance, layout.stations, layout.workplaces)
+
+
+def _machine_counts(
+    instance: Instance, station_of: Sequence[int], workplaces: Sequence[int]
+) -> dict[str, int]:
+    in_use = zip((task.machine for task in instance.task_records), station_of, strict=True)
     counts = dict.fromkeys(instance.machine_kinds, 0)
     for kind, station in set(in_use):
         if kind:
-            counts[kind] += layout.workplaces[station]
+            counts[kind] += workplaces[station]
     return counts
 
 
@@ -92,15 +98,25 @@ def broken_by(
         for station, task in sorted(last_task_at.items()):
             if len(machines_at(instance, station_of, station)) > limit:
                 yield Broken("machines", task)
+    for kind, cap in instance.rules.machine_caps:
+        users = [task for task in concerns.tasks if instance.task_records[task].machine == kind]
+        if users and _machine_counts(instance, station_of, layout.workplaces)[kind] > cap:
+            yield Broken("cap", users[0])
+
+
+def _station_in_words(instance: Instance, layout: Layout, station: int) -> str:
+    """What follows the word "station" in a sentence: today's name, or where a new station stands."""
+    return instance.station_name(layout.numbers[station]) or f"{station + 1} (new)"
 
 
 def _in_words(instance: Instance, layout: Layout, broken: Broken) -> str:
-    """A sentence for the user, in which stations count from 1."""
+    """A sentence for the user, in which stations have today's names."""
     rule, task, other = broken
     station = layout.stations[task]
 
     def placed(index: int) -> str:
-        return f"{quoted(instance.tasks[index])} at station {layout.stations[index] + 1}"
+        name = _station_in_words(instance, layout, layout.stations[index])
+        return f"{quoted(instance.tasks[index])} at station {name}"
 
     match rule:
         case "order":
@@ -109,8 +125,7 @@ def _in_words(instance: Instance, layout: Layout, broken: Broken) -> str:
             worker = instance.workers[layout.workers[station]]
             return f"Worker {quoted(worker)} cannot do task {placed(task)}."
         case "allowed":
-            numbers = ", ".join(str(allowed + 1) for allowed in instance.task_records[task].allowed)
-            return f"Task {placed(task)} is allowed only at station {numbers}."
+            return f"Task {placed(task)} is allowed only at {instance.where_allowed(task)}."
         case "together":
             return f"Task {placed(task)} must share a station with task {placed(other)}."
         case "apart":
@@ -118,7 +133,13 @@ def _in_words(instance: Instance, layout: Layout, broken: Broken) -> str:
         case "machines":
             kinds = ", ".join(map(quoted, sorted(machines_at(instance, layout.stations, station))))
             limit = instance.rules.max_machines
-            return f"Station {station + 1} has the machines {kinds}, and may have only {limit}."
+            name = _station_in_words(instance, layout, station)
+            return f"Station {name} has the machines {kinds}, and may have only {limit}."
+        case "cap":
+            kind = instance.task_records[task].machine
+            needed = machine_counts(instance, layout)[kind]
+            cap = dict(instance.rules.machine_caps)[kind]
+            return f"The line needs {needed} machines of the kind {quoted(kind)}, and may have only {cap}."
 
 
 def _is_staffed(instance: Instance, layout: Layout) -> bool:

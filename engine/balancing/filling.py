@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from engine import graph
 from engine.balancing.grouping import Groups, groups_of
 from engine.model import Instance
@@ -16,9 +18,9 @@ class _Window(NamedTuple):
 
 def _windows(groups: Groups, stations: int) -> list[_Window]:
     """Each group's window, by its own allowed stations and those of its predecessors and successors."""
-    last_station = stations - 1
-    first = [min(allowed, default=0) for allowed in groups.allowed_stations]
-    last = [min(last_station, max(allowed, default=last_station)) for allowed in groups.allowed_stations]
+    positions = [np.flatnonzero(row) for row in groups.allowed_on(stations)]
+    first = [int(allowed.min(initial=stations)) for allowed in positions]
+    last = [int(allowed.max(initial=-1)) for allowed in positions]
     order = graph.topological_order(len(first), groups.arcs)
     position_of = {group: position for position, group in enumerate(order)}
     arcs = sorted(groups.arcs, key=lambda arc: position_of[arc[0]])

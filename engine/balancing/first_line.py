@@ -102,8 +102,7 @@ def _restrictions(instance: Instance, task: int) -> list[str]:
     record = instance.task_records[task]
     phrases = []
     if record.allowed:
-        numbers = ", ".join(str(station + 1) for station in record.allowed)
-        phrases.append(f"only at station {numbers}")
+        phrases.append(f"only at {instance.where_allowed(task)}")
     if CANNOT in record.times:
         able = [name for worker, name in enumerate(instance.workers) if record.time(worker) != CANNOT]
         phrases.append(f"only by worker {', '.join(map(quoted, able))}")

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.errors import BowlineError, quoted
 from engine.model import Instance
+from engine.model.records import FIRST, LAST
 
 MOST_NAMED = 20
 """The most tasks that one list in a message names."""
@@ -18,13 +19,22 @@ class Groups(NamedTuple):
     of: np.ndarray  # [task]: its group
     times: np.ndarray  # [group, worker]
     arcs: list[tuple[int, int]]  # the precedences between groups
-    allowed_stations: list[tuple[int, ...]]  # [group]: counted from 0; empty means anywhere
+    ties: list[tuple[int, tuple[int, ...]]]  # for each task that lists allowed stations: its group, and those
     apart: list[tuple[int, int]]  # the pairs of groups that must not share a station
     machines: np.ndarray  # [group]: a bit for each kind that it needs; 0 if there is no limit
 
     def summed(self, by_task: np.ndarray) -> np.ndarray:
         """Add up an array with a row for each task into one with a row for each group."""
         return _summed(self.of, by_task)
+
+    def allowed_on(self, length: int) -> np.ndarray:
+        """[group, station]: whether the group may stand there, on a line of this length."""
+        position_of_end = {FIRST: 0, LAST: length - 1}
+        allowed = np.ones((len(self.times), length), np.bool_)
+        for group, listed in self.ties:
+            positions = [position_of_end.get(station, station) for station in listed]
+            allowed[group] &= np.isin(np.arange(length), positions)
+        return allowed
 
     def named(self, instance: Instance, group: int) -> str:
         """The ids of a group's tasks, as a list for a message."""
@@ -59,12 +69,16 @@ def _group_of(instance: Instance) -> np.ndarray:
     return group_of_component[component_of]
 
 
-def _common_stations(instance: Instance, group_of: list[int]) -> dict[int, set[int]]:
-    """The stations allowed for all the tasks of a group, for each group that is not allowed everywhere."""
+def _common_stations(groups: Groups) -> dict[int, set[int]]:
+    """For each group that is tied to stations, those that suit all its tasks on a line of some length.
+
+    A task that may be last rules out no station, since the line could end there.
+    """
     common: dict[int, set[int]] = {}
-    for task, group in zip(instance.task_records, group_of, strict=True):
-        if task.allowed:
-            common.setdefault(group, set(task.allowed)).intersection_update(task.allowed)
+    for group, listed in groups.ties:
+        if LAST not in listed:
+            positions = {0 if station == FIRST else station for station in listed}
+            common.setdefault(group, positions).intersection_update(positions)
     return common
 
 
@@ -78,7 +92,7 @@ def _machine_sets(instance: Instance, group_of: list[int]) -> np.ndarray:
     return machines
 
 
-def _refuse_impossible(instance: Instance, groups: Groups, common_stations: dict[int, set[int]]) -> None:
+def _refuse_impossible(instance: Instance, groups: Groups) -> None:
     """Raise an error for the first group that no station can take."""
 
     def error(group: int, why: str) -> BowlineError:
@@ -91,6 +105,7 @@ def _refuse_impossible(instance: Instance, groups: Groups, common_stations: dict
         if groups.of[first] == groups.of[second]:
             pair = f"{quoted(instance.tasks[first])} and {quoted(instance.tasks[second])}"
             raise error(groups.of[first], f"{pair} must be apart")
+    common_stations = _common_stations(groups)
     limit = instance.rules.max_machines
     for group, machines in enumerate(groups.machines.tolist()):
         kinds = machines.bit_count()
@@ -112,18 +127,18 @@ def groups_of(instance: Instance) -> Groups:
     group_array = _group_of(instance)
     group_of = group_array.tolist()
     arcs = [(group_of[before], group_of[after]) for before, after in instance.precedence]
-    common_stations = _common_stations(instance, group_of)
-    allowed_stations: list[tuple[int, ...]] = [()] * (max(group_of) + 1)
-    for group, stations in common_stations.items():
-        allowed_stations[group] = tuple(sorted(stations))
     groups = Groups(
         of=group_array,
         times=_summed(group_array, np.array(instance.times, float)),
         arcs=[(before, after) for before, after in dict.fromkeys(arcs) if before != after],
-        allowed_stations=allowed_stations,
+        ties=[
+            (group_of[index], task.allowed)
+            for index, task in enumerate(instance.task_records)
+            if task.allowed
+        ],
         apart=[(group_of[first], group_of[second]) for first, second in instance.rules.apart],
         machines=_machine_sets(instance, group_of),
     )
     if instance.rules:
-        _refuse_impossible(instance, groups, common_stations)
+        _refuse_impossible(instance, groups)
     return groups

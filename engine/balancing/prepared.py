@@ -62,16 +62,12 @@ class PreparedInstance:
         self.mixed = len(self.times) > 1
         slowest = np.where(self.times < NEVER, self.times, 0).max(axis=0)
         self.most_ticks = int(slowest.sum())
-        self._allowed_stations = [self._groups.allowed_stations[group] for group in self.order]
         self._arcs = self._renumbered(self._groups.arcs)
         self._apart = self._renumbered(self._groups.apart)
 
     def problems(self, stations: int) -> tuple[Problem, Problem]:
         """The problem on a line of this length, and its mirror image: the same line seen from its far end."""
-        allowed = np.ones((len(self.order), stations), np.bool_)
-        for task, listed in enumerate(self._allowed_stations):
-            if listed:
-                allowed[task] = np.isin(np.arange(stations), listed)
+        allowed = self._groups.allowed_on(stations)[self.order]
         forwards, backwards = self._problems_of_no_length
         return forwards._replace(allowed=allowed), backwards._replace(allowed=allowed[::-1, ::-1].copy())
 
@@ -113,7 +109,7 @@ class PreparedInstance:
         # Dominance swaps two tasks of one kind, which are tasks that need the same machines. A task that is
         # tied to stations or kept apart from others cannot be swapped, so it is a kind of its own. So is
         # every task where workers are mixed, because a swap may then lengthen the later station.
-        is_own_kind = np.array([self.mixed or bool(listed) for listed in self._allowed_stations[::step]])
+        is_own_kind = np.isin(self.order[::step], [group for group, _ in self._groups.ties]) | self.mixed
         is_own_kind |= rules.first_apart[1:] > rules.first_apart[:-1]
         kinds = np.where(is_own_kind, -1 - np.arange(tasks), machines)
         precedes = np.zeros((tasks, tasks), np.bool_)

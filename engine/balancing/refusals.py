@@ -8,7 +8,7 @@ from engine import limits
 from engine.balancing.first_line import first_line
 from engine.balancing.grouping import MOST_NAMED, groups_of
 from engine.balancing.prepared import PreparedInstance
-from engine.balancing.station_count import stations_named
+from engine.balancing.station_count import is_tied_to_last, stations_named
 from engine.errors import BowlineError
 from engine.model import Instance, Station, profile
 from engine.model.layout import LEAST_SHARE
@@ -36,9 +36,11 @@ def refuse_long_tasks(instance: Instance, capacity: float) -> None:
 def refuse_conflicting_stations(prepared: PreparedInstance, seconds: float) -> None:
     """Raise an error that names the tasks, if their allowed stations rule out a line of any length."""
     instance = prepared.instance
-    length = stations_named(instance)
-    if length == 0:
+    if not any(task.allowed for task in instance.task_records):
         return
+    if is_tied_to_last(instance):
+        return  # No one length stands for all, so the search must try each.
+    length = max(1, stations_named(instance))
     if instance.rules:  # They may force each task onto a further station of its own.
         length += len(instance.tasks)
     first_line(prepared, min(length, limits.STATIONS), seconds)

@@ -1,5 +1,6 @@
 """The one way in to every solver: it checks the request, chooses the solver, and checks the line."""
 
+import logging
 import math
 import time
 from collections.abc import Sequence
@@ -51,7 +52,7 @@ def balance(
     workplaces: tuple[int, ...] = ()
     if stations is None and cycle_time is None and instance.today and instance.today.is_parallel:
         workplaces = instance.today.workplaces
-    return balance_within(
+    line = balance_within(
         conditions.with_machine_limit(instance, max_machines),
         stations=stations,
         cycle_time=cycle_time,
@@ -61,6 +62,10 @@ def balance(
         seconds=options.number("time limit", time_limit),
         workplaces=workplaces,
     )
+    if instance.rules.machine_caps:
+        for exceeded in violations(line.instance, line.layout):
+            logging.getLogger("engine").warning("%s Only a design keeps to caps on machines.", exceeded)
+    return line
 
 
 def balance_within(
@@ -74,7 +79,7 @@ def balance_within(
     work: float = math.inf,
     workplaces: tuple[int, ...] = (),
 ) -> Balance:
-    """Balance a line as `balance` does, for callers inside the engine.
+    """Balance a line as `balance` does, for callers inside the engine. Caps on machines are left out.
 
     Args:
         work: A limit on the steps of the search. Unlike `seconds`, it gives the same line on every run.
@@ -86,7 +91,7 @@ def balance_within(
     load_kernels(mixed=bool(instance.workers))
 
     started = time.perf_counter()
-    prepared = prepared_for(instance)
+    prepared = prepared_for(conditions.without_machine_caps(instance))
     if stations is None:
         refusals.refuse_conflicting_stations(prepared, seconds)
     seconds = max(0.0, seconds - (time.perf_counter() - started))
@@ -97,7 +102,7 @@ def balance_within(
         solution = _shortest_cycle(prepared, alphas, solver, seconds, work)
 
     layout = replace(solution.layout, workplaces=workplaces)
-    if broken := violations(instance, layout):
+    if broken := violations(prepared.instance, layout):
         raise RuntimeError(f"The solver {solver} returned an invalid line for {instance.name}: {broken[0]}")
     filled = stations_of(instance, layout)
     refusals.refuse_load_without_room(instance, filled, beta)

@@ -14,11 +14,18 @@ from engine.balancing.probing import MOST_EFFORT, Prober
 from engine.balancing.problem import FOUND, IMPOSSIBLE, Assignment
 from engine.errors import BowlineError, quoted
 from engine.model import Instance, profile
+from engine.model.records import LAST
 
 
 def stations_named(instance: Instance) -> int:
-    """The length of line that has every station which some task lists as allowed. 0 if no task lists any."""
-    return max((max(task.allowed) + 1 for task in instance.task_records if task.allowed), default=0)
+    """The length of line that has every station which some task lists by its number. 0 if none does."""
+    listed = (station for task in instance.task_records for station in task.allowed)
+    return max((station + 1 for station in listed if station >= 0), default=0)
+
+
+def is_tied_to_last(instance: Instance) -> bool:
+    """Whether any task lists the last station. A line may then be too long for the rules."""
+    return any(LAST in task.allowed for task in instance.task_records)
 
 
 class StationCountSearch:
@@ -28,7 +35,8 @@ class StationCountSearch:
 
     A profile one station longer is the same profile with a station added in the middle, which may stay
     empty. So if some length has no line, no shorter one has, and the lengths are called nested. That fails
-    only when a bowl meets tasks tied to station numbers. Every length must then be probed by itself.
+    only when a bowl meets tasks tied to stations, or a task is tied to the last station. Every length must
+    then be probed by itself.
     """
 
     def __init__(self, prepared: PreparedInstance, cycle_time: float, beta: float, clock: np.ndarray) -> None:
@@ -36,10 +44,10 @@ class StationCountSearch:
         self._cycle_ticks = cycle_time / prepared.tick
         self._beta = beta
         self._clock = clock
-        named = stations_named(prepared.instance)
-        self._has_tied_tasks = named > 0
-        self._nested = beta == 1 or not self._has_tied_tasks
-        longest = min(len(prepared.order) + named, limits.STATIONS)
+        instance = prepared.instance
+        self._has_tied_tasks = any(task.allowed for task in instance.task_records)
+        self._nested = not self._has_tied_tasks or (beta == 1 and not is_tied_to_last(instance))
+        longest = min(len(prepared.order) + stations_named(instance), limits.STATIONS)
         self._open_lengths = list(range(1, longest + 1))
         self._prober: Prober | None = None
         self._best: Assignment | None = None

@@ -17,7 +17,7 @@ from engine.balancing.prepared import prepared_for
 from engine.balancing.probing import Prober
 from engine.balancing.problem import FOUND, IMPOSSIBLE, Assignment
 from engine.balancing.solution import cycle_time_of
-from engine.model import Balance, Instance, profile, stations_of
+from engine.model import Balance, Instance, conditions, profile, stations_of
 
 _EFFORTS = (3, 7, 11)
 """If probes with these efforts leave it unknown whether a task can go to a station, it does not go there."""
@@ -100,7 +100,7 @@ def any_like(
 ) -> Balance:
     """Draw another line with the stations and the cycle time of one that was solved for `beta`."""
     started = time.perf_counter()
-    prepared = prepared_for(instance)
+    prepared = prepared_for(conditions.without_machine_caps(instance))
     alphas = np.array(profile(len(solved.layout.workers), beta))
     assignment = prepared.assignment(solved.layout)
     prober = Prober(prepared, alphas, clocks.start(seconds, _MOST_WORK))
@@ -112,7 +112,7 @@ def any_like(
         assignment = _place_workers(prepared.times, assignment, capacities, rng)
 
     layout = prepared.layout(assignment)
-    if broken := violations(instance, layout):
+    if broken := violations(prepared.instance, layout):
         raise RuntimeError(f"An invalid line was drawn for {instance.name}: {broken[0]}")
     stations = stations_of(instance, layout)
     return replace(

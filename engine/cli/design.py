@@ -122,6 +122,9 @@ def design(
         int | None, Option(help="The most workplaces at a station. Default: what the longest task needs.")
     ] = None,
     max_machines: flags.MaxMachines = None,
+    machines: Annotated[
+        str | None, Option(help="The most machines of some kinds on the line, such as press=2,overlock=5.")
+    ] = None,
     mtbf: flags.Mtbf = None,
     mttr: flags.Mttr = None,
     sequence: Annotated[
@@ -159,6 +162,7 @@ def design(
             operators=operators,
             max_parallel=max_parallel,
             max_machines=max_machines,
+            machines=machines,
             mtbf=mtbf,
             mttr=mttr,
             sequence=sequence,

@@ -26,7 +26,7 @@ class ValueKind(Enum):
     SHARE = auto()
     """A fraction above 0 and at most 1, written as 25%, 0.25 or 25."""
     STATIONS = auto()
-    """Station numbers, written as 3, 1-2 or 1,4."""
+    """Station numbers, written as 3, 1-2 or 1,4, and the words first and last."""
     TASKS = auto()
     """A list of task ids. A column of this kind needs code of its own, and cannot name a `field`."""
     NUMBER = auto()
@@ -157,7 +157,7 @@ COLUMNS = (
         role="allowed",
         kind=ValueKind.STATIONS,
         label="Allowed at",
-        help="The stations where the task may be done, such as 3, 1-2 or 1,4.",
+        help="The stations where the task may be done, such as 3, 1-2, 1,4, first or last.",
         pattern="(allowed|permitted|eligible)(work)?stations?|allowed",
         heading="allowed stations",
         field="allowed",

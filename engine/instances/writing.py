@@ -7,6 +7,7 @@ from typing import Any
 from engine import graph
 from engine.instances.columns import COLUMNS, SPEC_OF, ColumnSpec, ValueKind
 from engine.model import CANNOT, Instance, Layout, Readings, Task
+from engine.model.records import END_WORDS
 
 RowCells = dict[str, object]
 """The cells of one row, by heading. None is a blank cell."""
@@ -57,7 +58,7 @@ def _field_column(instance: Instance, spec: ColumnSpec, unit: str | None) -> _Co
 
 def _cell(value: Any, kind: ValueKind) -> object:
     if kind is ValueKind.STATIONS:
-        return ",".join(str(station + 1) for station in value)
+        return ",".join(END_WORDS.get(station, str(station + 1)) for station in value)
     return value
 
 

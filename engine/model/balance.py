@@ -24,12 +24,16 @@ class Station:
     """The load by variant, where there are any. `load` is then their mean, weighted by the mix."""
     operators: int = 1
     """The people at the station, each with a workplace of their own."""
+    name: str | None = None
+    """Today's name or number, which the station keeps when others close. None for a new station."""
 
-    def to_dict(self, with_operators: bool = False) -> dict[str, Any]:
+    def to_dict(self, with_operators: bool = False, with_name: bool = False) -> dict[str, Any]:
         """The station as JSON documents give it."""
         document: dict[str, Any] = {"tasks": list(self.tasks), "worker": self.worker, "load": self.load}
         if with_operators:
             document["operators"] = self.operators
+        if with_name:
+            document["name"] = int(self.name) if self.name and self.name.isdecimal() else self.name
         if self.loads:
             document["loads"] = dict(self.loads)
         return document
@@ -59,6 +63,7 @@ def stations_of(instance: Instance, layout: Layout) -> tuple[Station, ...]:
                 load=math.fsum(task.time(worker) for task in tasks),
                 loads=loads,
                 operators=layout.workplaces[station],
+                name=instance.station_name(layout.numbers[station]),
             )
         )
     return tuple(stations)

@@ -1,11 +1,13 @@
-"""What a user adds to a table when asking about it: a limit on machines, stoppages, a launch sequence."""
+"""What a user adds to a table when asking about it: limits on machines, stoppages, a launch sequence."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from engine import options
-from engine.errors import BowlineError
+from engine import limits, options
+from engine.arguments import wrong_type
+from engine.errors import BowlineError, OptionError, quoted
 from engine.model.instance import Instance
 from engine.model.records import Stoppage
 from engine.model.sequence import LEVEL, Given, LaunchSequence, Random, level_order, parse_sequence
@@ -13,7 +15,11 @@ from engine.model.sequence import LEVEL, Given, LaunchSequence, Random, level_or
 Duration = float | str
 """A number in the unit of the task times, or text such as '4h' or '10min'."""
 
+MachineCaps = Mapping[str, int] | str
+"""The most machines of some kinds, by kind or as text such as 'press=2,overlock=5'."""
+
 _SAME_SHARE = 1e-9
+_CAP = re.compile(r"([^=]+)=\s*(-?[0-9]{1,9})(?:\s*[,;]\s*|\s+|$)")
 
 
 def with_machine_limit(instance: Instance, max_machines: int | None) -> Instance:
@@ -24,6 +30,62 @@ def with_machine_limit(instance: Instance, max_machines: int | None) -> Instance
         raise BowlineError(f"{instance.name} has no machine column, so max machines has nothing to count.")
     rules = replace(instance.rules, max_machines=options.count("max machines", max_machines))
     return replace(instance, rules=rules)
+
+
+def _caps_in(text: str) -> list[tuple[str, int]]:
+    """The kinds and counts in text such as 'press=2, flat bed=5'. A kind may have commas of its own."""
+    caps = []
+    rest = text.strip()
+    while rest:
+        match = _CAP.match(rest)
+        if not match:
+            raise OptionError(f"machines must look like press=2,overlock=5, not {quoted(text)}.", "machines")
+        caps.append((match[1].strip(), int(match[2])))
+        rest = rest[match.end() :]
+    return caps
+
+
+def _plain(kind: str) -> str:
+    return re.sub(r"[\s_-]+", "", kind.casefold())
+
+
+def _kind_called(name: str, kinds: Sequence[str]) -> str:
+    """Find a kind of machine by its name, whatever the letter case, spaces and hyphens."""
+    if name in kinds:
+        return name
+    matches = [kind for kind in kinds if _plain(kind) == _plain(name)]
+    if len(matches) == 1:
+        return matches[0]
+    known = ", ".join(map(quoted, kinds[: limits.MACHINES]))
+    raise OptionError(f"machines names {quoted(name)}, but the table's kinds are {known}.", "machines")
+
+
+def with_machine_caps(instance: Instance, machines: MachineCaps | None) -> Instance:
+    """The instance with these caps on the machines of the whole line, in place of any that it has."""
+    if machines is None:
+        return instance
+    if not isinstance(machines, str | Mapping):
+        raise wrong_type("machines", "a count for each kind, such as {'press': 2} or 'press=2'", machines)
+    asked = _caps_in(machines) if isinstance(machines, str) else list(machines.items())
+    if asked and not instance.machine_kinds:
+        raise BowlineError(f"{instance.name} has no machine column, so machines has nothing to count.")
+    caps: dict[str, int] = {}
+    for name, count in asked:
+        kind = _kind_called(str(name), instance.machine_kinds)
+        if kind in caps:
+            raise OptionError(f"machines names {quoted(kind)} twice.", "machines")
+        try:
+            caps[kind] = options.count("machines", count)
+        except OptionError as error:
+            raise OptionError(f"For {quoted(kind)}, {error}", "machines") from None
+    return replace(instance, rules=replace(instance.rules, machine_caps=tuple(sorted(caps.items()))))
+
+
+def without_machine_caps(instance: Instance) -> Instance:
+    """The instance as the exact solvers take it. They know no caps on machines."""
+    if not instance.rules.machine_caps:
+        return instance
+    return with_machine_caps(instance, {})
 
 
 def stoppage_of(mtbf: Duration | None, mttr: Duration | None, unit: str) -> Stoppage | None:

@@ -13,6 +13,7 @@ from engine.model.fingerprint import fingerprint_of
 from engine.model.layout import Layout
 from engine.model.records import (
     CANNOT,
+    END_WORDS,
     Pairs,
     Rules,
     Stoppage,
@@ -55,6 +56,8 @@ class Instance:
     cycle_time: float | None = None
     """The cycle time that the file asks for."""
     unit: str | None = None
+    station_names: tuple[str, ...] = ()
+    """What the table calls today's stations. Empty where they are simply 1, 2, 3 and so on."""
 
     def __post_init__(self) -> None:
         problem = _over_a_limit(self) or _wrong_shape(self) or _wrong_times(self) or _wrong_pairs(self)
@@ -155,6 +158,22 @@ class Instance:
         """The tasks whose own equipment stops, each with its stoppages."""
         return tuple((index, task.stoppage) for index, task in enumerate(self.task_records) if task.stoppage)
 
+    def station_name(self, number: int) -> str | None:
+        """Today's name for one of a layout's `numbers`. None for a station that today's line lacks."""
+        if self.today and number >= self.today.length:
+            return None
+        if self.station_names:
+            return self.station_names[number]
+        return str(number + 1)
+
+    def where_allowed(self, task: int) -> str:
+        """A task's allowed stations in words, such as "station 10, 20 or the last station"."""
+        allowed = self.task_records[task].allowed
+        names = [self.station_name(number) or str(number + 1) for number in allowed if number >= 0]
+        places = [f"station {', '.join(names)}"] if names else []
+        places += [f"the {word} station" for end, word in END_WORDS.items() if end in allowed]
+        return " or ".join(places)
+
     def with_mix(self, shares: Sequence[float]) -> Self:
         """The instance with other shares of its variants, and so with another average product."""
         variants = tuple(
@@ -193,6 +212,7 @@ def _over_a_limit(instance: Instance) -> str | None:
         ("variants", len(instance.variants), limits.VARIANTS),
         ("rules", len(rules.together) + len(rules.apart), limits.ARCS),
         ("kinds of machine", machine_kinds, limits.MACHINES),
+        ("caps on machines", len(rules.machine_caps), limits.MACHINES),
         ("precedence relations", len(instance.precedence), limits.ARCS),
     ):
         if count > most:
@@ -214,6 +234,10 @@ def _wrong_shape(instance: Instance) -> str | None:
         return "mixed workers cannot be combined with product variants."
     if instance.workers and instance.today and instance.today.is_parallel:
         return _NO_PARALLEL
+    if instance.station_names and (
+        not instance.today or len(instance.station_names) != instance.today.length
+    ):
+        return "it needs one name for each of today's stations, or none."
     return None
 
 

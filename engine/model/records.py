@@ -12,7 +12,9 @@ CANNOT = math.inf
 
 FIRST = -2
 LAST = -1
-"""Among a task's allowed stations, these stand for the two ends of the line, however long it is."""
+"""Among a task's allowed stations, these stand for the two ends of the line, however long it is. They are
+stored and fingerprinted, so their values are released."""
+END_WORDS = {FIRST: "first", LAST: "last"}
 
 Pairs = tuple[tuple[int, int], ...]
 """Pairs of tasks, by their positions in the instance."""

@@ -4,6 +4,7 @@ The keys here are released, whatever the fields are called. Answers to questions
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import cattrs
@@ -68,6 +69,7 @@ def encode_design(design: Design) -> Saved:
     """A design's stored form, with the questions that are answered so far."""
     saved = {
         "instance": codec.encode_instance(design.instance),
+        "station_names": design.instance.station_names,
         "request": _converter.unstructure(design.request),
         "lines": {name: _converter.unstructure(line) for name, line in design.lines.items()},
         "bowl_beta": design.bowl_beta,
@@ -110,8 +112,9 @@ def _decode_alternative(saved: Saved | None) -> Alternative | None:
 
 def decode_design(saved: Saved) -> Design:
     """The design that any release stored."""
+    instance = codec.decode_instance(saved["instance"])
     return Design(
-        instance=codec.decode_instance(saved["instance"]),
+        instance=replace(instance, station_names=tuple(saved.get("station_names", ()))),
         request=_converter.structure(saved["request"], Request),
         lines=_converter.structure(saved["lines"], dict[str, Measured]),
         bowl_beta=saved["bowl_beta"],

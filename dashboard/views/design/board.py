@@ -41,8 +41,11 @@ def _reason(instance: Instance, broken: Broken, moving: set[int]) -> str:
         case "worker":
             return f"Its worker cannot do {quoted(instance.tasks[broken.task])}"
         case "allowed":
-            stations = ", ".join(str(station + 1) for station in instance.task_records[broken.task].allowed)
-            return f"Allowed only at station {stations}"
+            return f"Allowed only at {instance.where_allowed(broken.task)}"
+        case "cap":
+            kind = instance.task_records[broken.task].machine
+            cap = dict(instance.rules.machine_caps)[kind]
+            return f"More than {words.counted(cap, 'machine')} of the kind {quoted(kind)}"
         case "machines":
             return f"More than {words.counted(instance.rules.max_machines or 0, 'kind')} of machine"
 

@@ -10,7 +10,10 @@ from engine.model import Layout, stations_of
 def layout(design: Design, line: Layout) -> dict[str, Any]:
     """The keys that say where everything stands on a line."""
     return {
-        "stations": [station.to_dict(with_operators=True) for station in stations_of(design.instance, line)],
+        "stations": [
+            station.to_dict(with_operators=True, with_name=True)
+            for station in stations_of(design.instance, line)
+        ],
         "buffers": list(line.buffers),
         "sequence": design.sequence_of(line),
     }

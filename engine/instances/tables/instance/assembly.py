@@ -71,6 +71,7 @@ def instance_of(
         rules=rules,
         today=today.layout,
         unit=time_reader.unit,
+        station_names=today.names,
     )
 
 

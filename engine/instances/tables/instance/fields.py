@@ -1,5 +1,6 @@
 """Reads the columns that give each task one value, according to their entries in `COLUMNS`."""
 
+import re
 from typing import Any
 
 from engine import options
@@ -10,6 +11,7 @@ from engine.instances.tables.cells.values import Numbers, is_blank, refuse_date
 from engine.instances.tables.diagnostics import Diagnostics
 from engine.instances.tables.instance.times import TimeReader
 from engine.instances.tables.roles.assignment import Roles
+from engine.model.records import END_WORDS
 
 
 class CellReader:
@@ -54,20 +56,25 @@ class CellReader:
         return value
 
     def _stations(self, row: Row, column: Column, spec: ColumnSpec) -> tuple[int, ...] | None:
-        """The stations, by their places in today's line from 0."""
+        """The stations, by their places in today's line from 0, or as FIRST and LAST."""
         refuse_date(row.cell(column), f"{spec.role} stations")
-        if row.text(column).casefold() in ("any", "all"):
+        text = row.text(column)
+        if text.casefold() in ("any", "all"):
             return None
+        parts = re.split(r"[,;\s]+", text.casefold())
+        ends = [end for end, word in END_WORDS.items() if word in parts]
+        rest = " ".join(part for part in parts if part not in END_WORDS.values()).strip()
         try:
-            numbers = options.stations_in(row.text(column))
+            numbers = options.stations_in(rest) if rest or not ends else ()
         except BowlineError as error:
-            raise BowlineError(f"{spec.role} {error}") from None
-        if not self._is_renumbered:
-            return tuple(number - 1 for number in numbers)
-        stations = tuple(self._station_of[number] for number in numbers if number in self._station_of)
-        if not stations:
+            raise BowlineError(f"{spec.role} {error} The words first and last may be listed too.") from None
+        if self._is_renumbered:
+            stations = [self._station_of[number] for number in numbers if number in self._station_of]
+        else:
+            stations = [number - 1 for number in numbers]
+        if not stations and not ends:
             raise BowlineError(f"none of its {spec.role} stations is in the station column.")
-        return stations
+        return (*stations, *ends)
 
 
 def fields_of(row: Row, roles: Roles, reader: CellReader, diagnostics: Diagnostics) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from engine.instances.tables.roles.hints import STATION
 from engine.model import CANNOT, Layout, Task, Worker
 
 _WHOLE_NUMBER = re.compile(r"[0-9]{1,9}([.,]0+)?")
+_NOT_OF_THE_NAME = re.compile(r"(?i)^((work ?)?station)?[ .#-]*|(?<=[0-9])[.,]0+$")
 
 
 class TodaysLine(NamedTuple):
@@ -21,6 +22,8 @@ class TodaysLine(NamedTuple):
     layout: Layout | None
     station_of: dict[int, int]
     """For each station number in the table, such as 10 or 20, that station's place in the layout from 0."""
+    names: tuple[str, ...] = ()
+    """What the table calls each station. Empty where that is simply 1, 2, 3 and so on."""
 
 
 def todays_line(
@@ -66,7 +69,7 @@ def todays_line(
         buffers=buffers[:-1],
         workplaces=reader.counts(roles.one.get("operators"), option="parallel", default=1),
     )
-    return TodaysLine(layout, station_of)
+    return TodaysLine(layout, station_of, _names(rows, column, numbers, list(station_of)))
 
 
 def _station_numbers(rows: list[Row], column: Column, diagnostics: Diagnostics) -> list[int] | None:
@@ -89,8 +92,21 @@ def _renumbering(numbers: list[int], worker_count: int, diagnostics: Diagnostics
         # Each worker has a station, even one that no row names.
         used = list(range(1, worker_count + 1))
     if used != list(range(1, len(used) + 1)):
-        diagnostics.note(f"The stations, {used[0]} to {used[-1]}, were renumbered 1 to {len(used)}.")
+        diagnostics.note(
+            f"The stations, {used[0]} to {used[-1]}, were renumbered 1 to {len(used)}. "
+            "A design keeps their names."
+        )
     return {number: station for station, number in enumerate(used)}
+
+
+def _names(rows: list[Row], column: Column, numbers: list[int], in_order: list[int]) -> tuple[str, ...]:
+    """Each station's name as its first row spells it, but without the word "station" or a decimal ending."""
+    spelling: dict[int, str] = {}
+    for row, number in zip(rows, numbers, strict=True):
+        spelling.setdefault(number, _NOT_OF_THE_NAME.sub("", row.text(column)))
+    names = tuple(spelling.get(number, str(number)) for number in in_order)
+    is_plain = all(name == str(position) for position, name in enumerate(names, 1))
+    return () if is_plain else names
 
 
 class _StationReader:
