@@ -14,7 +14,7 @@ from engine.display import Displayed, ResultSummary
 from engine.instances.writing import task_rows
 from engine.model import Instance, Station, checked_instance, conditions, stations_of
 from engine.model.conditions import Duration, MachineCaps
-from engine.reporting.design import answer, tables
+from engine.reporting.design import answer, spelling, tables
 from engine.reporting.design.document import document
 
 if TYPE_CHECKING:
@@ -79,7 +79,8 @@ class LineDesign(Displayed):
 
     def _summary(self) -> ResultSummary:
         result = self.result
-        sentences = [answer.headline(result), *answer.sentences(result), answer.basis(result), *result.notes]
+        following = answer.sentences(result, spelling.as_arguments)
+        sentences = [answer.headline(result), *following, answer.basis(result), *result.notes]
         return ResultSummary(sentences, tables.station_rows(result, result.kept))
 
 

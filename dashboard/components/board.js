@@ -7,7 +7,7 @@
 //   held     the task that has been picked up, its target station, and while it is dragged its ghost
 //   press    a mouse button or finger that is down on a task, and may become a click or a drag
 //   message  what the status line says while nothing is held
-// A station is `s`, and counts from 0.
+// A station is `s`, its position from 0.
 
 const HEADROOM = 1.1; // The plot's height, in tallest stacks.
 const DRAG_PIXELS = 4;
@@ -21,6 +21,7 @@ function element(tag, parent, properties = {}) {
 const number = (value) => String(value < 1e4 ? Number(value.toPrecision(4)) : Math.round(value));
 const titleOf = (task) => `${task.id} ${task.name}`.trim();
 const stationOf = (view, task) => view.line.stations[task.index];
+const named = (view, s) => view.data.stations[s].inWords;
 const groupOf = (view, task) => view.data.tasks.filter((other) => other.group === task.group);
 const tasksAt = (view, s) => view.data.tasks.filter((task) => stationOf(view, task) === s);
 const isPinned = (view, task) => view.line.pinned.includes(task.index);
@@ -33,9 +34,10 @@ function loadOf(view, s, tasks = tasksAt(view, s)) {
 
 function drawTask(view, task, stack, percent) {
   const s = stationOf(view, task);
-  const moved = task.today !== null && task.today !== s;
-  const facts = [number(task.time) + view.data.unit, `station ${s + 1}`];
-  if (moved) facts.push(`today at ${task.today + 1}`);
+  const today = view.data.today[task.today];
+  const moved = today !== undefined && today.position !== s;
+  const facts = [number(task.time) + view.data.unit, named(view, s)];
+  if (moved) facts.push(`today at ${today.inWords}`);
   if (isPinned(view, task)) facts.push("pinned");
   const block = element("div", stack, { className: "task", role: "button", tabIndex: -1, task });
   block.title = block.ariaLabel = `${titleOf(task)}: ${facts.join(", ")}`;
@@ -51,10 +53,10 @@ function drawTask(view, task, stack, percent) {
 function drawBuffer(view, foot, s) {
   const places = view.line.buffers[s];
   const group = element("div", foot, { className: places ? "buffer" : "buffer empty", role: "group" });
-  group.title = group.ariaLabel = `Buffer places after station ${s + 1}`;
+  group.title = group.ariaLabel = `Buffer places after ${named(view, s)}`;
   const button = (textContent, by, verb) => {
     const control = element("button", group, { type: "button", textContent, id: `${verb}${s}` });
-    control.ariaLabel = `${verb} a buffer place after station ${s + 1}`;
+    control.ariaLabel = `${verb} a buffer place after ${named(view, s)}`;
     control.onclick = () => {
       if (places + by < 0 || places + by > view.data.mostPlaces) return;
       view.line.buffers[s] += by;
@@ -76,7 +78,7 @@ function draw(view) {
   plot.replaceChildren();
   view.blocks = new Map();
   view.columns = data.stations.map((station, s) => {
-    const column = element("div", plot, { className: "station", role: "group", ariaLabel: `Station ${s + 1}` });
+    const column = element("div", plot, { className: "station", role: "group", ariaLabel: station.title });
     const stack = element("div", column, { className: "stack" });
     for (const task of tasksAt(view, s)) drawTask(view, task, stack, percent);
     const over = data.takt && loadOf(view, s) > data.takt.time * (1 + 1e-9);
@@ -86,8 +88,8 @@ function draw(view) {
     }
     element("div", column, { className: "reason" });
     const foot = element("div", column, { className: "foot" });
-    const name = element("div", foot, { className: "name", title: `Station ${s + 1} ${station.note}` });
-    element("b", name, { textContent: s + 1 });
+    const name = element("div", foot, { className: "name", title: `${station.title} ${station.note}` });
+    element("b", name, { textContent: station.short });
     name.append(` ${station.note}`);
     if (s < view.line.buffers.length) drawBuffer(view, foot, s);
     return column;
@@ -109,9 +111,9 @@ function holdingText(view) {
   const holding = `Holding ${titleOf(task)}${along}`;
   if (target === stationOf(view, task)) return `${holding}: choose a station.`;
   const reason = reasonAt(view, task, target);
-  if (reason) return `${holding}: station ${target + 1}. ${reason}.`;
+  if (reason) return `${holding}: ${named(view, target)}. ${reason}.`;
   const load = loadOf(view, target, [...tasksAt(view, target), ...group]);
-  return `${holding}: station ${target + 1}. Its load would be ${number(load)}${view.data.unit}.`;
+  return `${holding}: ${named(view, target)}. Its load would be ${number(load)}${view.data.unit}.`;
 }
 
 // Shows what is held, where it may go, and where it would land.
@@ -158,9 +160,9 @@ function release(view, message) {
 function putDown(view) {
   const { task, target } = view.held;
   const reason = reasonAt(view, task, target);
-  if (reason) return release(view, `${titleOf(task)} cannot go to station ${target + 1}. ${reason}.`);
+  if (reason) return release(view, `${titleOf(task)} cannot go to ${named(view, target)}. ${reason}.`);
   if (target === stationOf(view, task)) return release(view);
-  release(view, `${titleOf(task)} is now at station ${target + 1}.`);
+  release(view, `${titleOf(task)} is now at ${named(view, target)}.`);
   for (const other of groupOf(view, task)) view.line.stations[other.index] = target;
   send(view);
 }
@@ -269,7 +271,7 @@ function drawLegend(view) {
     if (className) element("i", line, { className });
     line.append(text);
   };
-  if (data.tasks[0].today !== null) entry("moved", "Moved from today");
+  if (data.today.length) entry("moved", "Moved from today");
   if (data.takt) entry("takt", data.takt.text);
   const shared = data.stations.some((station) => station.workplaces > 1) ? " for each workplace" : "";
   const average = data.average ? " of the average product" : "";

@@ -14,6 +14,8 @@ from engine.errors import BowlineError
 
 if TYPE_CHECKING:
     from engine.designing.designer import Designer
+    from engine.designing.result import Design
+    from engine.store.database import Database
 
 Outputs = Annotated[
     list[Path] | None,
@@ -24,6 +26,7 @@ Sheets = Annotated[
 ]
 _DESIGN_FILES: tuple[str, ...] = ("xlsx", "html", "pptx")
 _SHEET_FILES = ("html",)
+_MOST_CHANGES_PRINTED = 100
 
 
 def _check_outputs(
@@ -43,17 +46,27 @@ def _check_outputs(
         taken[path.resolve()] = "another output"
 
 
+def _print_first_answer(design: "Design") -> None:
+    from engine.reporting.design import answer, compare, spelling, tables
+
+    print(answer.headline(design), *answer.sentences(design, spelling.as_flags), "", sep="\n")
+    changes = tables.change_rows(design)
+    print_table(changes[:_MOST_CHANGES_PRINTED], tables.changes_title(design))
+    if len(changes) > _MOST_CHANGES_PRINTED:
+        print(f"And {len(changes) - _MOST_CHANGES_PRINTED:,} more. -o FILE.xlsx lists them all.\n")
+    print_table(tables.station_rows(design, design.kept), f"The {design.kept_name} line")
+    print_table(tables.machine_rows(design), "Machines")
+    print_table(tables.comparison(design), "\n".join(["Compare", *compare.sentences(design)]))
+    print_table(tables.fixed_time_figures(design))
+    print(answer.assumptions(design), flush=True)
+
+
 def _print(designer: "Designer") -> None:
     """Print the first answer at once, and then each topic as soon as it is worked out."""
-    from engine.reporting.design import answer, tables, topics
+    from engine.reporting.design import topics
 
     design = designer.first_answer()
-    print(answer.headline(design), *answer.sentences(design), sep="\n")
-    print_table(tables.comparison(design))
-    print_table(tables.fixed_time_figures(design))
-    print_table(tables.station_rows(design, design.kept), f"The {design.kept_name} line")
-    print_table(tables.move_rows(design), tables.moves_title(design))
-    print(answer.assumptions(design), flush=True)
+    _print_first_answer(design)
     printed = [topic for topic in topics.shown_for(design) if topic.in_terminal]
     answered_first = sorted(printed, key=lambda topic: topic.question.key not in design.answers)
     for topic in answered_first:
@@ -98,6 +111,21 @@ def _show(
         _print(designer)
     if outputs or sheets:
         _write_files(designer, outputs, sheets)
+
+
+def _save_answers(database: "Database", design_id: int, designer: "Designer", saved: "Design") -> None:
+    """Add the answers that were shown to a saved design, so that reopening it shows the same."""
+    from engine.store import designs
+
+    answered = designer.with_known_answers(saved)
+    if answered.answers.keys() == saved.answers.keys():
+        return
+    try:
+        designs.update(database, design_id, answered)
+    except BowlineError as error:
+        say(
+            f"Design {design_id} is saved, but its curves will be worked out again when it is opened. {error}"
+        )
 
 
 @reads_a_table
@@ -168,14 +196,14 @@ def design(
             sequence=sequence,
             max_moves=max_moves,
         )
-        # With --json every answer is saved, so that reopening the design prints the same.
-        result = line.designer.ask_all(line.result) if as_json else line.result
     design_id = None
     try:
-        design_id = designs.save(Database(store), result)
+        database = Database(store)
+        design_id = designs.save(database, line.result)
         say(f"Saved as design {design_id}.")
     finally:  # The answer is shown even if the store refuses it.
         _show(line.designer, design_id, outputs or [], sheets, as_json)
+    _save_answers(database, design_id, line.designer, line.result)
 
 
 def designs(

@@ -77,6 +77,11 @@ class Request:
         return limits.TASKS if self.max_moves is None else self.max_moves
 
     @property
+    def stated_unit(self) -> str | None:
+        """The unit, unless it was only assumed."""
+        return None if self.unit_assumed else self.unit
+
+    @property
     def hour(self) -> float:
         """An hour in the unit of the task times."""
         return 3600 / options.SECONDS_PER_UNIT[self.unit]

@@ -11,12 +11,17 @@ SCRIPTS = Path(__file__).with_name("templates")
 
 
 def data(
-    reels: Mapping[str, Reel], cycle: float, seconds: float | None, variants: Sequence[str] = ()
+    reels: Mapping[str, Reel],
+    cycle: float,
+    seconds: float | None,
+    variants: Sequence[str] = (),
+    labels: Mapping[str, Sequence[str]] | None = None,
 ) -> dict[str, Any]:
     """The JSON that shows several lines side by side, each under its title.
 
     Its times count cycles. One cycle is `cycle` in the times of the reels, and `seconds` on the clock that
-    is shown. Without `seconds` there is no clock.
+    is shown. Without `seconds` there is no clock. `labels` names each line's stations, which are otherwise
+    numbered.
     """
     states = [("busy", style.BUSY), ("blocked", style.BLOCKED), ("starved", style.STARVED)]
     if any(reel.repairs for reel in reels.values()):
@@ -24,6 +29,7 @@ def data(
     first_reel = next(iter(reels.values()))
     return {
         "lines": [_line(title, reel, cycle) for title, reel in reels.items()],
+        "labels": labels or {},
         "end": min(reel.end for reel in reels.values()) / cycle,
         "seconds": seconds,
         "states": states,

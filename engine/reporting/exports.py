@@ -10,7 +10,7 @@ import xlsxwriter
 from engine.designing.result import Design
 from engine.errors import BowlineError
 from engine.instances.writing import task_rows
-from engine.reporting.design import answer, tables, topics
+from engine.reporting.design import answer, compare, tables, topics
 
 FORMATS = ("csv", "xlsx", "parquet")
 _MOST_SHEET_ROWS = 1_048_575
@@ -73,14 +73,16 @@ def design_workbook(design: Design) -> bytes:
         "Tasks by station": task_rows(design.instance, design.kept.layout, unit),
         "Stations": tables.station_rows(design, design.kept),
         "Comparison": [simulated | fixed for simulated, fixed in compared],
-        "Changes": tables.move_rows(design),
+        "Changes": tables.change_rows(design),
     }
+    if machines := tables.machine_rows(design):
+        sheets["Machines"] = machines
     notes = [answer.headline(design), *answer.sentences(design)]
     for topic in topics.shown_for(design):
         presentation = topic.presentation(design)
         notes.append(" ".join(presentation.sentences))
         if presentation.sheet_rows:
             sheets[topic.title] = presentation.sheet_rows
-    notes += [*design.notes, answer.assumptions(design)]
+    notes += [" ".join(compare.sentences(design)), *design.notes, answer.assumptions(design)]
     sheets["Notes"] = [{"Notes": note} for note in notes]
     return workbook(sheets)

@@ -10,6 +10,7 @@ import plotly.graph_objects as go
 from engine.reporting import style, words
 from engine.reporting.charts import Axis, Bars, Chart, Curve, Mark, Whisker, station_axis
 from engine.reporting.plotting import Trace, axis_settings, figure
+from engine.reporting.station_labels import StationLabel, labelled_axis, numbered
 
 if TYPE_CHECKING:
     from engine.study.closeup import Closeup
@@ -29,7 +30,12 @@ _STARVED = _StateLook("Starved", "Starved: nothing to work on", style.STARVED)
 _DOWN = _StateLook("Down", "Down: under repair", style.DOWN)
 
 
-def station_shares(shares: Sequence[Sequence[float]], height: int = 300, down: Sequence[float] = ()) -> Chart:
+def station_shares(
+    shares: Sequence[Sequence[float]],
+    height: int = 300,
+    down: Sequence[float] = (),
+    labels: Sequence[StationLabel] = (),
+) -> Chart:
     """How each station spends its time. `shares` has the busy, blocked and starved share of each."""
     series = [
         _state_bars(state, [station[column] for station in shares])
@@ -39,7 +45,7 @@ def station_shares(shares: Sequence[Sequence[float]], height: int = 300, down: S
         series.append(_state_bars(_DOWN, down))
     return Chart(
         series,
-        place_axis=station_axis(len(shares)),
+        place_axis=labelled_axis(labels or numbered(len(shares))),
         value_axis=Axis("Share of time (%)", limits=(0, 100)),
         height=height,
         bar_layout="stack",

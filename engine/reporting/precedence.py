@@ -1,5 +1,7 @@
 """The precedence graph as a Plotly figure."""
 
+from collections.abc import Sequence
+
 import plotly.graph_objects as go
 
 from engine.model import Instance, Layout
@@ -7,6 +9,7 @@ from engine.reporting import style, words
 from engine.reporting.charts import one_line
 from engine.reporting.plotting import Trace, figure, markup
 from engine.reporting.precedence_layout import ARROW_LENGTH, HALF_HEIGHT, HALF_WIDTH, Position, drawing
+from engine.reporting.station_labels import StationLabel, numbered
 
 _MOST_LABELLED_COLUMNS = 24
 _MOST_LABELLED_ROWS = 34
@@ -15,7 +18,9 @@ _ROW_PIXELS = 32
 _FRAME_PIXELS = 60
 
 
-def precedence_graph(instance: Instance, layout: Layout | None) -> go.Figure:
+def precedence_graph(
+    instance: Instance, layout: Layout | None, labels: Sequence[StationLabel] = ()
+) -> go.Figure:
     """The graph of an instance. With a layout, each task has its station's colour."""
     centres, edges = drawing(instance)
     last_column = max(column for column, _ in centres)
@@ -32,13 +37,15 @@ def precedence_graph(instance: Instance, layout: Layout | None) -> go.Figure:
     traces = [_paths(edges) | {"line": {"color": style.GREY, "width": 1}}, _filled(arrowheads, style.GREY)]
 
     stations = layout.length if layout else 1
+    labels = labels or numbered(stations)
     station_of = layout.stations if layout else [0] * len(centres)
     for station, colour in enumerate(style.station_colours(stations)):
         boxes = [_box(*centre) for task, centre in enumerate(centres) if station_of[task] == station]
-        traces.append(_filled(boxes, colour) | {"name": f"Station {station + 1}", "showlegend": True})
+        traces.append(_filled(boxes, colour) | {"name": markup(labels[station].title), "showlegend": True})
 
     labelled = last_column < _MOST_LABELLED_COLUMNS and bottom - top < _MOST_LABELLED_ROWS
-    traces.append(_task_labels(instance, layout, centres, labelled))
+    hovers = [_hover(instance, layout, labels, task) for task in range(len(centres))]
+    traces.append(_task_labels(instance, hovers, centres, labelled))
 
     height = int(min(700, max(150, _FRAME_PIXELS + _ROW_PIXELS * (bottom - top))))
     # A small graph gets empty rows and columns around it, so that its boxes keep their usual size.
@@ -73,7 +80,7 @@ def _arrowhead(x: float, y: float) -> list[Position]:
     return [(tip, y), (tip - ARROW_LENGTH, y - 0.13), (tip - ARROW_LENGTH, y + 0.13), (tip, y)]
 
 
-def _task_labels(instance: Instance, layout: Layout | None, centres: list[Position], visible: bool) -> Trace:
+def _task_labels(instance: Instance, hovers: list[str], centres: list[Position], visible: bool) -> Trace:
     """The id in each box, and its hover text. Without visible ids, clear markers carry the hover text."""
     xs, ys = zip(*centres, strict=True)
     columns = int(max(xs)) + 1
@@ -86,16 +93,16 @@ def _task_labels(instance: Instance, layout: Layout | None, centres: list[Positi
         "text": [markup(one_line(task, letters)) for task in instance.tasks],
         "textfont": {"color": style.INK, "size": 11},
         "marker": {"opacity": 0},
-        "hovertext": [markup(_hover(instance, layout, task)) for task in range(len(centres))],
+        "hovertext": [markup(hover) for hover in hovers],
         "hoverinfo": "text",
         "showlegend": False,
     }
 
 
-def _hover(instance: Instance, layout: Layout | None, task: int) -> str:
+def _hover(instance: Instance, layout: Layout | None, labels: Sequence[StationLabel], task: int) -> str:
     if layout:
         station = layout.stations[task]
-        facts = f"Station {station + 1}, time {instance.times[task][layout.workers[station]]:g}"
+        facts = f"{labels[station].title}, time {instance.times[task][layout.workers[station]]:g}"
     else:
         facts = f"Time {min(instance.times[task]):g}"
     return f"Task {one_line(words.task(instance, task, ': {}'))}\n{facts}"

@@ -13,10 +13,12 @@ from engine.designing.result import Design
 from engine.reporting import plotting, style, words
 from engine.reporting.animation import SCRIPTS
 from engine.reporting.charts import Chart
-from engine.reporting.design import animation, answer, figures, sheets, tables, topics
+from engine.reporting.design import animation, answer, compare, figures, sheets, tables, topics
 from engine.reporting.design import story as design_story
+from engine.reporting.design.changes import changes
 from engine.reporting.design.topic import Topic
 from engine.reporting.precedence import precedence_graph
+from engine.reporting.station_labels import station_labels
 from engine.reporting.study import charts, story, summary
 from engine.reporting.study.section import Section
 from engine.store.database import Database
@@ -123,19 +125,22 @@ def _animation(design: Design) -> dict[str, object]:
 
 def design_report(design: Design) -> str:
     """An HTML report on a design whose questions have all been asked. Its first page can stand by itself."""
-    graph = precedence_graph(design.instance, design.kept.layout)
+    layout = design.kept.layout
+    graph = precedence_graph(design.instance, layout, station_labels(design.instance, layout))
     width = 2 * _CHART_WIDTH
     return _page(
         "design.html",
         title=f"Line design: {design.instance.name}",
         headline=answer.headline(design),
         sentences=[*answer.sentences(design), *design.notes],
+        compared=compare.sentences(design),
         comparison=tables.comparison(design),
         loads=("", _chart(figures.loads(design, design.kept, width - 60), 270, width)),
         stations_title=f"The {design.kept_name} line",
         stations=tables.station_rows(design, design.kept),
-        moves_title=tables.moves_title(design),
-        moves=tables.changes(design),
+        changes_title=tables.changes_title(design),
+        changes=changes(design),
+        machines=tables.machine_rows(design),
         assumptions=answer.assumptions(design),
         animation=_animation(design),
         questions=[_topic(design, topic) for topic in topics.shown_for(design)],

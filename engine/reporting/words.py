@@ -136,6 +136,16 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def people(number: int) -> str:
+    """A head count, such as "1 person" or "12 people"."""
+    return "1 person" if number == 1 else f"{number:,} people"
+
+
+def capitalised(text: str) -> str:
+    """The text with a capital first letter. Unlike `str.capitalize`, it leaves the rest as it is."""
+    return text[:1].upper() + text[1:]
+
+
 def condition(chosen: Condition) -> str:
     """A study's condition, as it stands in a sentence."""
     places = counted(chosen.buffer, "buffer place") if chosen.buffer else "no buffers"

@@ -18,8 +18,8 @@ from engine.reporting.charts import (
     Threshold,
     Tick,
     one_line,
-    station_axis,
 )
+from engine.reporting.station_labels import StationLabel, labelled_axis, numbered, tick_text
 
 TAKT_IN_VIEW = 2.0
 """The scale grows to show the takt, up to this multiple of the tallest stack. Beyond that the stacks would
@@ -36,6 +36,7 @@ class _Stack(NamedTuple):
     """One column of tasks. A station has one for each workplace, or one for each variant."""
 
     station: int
+    label: StationLabel
     number: int
     """Its position among the station's stacks, from 0."""
     siblings: int
@@ -71,12 +72,15 @@ def yamazumi(
     by_variant: bool = False,
     takt: float | None = None,
     width: int = 350,
+    labels: Sequence[StationLabel] = (),
 ) -> Chart:
     """The chart of a line's loads, on a scale that reaches `top`.
 
     A station's work is divided among its workplaces, so that every stack compares with the cycle time. With
     a `beta`, the profile that the loads must stay under is drawn. Names are cut to fit `width` pixels.
+    Without `labels` the stations are numbered.
     """
+    labels = labels or numbered(layout.length)
     loads = [station.load / station.operators for station in stations_of(instance, layout)]
     letters = int(width / _PIXELS_FOR_A_LETTER / len(loads))
     if takt:
@@ -85,9 +89,9 @@ def yamazumi(
     series: list[ChartSeries] = []
     if by_variant:
         for variant in range(len(instance.variants)):
-            series.append(_variant_bars(instance, layout, variant, top, letters))
+            series.append(_variant_bars(instance, layout, labels, variant, top, letters))
     else:
-        series.append(_workplace_bars(instance, layout, top, letters))
+        series.append(_workplace_bars(instance, layout, labels, top, letters))
     if beta is not None:
         series.append(_profile_curve(loads, beta))
     if takt and takt <= top:
@@ -96,7 +100,7 @@ def yamazumi(
     load_title = "Load for each workplace" if layout.is_parallel else "Load"
     return Chart(
         series,
-        place_axis=_station_axis(instance, layout),
+        place_axis=_station_axis(instance, layout, labels),
         value_axis=Axis(f"{load_title} ({unit})", limits=(0, 1.13 * top)),
         height=330,
         bar_layout="stack",
@@ -105,21 +109,27 @@ def yamazumi(
     )
 
 
-def _workplace_bars(instance: Instance, layout: Layout, top: float, letters: int) -> Bars:
+def _workplace_bars(
+    instance: Instance, layout: Layout, labels: Sequence[StationLabel], top: float, letters: int
+) -> Bars:
     stacks = []
     for station, (worker, workplaces) in enumerate(zip(layout.workers, layout.workplaces, strict=True)):
         times = [row[worker] for row in instance.times]
         for number in range(workplaces):
-            stacks.append(_Stack(station, number, siblings=workplaces, variant=None, times=times))
+            stacks.append(
+                _Stack(station, labels[station], number, siblings=workplaces, variant=None, times=times)
+            )
     marks = _task_marks(instance, layout, stacks, top, letters)
     return Bars("", marks, style.GREY, in_legend=False, outlined=True)
 
 
-def _variant_bars(instance: Instance, layout: Layout, variant: int, top: float, letters: int) -> Bars:
+def _variant_bars(
+    instance: Instance, layout: Layout, labels: Sequence[StationLabel], variant: int, top: float, letters: int
+) -> Bars:
     variants = instance.variants
     times = [task.time(variant=variant) for task in instance.task_records]
     stacks = [
-        _Stack(station, number=variant, siblings=len(variants), variant=variant, times=times)
+        _Stack(station, labels[station], number=variant, siblings=len(variants), variant=variant, times=times)
         for station in range(layout.length)
     ]
     marks = _task_marks(instance, layout, stacks, top, letters)
@@ -155,7 +165,7 @@ def _task_marks(
 
 
 def _hover(instance: Instance, layout: Layout, stack: _Stack, task: int) -> str:
-    parts = [f"Station {stack.station + 1}", f"time {stack.times[task]:g}"]
+    parts = [stack.label.title, f"time {stack.times[task]:g}"]
     if stack.variant is not None:
         parts.append(one_line(instance.variants[stack.variant].name))
     workplaces = layout.workplaces[stack.station]
@@ -178,7 +188,7 @@ def _label(instance: Instance, task: int, letters: int) -> str:
 
 def _stack_name(instance: Instance, layout: Layout, stack: _Stack) -> str:
     """Such as "3", "3.2" for the second stack of a station, or "3: Ann"."""
-    name = str(stack.station + 1)
+    name = stack.label.short
     if stack.siblings > 1:
         name += f".{stack.number + 1}"
     if instance.workers:
@@ -204,8 +214,8 @@ def _totals(loads: list[float], top: float) -> list[Note]:
     ]
 
 
-def _station_axis(instance: Instance, layout: Layout) -> Axis:
-    """Station numbers, with each station's worker or number of workplaces below if there is room."""
+def _station_axis(instance: Instance, layout: Layout, labels: Sequence[StationLabel]) -> Axis:
+    """The stations' labels, with each station's worker or number of workplaces below if there is room."""
     stations = layout.length
     if instance.workers and stations <= _MOST_LABELLED_STATIONS:
         title = "Station and worker"
@@ -214,6 +224,9 @@ def _station_axis(instance: Instance, layout: Layout) -> Axis:
         title = "Station, and its workplaces"
         second_lines = [f"×{count}" if count > 1 else "" for count in layout.workplaces]
     else:
-        return station_axis(stations)
-    ticks = [Tick(number, f"{number}\n{text}") for number, text in enumerate(second_lines, 1)]
-    return replace(station_axis(stations), title=title, ticks=ticks, labels="horizontal")
+        return labelled_axis(labels)
+    ticks = [
+        Tick(station + 1, f"{tick_text(labels[station])}\n{text}")
+        for station, text in enumerate(second_lines)
+    ]
+    return replace(labelled_axis(labels), title=title, ticks=ticks, labels="horizontal")

@@ -30,6 +30,13 @@ def save(database: Database, design: Design) -> int:
     return design_id
 
 
+def update(database: Database, design_id: int, design: Design) -> None:
+    """Store the answers that a saved design has gained. One that was deleted meanwhile stays deleted."""
+    document = json.dumps(encode_design(design))
+    with database.writing() as connection:
+        connection.execute("UPDATE designs SET document = ? WHERE design_id = ?", [document, design_id])
+
+
 def listing(database: Database) -> list[dict[str, Any]]:
     """A row for each saved design, the latest first."""
     return database.rows("SELECT * EXCLUDE (document) FROM designs ORDER BY design_id DESC")

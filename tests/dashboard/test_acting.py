@@ -4,6 +4,7 @@ import re
 
 import pytest
 from actions import click_mark, download, enter, press, settle, shows, slow_line, visit
+from hand_made import new_station
 from helpers import EXAMPLES, HOSTILE, bowline, workbook
 from playwright.sync_api import expect
 from pptx import Presentation
@@ -50,7 +51,9 @@ def test_from_a_stopwatch_sheet_to_a_three_move_change_and_its_station_sheets(si
     page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(EXAMPLES / "desk-lamp.csv")
     shows(page, "60 stopwatch readings")
     press(page, "Find the best line")
-    shows(page, re.compile(r"The recommended line of 4 stations makes \d+ to \d+ items an hour"))
+    shows(
+        page, re.compile(r"The recommended line has 4 people, as today, and makes \d+ to \d+ items an hour")
+    )
     expect(page.locator(".js-plotly-plot")).to_have_count(0)
     press(page, "Forecast")
     shows(page, "Most worth timing again: E (Wire the socket)")
@@ -87,6 +90,20 @@ def test_from_a_stopwatch_sheet_to_a_three_move_change_and_its_station_sheets(si
         (2, 3),
         (3, 4),
     ]
+
+
+def test_a_click_on_the_curve_of_people_keeps_that_line(site, new_page):
+    page = new_page(f"{site}/design?design={designs.save(Database(), new_station())}&view=people")
+    shows(page, "The recommended line has 5 people in place of today's 4")
+    expect(page.locator(".station .name")).to_have_text(["1", "New", "2", "3", "4"])
+    expect(page.locator(".task.moved")).to_have_accessible_name(
+        re.compile("^B: .*the new station after station 1, today at station 1$")
+    )
+    settle(page)
+    click_mark(page, "design_people", 0)
+    shows(page, "The chosen line has 4 people, as today")
+    expect(page.locator(".station .name")).to_have_text(["1", "2", "3", "4"])
+    expect(page.locator(".task.moved")).to_have_count(0)
 
 
 def test_an_undo_before_the_page_has_caught_up_still_undoes(site, new_page, tmp_path):
@@ -228,4 +245,4 @@ def test_design_with_a_limit_on_moves(site, new_page):
     press(page, "Find the best line")
     shows(page, "4.9% more than today with 1 task moved")
     press(page, "What to improve")
-    shows(page, "One more person, with all tasks rebalanced")
+    shows(page, "One more person would bring")

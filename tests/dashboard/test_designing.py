@@ -36,7 +36,7 @@ def test_from_a_messy_workbook_to_the_downloaded_result(site, new_page, tmp_path
     enter(page, "Number of stations", 3)
     enter(page, "Buffer places to spend", 2)
     press(page, "Find the best line")
-    shows(page, "The recommended line of 3 stations")
+    shows(page, "The recommended line has 3 people")
 
     back = engine.read(download(page, "Download workbook", tmp_path))
     assert dict(zip(back.tasks, back.times, strict=True)) == {
@@ -48,11 +48,11 @@ def test_from_a_messy_workbook_to_the_downloaded_result(site, new_page, tmp_path
     }
     assert (len(back.today.workers), sum(back.today.buffers)) == (3, 2)
     report = new_page(download(page, "Download report", tmp_path).as_uri())
-    expect(report.locator(".js-plotly-plot")).to_have_count(5)
+    expect(report.locator(".js-plotly-plot")).to_have_count(6)
     report.locator("section").evaluate("later => later.remove()")
     assert len(re.findall(rb"/Type /Page\b", report.pdf())) == 1
 
-    shows(new_page(page.url), "The recommended line of 3 stations")
+    shows(new_page(page.url), "The recommended line has 3 people")
 
 
 @pytest.mark.soak
@@ -68,8 +68,9 @@ def test_paste_a_table_edit_it_and_design_for_a_takt(site, new_page):
     choose(page, "Design for", "A takt time")
     enter(page, "Takt (seconds an item)", 25)
     press(page, "Find the best line")
+    shows(page, "2 is the fewest people")
     press(page, "Compare")
-    shows(page, "2 is the fewest stations")
+    shows(page, "A plan made with fixed times")
     press(page, "Stations")
     expect(page.get_by_test_id("stTable").filter(has_text="renamed")).to_have_count(1)
 
@@ -131,8 +132,7 @@ def test_both_real_lines_go_from_upload_to_report(site, new_page, tmp_path):
     enter(page, "Takt (minutes an item)", 0.85)
     enter(page, "Kinds of machine at a station", 2)
     press(page, "Find the best line")
-    press(page, "Compare")
-    shows(page, "is the fewest people found to really meet the takt of 0.85 minutes")
+    shows(page, "It meets the takt of 0.85 minutes")
     shows(report("×2"), "A station has at most 2 kinds of machine")
 
     press(page, "New design")

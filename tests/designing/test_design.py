@@ -21,7 +21,7 @@ from engine.instances.generator import generate
 from engine.instances.reading import parse
 from engine.model import Layout, distributions
 from engine.reporting import exports
-from engine.reporting.design import answer
+from engine.reporting.design import answer, compare
 from engine.reporting.design.document import document
 from engine.simulation.estimates import paired_gain
 from engine.simulation.line import TaskTimes
@@ -102,7 +102,7 @@ def test_it_repeats_for_a_seed_and_reports_progress(chair):
 def test_it_says_when_there_is_nothing_to_gain(stations):
     found = designed(table("task,time,predecessors\na,5,\nb,5,a\n"), stations=stations, buffer_budget=1)
     assert (found.recommended.gain, found.moves) == ((0, 0, 0), [])
-    assert "nothing measurable to gain" in answer.sentences(found)[0]
+    assert "nothing measurable to gain" in compare.sentences(found)[0]
 
 
 def test_variability_costs_a_station_that_fixed_times_do_not_show():

@@ -103,5 +103,5 @@ def test_the_headline_leads_with_the_interval_and_more_readings_narrow_it():
 def test_without_readings_times_are_exact_and_set_the_digits(time, shown):
     line = engine.design(table(f"task,time (s),predecessors\na,{time},\n"), stations=1, cv=0)
     found = line.result
-    assert f"makes {shown} a shift." in answer.headline(found) and "taken as exact" in answer.basis(found)
+    assert f"makes {shown} a shift." in answer.headline(found) and "true average" in answer.basis(found)
     assert (line.to_dict()["forecast_ci"], line.to_dict()["forecast_gain_ci"]) == (None, None)

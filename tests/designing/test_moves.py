@@ -15,7 +15,7 @@ from engine.balancing.check import violations
 from engine.designing.questions import buffer_curve, move_curve
 from engine.designing.questions.move_curve import MoveStep, knee
 from engine.model import Layout, moves_between
-from engine.reporting.design import answer
+from engine.reporting.design import answer, compare
 from engine.simulation.estimates import Estimate
 
 CHAIN = "task,time,predecessors,station\na,4,,1\nb,4,a,1\nc,4,b,1\nd,4,c,1\ne,4,d,2\nf,4,e,3\n"
@@ -103,7 +103,7 @@ def test_a_limit_keeps_todays_stations_for_a_takt_and_says_if_that_fails():
     found = designed(table(CHAIN), cycle_time=9, max_moves=1, cv=0.01)
     assert (len(found.kept.layout.workers), len(found.moves), found.meets_takt) == (3, 1, False)
     assert answer.headline(found).endswith("with 1 task moved, and it does not keep the takt.")
-    assert answer.sentences(found)[0] == "It makes 33.0% less than the balanced line."
+    assert compare.sentences(found)[0] == "The recommended line makes 33.0% less than the balanced line."
     assert designed(table(CHAIN), max_moves=0).kept.layout == table(CHAIN).today
 
 

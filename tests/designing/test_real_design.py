@@ -40,7 +40,7 @@ def test_a_task_longer_than_the_takt_doubles_its_station_and_no_other():
         True,
         5,
     )
-    assert "5 is the fewest people" in " ".join(answer.sentences(found))
+    assert "line has 5 people" in answer.headline(found)
     assert designed(table(LONG), operators=4, cycle_time=10, max_parallel=2).meets_takt is False
 
 

@@ -17,6 +17,7 @@ from engine.errors import quoted
 from engine.model import Instance, Layout, Station, stations_of
 from engine.reporting import plotting, words
 from engine.reporting.design import digits, figures
+from engine.reporting.station_labels import StationLabel, station_labels
 from engine.reporting.style import CONFIG
 from engine.reporting.yamazumi import TAKT_IN_VIEW, highest
 
@@ -80,6 +81,15 @@ def _obstacles(instance: Instance, layout: Layout, group_of: list[int]) -> _Obst
     return _Obstacles(list(position_of_reason), by_group)
 
 
+def _todays_stations(instance: Instance, layout: Layout) -> list[dict[str, Any]]:
+    """Name each of today's stations, with its position on the line in view, or None if it is closed."""
+    if not instance.today:
+        return []
+    positions = {number: position for position, number in enumerate(layout.numbers)}
+    labelled = zip(instance.today.numbers, station_labels(instance, instance.today), strict=True)
+    return [{"position": positions.get(number), "inWords": label.in_words} for number, label in labelled]
+
+
 def _tasks(instance: Instance, layout: Layout, group_of: list[int]) -> list[dict[str, Any]]:
     """Describe the tasks in the order in which they are stacked, predecessors first."""
     tasks = []
@@ -107,6 +117,16 @@ def _station_note(station: Station) -> str:
     return ""
 
 
+def _station(station: Station, label: StationLabel) -> dict[str, Any]:
+    return {
+        "short": label.short,
+        "inWords": label.in_words,
+        "title": label.title,
+        "note": _station_note(station),
+        "workplaces": station.operators,
+    }
+
+
 def _top_of_scale(design: Design) -> float:
     """Return the highest load that the board must have room for. A takt far above the loads is left out."""
     lines = (design.kept, design.recommended)
@@ -121,14 +141,12 @@ def _board_data(working: Working) -> dict[str, Any]:
     layout = design.kept.layout
     group_of = groups_of(instance).of.tolist()
     closed = _obstacles(instance, layout, group_of)
-    unit = "" if design.request.unit_assumed else f"\N{NO-BREAK SPACE}{design.request.unit}"
+    unit = digits.unit_after_time(design)
     takt = design.request.takt
     return {
         "tasks": _tasks(instance, layout, group_of),
-        "stations": [
-            {"note": _station_note(station), "workplaces": station.operators}
-            for station in stations_of(instance, layout)
-        ],
+        "stations": list(map(_station, stations_of(instance, layout), station_labels(instance, layout))),
+        "today": _todays_stations(instance, layout),
         "line": {"stations": layout.stations, "buffers": layout.buffers, "pinned": sorted(working.pinned)},
         "top": _top_of_scale(design),
         "takt": {"time": takt, "text": f"Takt {digits.time(takt)}{unit}"} if takt else None,

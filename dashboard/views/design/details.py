@@ -13,9 +13,10 @@ from dashboard.widgets import chart, literal
 from engine.designing.result import Design
 from engine.model import Layout
 from engine.reporting import line_figures
-from engine.reporting.design import animation, answer, figures, tables, topics
+from engine.reporting.design import animation, answer, compare, figures, tables, topics
 from engine.reporting.design.topic import Presentation, Topic
 from engine.reporting.precedence import precedence_graph
+from engine.reporting.station_labels import station_labels
 
 
 class _Part(NamedTuple):
@@ -53,11 +54,10 @@ def _step_list(working: Working, topic_name: str, steps: Mapping[str, Layout]) -
     st.pills("Click a point, or choose here, to keep that line", list(steps), key=key, on_change=picked)
 
 
-def _moves_table(design: Design) -> None:
-    moves = tables.move_rows(design)
-    if moves:
-        st.markdown(f"**{tables.moves_title(design)}**")
-        widgets.text_table(moves)
+def _changes_table(design: Design) -> None:
+    if changes := tables.change_rows(design):
+        st.markdown(f"**{tables.changes_title(design)}**")
+        widgets.text_table(changes)
 
 
 def _topic(topic: Topic[Any], working: Working) -> None:
@@ -73,8 +73,8 @@ def _topic(topic: Topic[Any], working: Working) -> None:
         for position, figure in enumerate(presentation.charts):
             with columns[position]:
                 chart(figure, f"design_{topic.name}_{position}")
-    if presentation.lists_moves:
-        _moves_table(design)
+    if presentation.lists_changes:
+        _changes_table(design)
 
 
 def _animation(working: Working) -> None:
@@ -85,7 +85,7 @@ def _animation(working: Working) -> None:
 
 def _comparison(working: Working) -> None:
     design = working.design
-    st.markdown(literal(" ".join(answer.sentences(design))))
+    st.markdown(literal(" ".join(compare.sentences(design))))
     widgets.text_table(tables.comparison(design))
     chart(figures.output(design), "design_output", title="Real output")
     st.markdown(
@@ -103,30 +103,34 @@ def _stations(working: Working) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         line_name = st.segmented_control(
             "Stations of",
-            list(design.lines),
+            list(compare.shown_lines(design)),
             default=kept_name,
             required=True,
-            format_func=answer.NAMES.__getitem__,
+            format_func=compare.NAMES.__getitem__,
         )
         by_variant = False
         if design.instance.variants:
             by_variant = st.toggle("Loads by variant", value=True)
     line = design.lines[line_name or kept_name]
+    labels = station_labels(design.instance, line.layout)
 
     left, right = st.columns(2)
     with left:
         chart(figures.loads(design, line, 350, by_variant), "design_loads", title="Loads")
     with right:
         chart(
-            line_figures.station_shares(line.shares, 330, line.down),
+            line_figures.station_shares(line.shares, 330, line.down, labels),
             "design_shares",
             title="Busy, blocked, starved and down" if any(line.down) else "Busy, blocked and starved",
             explanation="Blocked: finished, with no room downstream. Starved: nothing to work on.",
         )
     widgets.text_table(tables.station_rows(design, line))
-    precedences = precedence_graph(design.instance, line.layout)
+    if machines := tables.machine_rows(design):
+        st.markdown("**Machines**", help="Each workplace has one of every kind that its tasks use.")
+        widgets.text_table(machines)
+    precedences = precedence_graph(design.instance, line.layout, labels)
     chart(precedences, "design_precedences", title="Precedences, by station")
-    _moves_table(design)
+    _changes_table(design)
 
 
 def _parts_of(design: Design) -> dict[str, _Part]:

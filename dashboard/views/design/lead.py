@@ -9,12 +9,12 @@ import streamlit as st
 from dashboard import actions, session
 from dashboard.actions import Outcome
 from dashboard.state.working import Working
-from dashboard.views.design import board
+from dashboard.views.design import board, request
 from dashboard.widgets import literal
 from engine.designing.designer import Designer
 from engine.designing.result import CHOSEN, Design
 from engine.reporting import exports, reports, words
-from engine.reporting.design import answer
+from engine.reporting.design import answer, spelling
 from engine.store import designs
 
 
@@ -111,19 +111,21 @@ def _change_buttons(working: Working) -> None:
 
 
 def _small_print(design: Design) -> str:
-    """Return the sentences under the headline."""
-    sentences = [answer.against_recommended(design), answer.launch_order(design), answer.basis(design)]
+    """Return what the headline rests on, and where to look next."""
+    sentences = [answer.basis(design)]
     if design.instance.today and CHOSEN not in design.lines and len(design.moves) > 1:
         sentences.append("A smaller change may give most of the gain: see Fewest moves, below.")
-    return " ".join(sentence for sentence in sentences if sentence)
+    return " ".join(sentences)
 
 
 def show(working: Working) -> None:
     """Draw the headline, the board and the buttons for the line in view."""
     design = working.design
     st.subheader(literal(answer.headline(design)), anchor=False)
-    st.caption(literal(_small_print(design)))
     with st.container():
+        if sentences := answer.sentences(design, functools.partial(spelling.in_words, labels=request.LABELS)):
+            st.markdown(literal(" ".join(sentences)))
+        st.caption(literal(_small_print(design)))
         for note in design.notes:
             st.warning(literal(note))
     with st.container(border=True):

@@ -2,36 +2,36 @@
 
 from engine import options
 from engine.designing.questions import forecast
-from engine.designing.result import BALANCED, BOWL, CHOSEN, RECOMMENDED, TODAY, Design
-from engine.model import Layout, distributions
-from engine.reporting import style, words
-from engine.reporting.design import digits
-from engine.reporting.design.digits import percent
-
-NAMES = {
-    TODAY: "Today",
-    BALANCED: "Balanced",
-    BOWL: "Best bowl",
-    RECOMMENDED: "Recommended",
-    CHOSEN: "Chosen",
-}
-COLOURS = {
-    TODAY: style.TODAY,
-    BALANCED: style.BALANCED,
-    BOWL: style.BOWL,
-    RECOMMENDED: style.RECOMMENDED,
-    CHOSEN: style.PUBLISHED,
-}
+from engine.designing.result import BALANCED, CHOSEN, TODAY, Design
+from engine.model import distributions
+from engine.reporting import words
+from engine.reporting.design import advice, compare, digits, spelling, takt
+from engine.reporting.design.spelling import Spelling
 
 
-def baseline_in_words(design: Design) -> str:
-    """The line that changes are counted from, as a sentence names it."""
-    return "today's line" if TODAY in design.lines else "the balanced line"
+def _people(design: Design) -> str:
+    """The kept line's head count, beside today's."""
+    people = design.kept.layout.people
+    if TODAY not in design.lines:
+        return words.people(people)
+    today = design.lines[TODAY].layout.people
+    if people == today:
+        return f"{words.people(people)}, as today,"
+    return f"{words.people(people)} in place of today's {today},"
 
 
-def _size(layout: Layout) -> str:
-    stations = words.counted(layout.length, "station")
-    return f"{layout.people} people on {stations}" if layout.is_parallel else stations
+def _output(design: Design) -> str:
+    request = design.request
+    hourly = digits.output(design, request.hour)
+    clause = f"{hourly} items an hour, or {digits.output(design, request.shift)} a shift"
+    if request.unit_assumed:
+        clause += " (if its times are in seconds: the table names no unit)"
+    return clause
+
+
+def _moved(design: Design) -> str:
+    moves = len(design.moves)
+    return f"with {words.counted(moves, 'task') if moves else 'no task'} moved"
 
 
 def _against_today(design: Design) -> str | None:
@@ -39,7 +39,7 @@ def _against_today(design: Design) -> str | None:
     if gain is None:
         return None
     if not digits.is_measurable(gain):
-        return "as much as today"
+        return f"as much as today {_moved(design)}"
     expected = forecast.QUESTION.answer_in(design)
     low, high = expected.gain if expected else (gain.value, gain.value)
     if low < 0 < high:
@@ -48,7 +48,7 @@ def _against_today(design: Design) -> str | None:
         change = f"{digits.percents(low, high)} more than today"
     else:
         change = f"{digits.percents(-high, -low)} less than today"
-    return f"{change} with {words.counted(len(design.moves), 'task')} moved"
+    return f"{change} {_moved(design)}"
 
 
 def _against_takt(design: Design) -> str | None:
@@ -60,16 +60,27 @@ def _against_takt(design: Design) -> str | None:
     return "it keeps the takt" if design.meets_takt else "it does not keep the takt"
 
 
+def _keep_today(design: Design) -> str:
+    reason = "nothing clearly better was found"
+    most_moves = design.request.max_moves
+    if most_moves == 0:
+        reason += " with no task moved"
+    elif most_moves:
+        reason += f" within {words.counted(most_moves, 'move')}"
+    if design.cut_short:
+        reason += " in the time given"
+    people = words.people(design.kept.layout.people)
+    sentence = f"Keep today's line, since {reason}: with {people} it makes {_output(design)}"
+    if against_takt := _against_takt(design):
+        sentence += f", and {against_takt}"
+    return f"{sentence}."
+
+
 def headline(design: Design) -> str:
-    """The answer in one sentence: what the kept line makes, against today's line and the takt."""
-    request = design.request
-    sentence = (
-        f"The {design.kept_name} line of {_size(design.kept.layout)} makes "
-        f"{digits.output(design, request.hour)} items an hour, "
-        f"or {digits.output(design, request.shift)} a shift"
-    )
-    if request.unit_assumed:
-        sentence += " (if its times are in seconds: the table names no unit)"
+    """The answer in one sentence: the kept line's people, output and moves, against today and the takt."""
+    if design.keeps_today and CHOSEN not in design.lines:
+        return _keep_today(design)
+    sentence = f"The {design.kept_name} line has {_people(design)} and makes {_output(design)}"
     comparisons = [clause for clause in (_against_today(design), _against_takt(design)) if clause]
     if comparisons:
         sentence += ": " + ", and ".join(comparisons)
@@ -80,62 +91,18 @@ def basis(design: Design) -> str:
     """A sentence on how far the headline can be trusted."""
     if design.instance.has_readings:
         return "Ranges are 95% intervals, which include the uncertainty of the stopwatch readings."
-    return "The task times are taken as exact."
+    return "The figures assume that each time in the table is that task's true average."
 
 
-def _takt_sentence(design: Design, takt: float) -> str:
-    request = design.request
-    due = words.counted(request.items_due(takt), "item")
-    target = f"the takt of {words.figure(takt)} {options.UNITS[request.unit]} ({due} a shift)"
-    opening = "With the times as read, the" if design.instance.has_readings else "The"
-    chance = f"{opening} chance of making that in any one shift is {digits.chance_in_a_shift(design.kept)}."
-    takt_decided_the_size = design.fixed_time_people is not None and CHOSEN not in design.lines
-    if not takt_decided_the_size:
-        return f"It {'meets' if design.meets_takt else 'does not meet'} {target}. {chance}"
-    if not design.meets_takt:
-        return f"It does not meet {target}. No longer line that was tried meets it either. {chance}"
-    layout = design.kept.layout
-    counted = "people" if layout.is_parallel else "stations"
-    sentence = f"{layout.people} is the fewest {counted} found to really meet {target}"
-    if design.fixed_time_people != layout.people:
-        sentence += f"; fixed times would suggest {design.fixed_time_people}"
-    return f"{sentence}. {chance}"
-
-
-def _against_bowl(design: Design) -> str:
-    gain = design.gain_over_bowl
-    if not digits.is_measurable(gain):
-        return "with nothing measurable to gain over the best bowl"
-    if gain.value > 0:
-        return f"and the best bowl by {percent(gain.value)}"
-    return f"but trails the best bowl by {percent(-gain.value)}"
-
-
-def _against_balanced(design: Design) -> str:
-    gain = design.kept.gain
-    if gain.high < 0:
-        return f"It makes {percent(-gain.value)} less than the balanced line."
-    if gain.low <= 0:
-        return "There is nothing measurable to gain over the balanced line."
-    if gain.value < 0.01:
-        return "There is next to nothing to gain over the balanced line: under 1 item in 10,000."
-    return (
-        f"It beats the balanced line by {percent(gain.value)}, about {100 * gain.value:,.0f} items in "
-        f"10,000, {_against_bowl(design)}."
-    )
-
-
-def against_recommended(design: Design) -> str | None:
+def _against_recommended(design: Design) -> str | None:
     """How a line that a user has chosen compares with the recommendation. None if none was chosen."""
     gain = design.gain_over_recommended
     if gain is None:
         return None
-    if not digits.is_measurable(gain):
-        return "It makes as much as the recommended line."
-    return f"It makes {digits.more_or_less(gain.value)} than the recommended line."
+    return f"It makes {digits.against(gain, 'the recommended line')}."
 
 
-def launch_order(design: Design) -> str | None:
+def _launch_order(design: Design) -> str | None:
     """The order in which to launch the variants. None if the kept line has no fixed one."""
     sequence = design.sequence_of(design.kept.layout)
     if not isinstance(sequence, list):
@@ -143,28 +110,13 @@ def launch_order(design: Design) -> str | None:
     return f"Launch the variants in this order, over and over: {words.runs(sequence)}."
 
 
-def _todays_size(design: Design) -> str | None:
-    """The size of today's line, where it differs from the kept line's."""
-    if TODAY not in design.lines:
-        return None
-    today = design.lines[TODAY].layout
-    kept = design.kept.layout
-    if today.workplaces == kept.workplaces and sum(today.buffers) == sum(kept.buffers):
-        return None
-    return f"Today's line has {_size(today)} and {words.counted(sum(today.buffers), 'buffer place')}."
-
-
-def sentences(design: Design) -> list[str]:
-    """What follows the headline: how the kept line compares with the others, and with the takt."""
-    takt = design.request.takt
-    overstatement = max(0.0, design.kept.overstatement)
+def sentences(design: Design, spell: Spelling = spelling.in_words) -> list[str]:
+    """What follows the headline: what the kept line needs, what other settings would give, and the takt."""
     candidates = (
-        against_recommended(design),
-        _against_balanced(design),
-        launch_order(design),
-        _takt_sentence(design, takt) if takt else None,
-        f"A plan made with fixed times would overstate its output by {overstatement:.1f}%.",
-        _todays_size(design),
+        _against_recommended(design),
+        *advice.sentences(design, spell),
+        *takt.sentences(design),
+        _launch_order(design),
     )
     return [sentence for sentence in candidates if sentence]
 
@@ -199,13 +151,38 @@ def _assumed_sequence(design: Design) -> str:
     return f"The balanced line is that of the average product. {lines} launch the variants {order}."
 
 
+def _assumed_limits(design: Design) -> list[str]:
+    rules = design.instance.rules
+    limits = []
+    if design.max_parallel and design.max_parallel > 1:
+        limits.append(f"A station has at most {design.max_parallel} workplaces.")
+    if rules.max_machines:
+        limits.append(f"A station has at most {words.counted(rules.max_machines, 'kind')} of machine.")
+    if design.instance.machine_kinds:
+        limits.append("Each workplace has one machine of every kind that its tasks use.")
+    if rules.machine_caps:
+        caps = [f"{most} {words.cut(kind)}" for kind, most in rules.machine_caps]
+        limits.append(f"The line's machines are capped at {words.listed(caps)}.")
+    return limits
+
+
+def _assumed_baselines(design: Design) -> list[str]:
+    lines = "The balanced line and the bowl have" if compare.has_bowl(design) else "The balanced line has"
+    balanced = design.lines[BALANCED].layout
+    shared = []
+    if balanced.is_parallel and balanced.workplaces == design.recommended.layout.workplaces:
+        shared.append(f"{lines} the recommendation's workplaces.")
+    # A design without a cap on workplaces was saved by a release that spread the places evenly.
+    if any(balanced.buffers) and design.max_parallel is not None:
+        shared.append("The search placed the balanced line's buffers too.")
+    return shared
+
+
 def assumptions(design: Design) -> str:
     """A paragraph on all that the figures rest on."""
     paragraph = [_assumed_times(design), _assumed_shift(design)]
-    if max_machines := design.instance.rules.max_machines:
-        paragraph.append(f"A station has at most {words.counted(max_machines, 'kind')} of machine.")
-    if design.recommended.layout.is_parallel:
-        paragraph.append("The balanced line and the bowl have the recommendation's workplaces.")
+    paragraph += _assumed_limits(design)
+    paragraph += _assumed_baselines(design)
     if design.instance.variants:
         paragraph.append(_assumed_sequence(design))
     paragraph.append(basis(design))

@@ -1,5 +1,6 @@
 """A design's numbers as text, with no more digits than its task times carry."""
 
+import functools
 import math
 
 from engine.designing.questions import forecast
@@ -19,6 +20,7 @@ _WIDE_INTERVAL = 3
 """In percentage points."""
 
 
+@functools.lru_cache(maxsize=4)
 def _resolution(instance: Instance) -> float:
     """The largest of 1, 0.5, 0.1, 0.05 and so on of which every time is a multiple."""
     times: set[float] = set()
@@ -88,6 +90,13 @@ def more_or_less(gain: float) -> str:
     return f"{percent(abs(gain))} {'more' if gain >= 0 else 'less'}"
 
 
+def against(gain: Estimate, other: str) -> str:
+    """A comparison, as in "2.5% more than today", "0.31% less than today" or "as much as today"."""
+    if not is_measurable(gain):
+        return f"as much as {other}"
+    return f"{more_or_less(gain.value)} than {other}"
+
+
 def more_or_nothing(gain: float) -> str:
     """A gain in percent, as in "2.5% more". A loss or a tiny gain is "nothing measurable"."""
     return more_or_less(gain) if gain >= LEAST_PERCENT else "nothing measurable"
@@ -115,6 +124,12 @@ def chance(share: float) -> str:
 def chance_in_a_shift(line: Measured) -> str:
     """A line's chance of meeting one shift's demand, or a dash if there is no takt."""
     return chance(line.chance.value) if line.chance else "-"
+
+
+def unit_after_time(design: Design) -> str:
+    """What follows a time: its unit, or nothing if that was only assumed."""
+    unit = design.request.stated_unit
+    return f"\N{NO-BREAK SPACE}{unit}" if unit else ""
 
 
 def time(value: float) -> str:

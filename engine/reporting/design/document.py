@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from engine.designing.result import BALANCED, BOWL, CHOSEN, RECOMMENDED, TODAY, Design, Measured
+from engine.balancing.check import machine_counts
+from engine.designing.result import BALANCED, BOWL, CHOSEN, RECOMMENDED, TODAY, Alternative, Design, Measured
 from engine.model import evenness, stations_of
-from engine.reporting.design import json_parts, topics
+from engine.reporting.design import json_parts, takt, topics
 
 
 def _line(design: Design, line: Measured) -> dict[str, Any]:
@@ -14,6 +15,7 @@ def _line(design: Design, line: Measured) -> dict[str, Any]:
     return {
         **placed,
         "operators": line.layout.people,
+        "machines": machine_counts(design.instance, line.layout),
         "wip": line.wip,
         "lead_time": line.lead_time,
         "throughput": line.throughput.value,
@@ -37,6 +39,26 @@ def _other_lines(design: Design) -> dict[str, Any]:
     return {name: _line(design, design.lines[name]) if name in design.lines else None for name in names}
 
 
+def _moves(design: Design, before: dict[str, Any], after: dict[str, Any]) -> list[dict[str, Any]]:
+    """The moves, with the names that their stations have in the documents of the two lines."""
+    return [
+        {
+            "task": design.instance.tasks[task],
+            "from": source + 1,
+            "to": target + 1,
+            "from_name": before["stations"][source]["name"],
+            "to_name": after["stations"][target]["name"],
+        }
+        for task, source, target in design.moves
+    ]
+
+
+def _alternative(other: Alternative | None, limit_key: str) -> dict[str, Any] | None:
+    if other is None:
+        return None
+    return {limit_key: other.limit, "operators": other.layout.people, "throughput": other.throughput.value}
+
+
 def _answers(design: Design) -> dict[str, Any]:
     keys: dict[str, Any] = {}
     for topic in topics.all_topics():
@@ -46,22 +68,29 @@ def _answers(design: Design) -> dict[str, Any]:
 
 def document(design: Design) -> dict[str, Any]:
     """The document of a design whose questions have all been asked. Its top level is the kept line."""
+    kept = _line(design, design.kept)
+    others = _other_lines(design)
+    missed = takt.shortfall(design)
     return {
-        **_line(design, design.kept),
-        **_other_lines(design),
+        **kept,
+        **others,
         "bowl_beta": design.bowl_beta,
         "gain_over_bowl_percent": design.gain_over_bowl.value,
         "gain_over_bowl_ci": [design.gain_over_bowl.low, design.gain_over_bowl.high],
-        "moves": [
-            {"task": design.instance.tasks[move.task], "from": move.source + 1, "to": move.target + 1}
-            for move in design.moves
-        ],
+        "moves": _moves(design, others[design.baseline_name], kept),
         **_answers(design),
         "unit": design.request.unit,
         "unit_assumed": design.request.unit_assumed,
         "takt": design.request.takt,
         "meets_takt": design.meets_takt,
         "fixed_time_stations": design.fixed_time_people,
+        "shortfall_per_shift": missed.items if missed else None,
+        "overtime_minutes": missed.overtime_minutes if missed else None,
+        "people_lower_bound": design.people_lower_bound,
+        "max_parallel": design.max_parallel,
+        "spare_people": design.spare_people,
+        "more_parallel": _alternative(design.more_parallel, "max_parallel"),
+        "more_buffers": _alternative(design.more_buffers, "buffer_budget"),
         "cut_short": design.cut_short,
         "notes": list(design.notes),
     }

@@ -1,13 +1,14 @@
 """The charts of a design's lines, and the parts that the topics' charts share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
-from engine.designing.result import Design, Measured
+from engine.designing.result import BALANCED, BOWL, Design, Measured
 from engine.options import UNITS
 from engine.reporting import style, words
-from engine.reporting.charts import Axis, Bars, Chart, Curve, Mark, Tick, one_line
+from engine.reporting.charts import Axis, Bars, Chart, ChartSeries, Curve, Mark, Threshold, Tick, one_line
 from engine.reporting.design import digits
-from engine.reporting.design.answer import COLOURS, NAMES
+from engine.reporting.design.compare import COLOURS, NAMES, shown_lines
+from engine.reporting.station_labels import station_labels
 from engine.reporting.yamazumi import highest, yamazumi
 
 _TASKS_SHOWN = 10
@@ -28,23 +29,46 @@ def loads(design: Design, line: Measured, width: int, by_variant: bool = True) -
         by_variant=by_variant,
         takt=design.request.takt,
         width=width,
+        labels=station_labels(instance, line.layout),
     )
+
+
+def demand_level(design: Design) -> list[Threshold]:
+    """The level line of one shift's demand, if there is a takt."""
+    request = design.request
+    if request.takt is None:
+        return []
+    due = request.items_due(request.takt)
+    return [Threshold(f"Demand, {due:,}", due, style.BLOCKED)]
+
+
+def _output_bars(design: Design, lines: Mapping[str, Measured]) -> Bars:
+    shift = design.request.shift
+    marks = []
+    for name, line in lines.items():
+        hover = digits.items(design, line.throughput.value, shift)
+        marks.append(Mark(NAMES[name], line.throughput.value * shift, hover, colour=COLOURS[name]))
+    return Bars("Real output", marks, style.GREY, in_legend=False)
+
+
+def output_against_today(design: Design) -> Chart:
+    """For a slide: the kept line's output in a shift, beside today's and the demand."""
+    lines = {name: line for name, line in design.lines.items() if name not in (BALANCED, BOWL)}
+    series: list[ChartSeries] = [_output_bars(design, lines), *demand_level(design)]
+    return Chart(series, place_axis=Axis(), value_axis=Axis("Items per shift"))
 
 
 def output(design: Design) -> Chart:
     """Each line's real output in a shift, beside what it would make if times were fixed."""
     shift = design.request.shift
-    real = []
-    fixed = []
-    for name, line in design.lines.items():
-        throughput = line.throughput.value
-        real_hover = digits.items(design, throughput, shift)
-        real.append(Mark(NAMES[name], throughput * shift, real_hover, colour=COLOURS[name]))
-        fixed_hover = digits.items(design, 1 / line.cycle_time, shift)
-        fixed.append(Mark(NAMES[name], shift / line.cycle_time, fixed_hover))
+    lines = shown_lines(design)
+    fixed = [
+        Mark(NAMES[name], shift / line.cycle_time, digits.items(design, 1 / line.cycle_time, shift))
+        for name, line in lines.items()
+    ]
     return Chart(
         [
-            Bars("Real output", real, style.GREY, in_legend=False),
+            _output_bars(design, lines),
             Curve("If times were fixed", fixed, style.BLOCKED, line=None, marker="diamond", marker_size=10),
         ],
         place_axis=Axis(zoomable=False),
@@ -71,12 +95,14 @@ def count_axis(title: str, highest_count: int) -> Axis:
 
 def by_task(design: Design, percents: Sequence[float], title: str, colour: str) -> Chart:
     """A bar for each of the tasks with the largest values, listed downwards."""
+    layout = design.kept.layout
+    labels = station_labels(design.instance, layout)
     marks = []
     ticks = []
     for row, task in enumerate(largest(percents, _TASKS_SHOWN)):
         name = words.task(design.instance, task, " {}")
-        station = design.kept.layout.stations[task] + 1
-        hover = f"{one_line(name)}\nStation {station}: {digits.percent(percents[task])}"
+        station = labels[layout.stations[task]].title
+        hover = f"{one_line(name)}\n{station}: {digits.percent(percents[task])}"
         marks.append(Mark(row, percents[task], hover))
         ticks.append(Tick(row, one_line(name, 28)))
     return Chart(

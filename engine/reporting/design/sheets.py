@@ -1,13 +1,16 @@
 """What each station's printed sheet says."""
 
+from collections import defaultdict
 from typing import NamedTuple
 
 from engine.designing.result import TODAY, Design
 from engine.display import Row
-from engine.model import Layout, Station, stations_of
+from engine.model import Station, stations_of
 from engine.model.balance import tasks_by_station
 from engine.reporting import words
 from engine.reporting.design import digits
+from engine.reporting.design.changes import changes
+from engine.reporting.station_labels import StationLabel, numbered, station_labels
 
 
 class StationSheet(NamedTuple):
@@ -23,7 +26,17 @@ class StationSheet(NamedTuple):
     """None if today's line is not known."""
 
 
-def _task_row(design: Design, step: int, task: int) -> Row:
+def _sources(design: Design) -> dict[int, StationLabel]:
+    """Today's station of each task that leaves it."""
+    today = design.instance.today
+    if not today:
+        return {}
+    labels = station_labels(design.instance, today)
+    numbers = zip(today.task_numbers, design.kept.layout.task_numbers, strict=True)
+    return {task: labels[today.stations[task]] for task, (old, new) in enumerate(numbers) if old != new}
+
+
+def _task_row(design: Design, step: int, task: int, source: StationLabel | None) -> Row:
     instance = design.instance
     record = instance.task_records[task]
     station = design.kept.layout.stations[task]
@@ -37,24 +50,19 @@ def _task_row(design: Design, step: int, task: int) -> Row:
         times = {
             f"Time, {variant.name}": record.time(worker, v) for v, variant in enumerate(instance.variants)
         }
-    unit = "" if design.request.unit_assumed else f" ({design.request.unit})"
+    unit = design.request.stated_unit
     for heading, time in times.items():
-        row[heading + unit] = digits.time(time) if time else "-"
+        row[f"{heading} ({unit})" if unit else heading] = digits.time(time) if time else "-"
 
     if instance.today:
-        source = instance.today.stations[task]
-        row["Change"] = "" if source == station else f"From station {source + 1}"
+        row["Change"] = f"From {source.in_words}" if source else ""
     return row
-
-
-def _places_after(layout: Layout, index: int) -> int:
-    return layout.buffers[index] if index < len(layout.buffers) else 0
 
 
 def _facts(design: Design, index: int, station: Station) -> list[str]:
     request = design.request
     layout = design.kept.layout
-    unit = "" if request.unit_assumed else f"\N{NO-BREAK SPACE}{request.unit}"
+    unit = digits.unit_after_time(design)
     work = digits.time(station.load) + unit
     if station.loads:
         work = ", ".join(f"{variant} {digits.time(load)}{unit}" for variant, load in station.loads.items())
@@ -65,55 +73,46 @@ def _facts(design: Design, index: int, station: Station) -> list[str]:
         facts.append(f"Worker: {station.worker}")
     if station.operators > 1:
         facts.append(f"{station.operators} workplaces, each doing every step on its own item")
-    if places := _places_after(layout, index):
-        facts.append(f"{words.counted(places, 'buffer place')} after this station")
+    if index < layout.length - 1 and layout.buffers[index]:
+        facts.append(f"{words.counted(layout.buffers[index], 'buffer place')} after this station")
     sequence = design.sequence_of(layout)
     if index == 0 and sequence:
         facts.append(f"Launch order: {words.runs(sequence) if isinstance(sequence, list) else 'random'}")
     return facts
 
 
-def _changes(design: Design, index: int) -> list[str]:
-    instance = design.instance
-    today = design.lines[TODAY].layout
-    kept = design.kept.layout
-    arriving = []
-    leaving = []
-    for task, source, target in design.moves:
-        if target == index:
-            arriving.append(f"New here: {words.task(instance, task)}, from station {source + 1}.")
-        elif source == index:
-            leaving.append(f"No longer here: {words.task(instance, task)} goes to station {target + 1}.")
-    changes = arriving + leaving
-    if index >= today.length:
-        return ["This station is new.", *changes]
-
-    if today.workers[index] != kept.workers[index]:
-        newcomer = instance.workers[kept.workers[index]]
-        changes.append(f"{newcomer} takes over from {instance.workers[today.workers[index]]}.")
-    if today.workplaces[index] != kept.workplaces[index]:
-        changes.append(f"Workplaces: {kept.workplaces[index]}, where today has {today.workplaces[index]}.")
-    places = _places_after(kept, index)
-    places_today = _places_after(today, index)
-    if places != places_today:
-        changes.append(f"Buffer places after this station: {places}, where today has {places_today}.")
-    return changes
+def _changes_by_station(design: Design) -> dict[int, list[str]]:
+    """What each station's sheet says of the changes, by the station's number."""
+    by_station = defaultdict(list)
+    for change in changes(design):
+        for number, sentence in change.on_sheets.items():
+            by_station[number].append(sentence)
+    return by_station
 
 
 def sheets(design: Design) -> list[StationSheet]:
     """A sheet for each station of the kept line."""
     layout = design.kept.layout
-    today = design.instance.today
-    tasks = tasks_by_station(design.instance, layout)
-    return [
-        StationSheet(
-            title=f"Station {index + 1} of {layout.length}",
-            facts=_facts(design, index, station),
-            rows=[_task_row(design, step, task) for step, task in enumerate(tasks[index], 1)],
-            new_rows=[
-                row for row, task in enumerate(tasks[index]) if today and today.stations[task] != index
-            ],
-            changes=_changes(design, index) if TODAY in design.lines else None,
+    labels = station_labels(design.instance, layout)
+    is_in_order = labels == numbered(layout.length)
+    tasks_at = tasks_by_station(design.instance, layout)
+    sources = _sources(design)
+    changes_at = _changes_by_station(design)
+    pages = []
+    for index, station in enumerate(stations_of(design.instance, layout)):
+        tasks = tasks_at[index]
+        title = labels[index].title
+        facts = _facts(design, index, station)
+        if is_in_order:
+            title += f" of {layout.length}"
+        else:
+            facts.insert(0, f"Position on the line: {index + 1} of {layout.length}")
+        sheet = StationSheet(
+            title=title,
+            facts=facts,
+            rows=[_task_row(design, step, task, sources.get(task)) for step, task in enumerate(tasks, 1)],
+            new_rows=[row for row, task in enumerate(tasks) if task in sources],
+            changes=changes_at[layout.numbers[index]] if TODAY in design.lines else None,
         )
-        for index, station in enumerate(stations_of(design.instance, layout))
-    ]
+        pages.append(sheet)
+    return pages

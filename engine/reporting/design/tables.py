@@ -1,15 +1,15 @@
 """A design's tables, as rows of text."""
 
-from typing import NamedTuple
-
 from engine import options
-from engine.balancing.check import machines_at
+from engine.balancing.check import machine_counts
 from engine.designing.result import Design, Measured
 from engine.display import Row
-from engine.model import evenness, stations_of
+from engine.model import Instance, Layout, evenness, stations_of
 from engine.reporting import words
 from engine.reporting.design import digits
-from engine.reporting.design.answer import NAMES, baseline_in_words
+from engine.reporting.design.changes import changes
+from engine.reporting.design.compare import NAMES, baseline_in_words, shown_lines
+from engine.reporting.station_labels import station_labels
 
 
 def comparison(design: Design) -> list[Row]:
@@ -17,7 +17,7 @@ def comparison(design: Design) -> list[Row]:
     request = design.request
     any_is_parallel = any(line.layout.is_parallel for line in design.lines.values())
     rows = []
-    for name, line in design.lines.items():
+    for name, line in shown_lines(design).items():
         row = {"Line": NAMES[name], "Stations": str(line.layout.length)}
         if any_is_parallel:
             row["People"] = str(line.layout.people)
@@ -38,7 +38,7 @@ def fixed_time_figures(design: Design) -> list[Row]:
     """The textbook figures of each of a design's lines."""
     unit = design.request.unit
     rows = []
-    for name, line in design.lines.items():
+    for name, line in shown_lines(design).items():
         efficiency, delay, smoothness = evenness(stations_of(design.instance, line.layout))
         rows.append(
             {
@@ -53,20 +53,30 @@ def fixed_time_figures(design: Design) -> list[Row]:
     return rows
 
 
+def _machines_by_station(instance: Instance, layout: Layout) -> list[list[str]]:
+    kinds: list[set[str]] = [set() for _ in range(layout.length)]
+    for task, station in zip(instance.task_records, layout.stations, strict=True):
+        if task.machine:
+            kinds[station].add(task.machine)
+    return [sorted(at_station) for at_station in kinds]
+
+
 def station_rows(design: Design, line: Measured) -> list[Row]:
     """Each station of one line: its tasks, its load, and how it spends its time."""
     instance = design.instance
     layout = line.layout
+    labels = station_labels(instance, layout)
+    machines = _machines_by_station(instance, layout)
     rows = []
     for index, station in enumerate(stations_of(instance, layout)):
-        row = {"Station": str(index + 1)}
+        row = {"Station": labels[index].cell}
         if station.worker:
             row["Worker"] = station.worker
         if layout.is_parallel:
             row["Workplaces"] = str(station.operators)
         row["Tasks"] = ", ".join(station.tasks)
         if instance.machine_kinds:
-            row["Machines"] = ", ".join(machines_at(instance, layout.stations, index))
+            row["Machines"] = ", ".join(machines[index])
         row[f"Load ({options.UNITS[design.request.unit]})"] = digits.time(station.load)
         for variant, load in station.loads.items():
             row[f"Load: {variant}"] = digits.time(load)
@@ -80,37 +90,21 @@ def station_rows(design: Design, line: Measured) -> list[Row]:
     return rows
 
 
-class Change(NamedTuple):
-    """A task or a worker that goes to another station, as a reader sees it. Stations count from 1."""
-
-    what: str
-    source: int
-    target: int
-
-
-def changes(design: Design) -> list[Change]:
-    """The tasks and workers that stand at another station on the kept line than on the baseline."""
-    instance = design.instance
-    moved = [
-        Change(f"Task {words.task(instance, move.task, ': {}')}", move.source + 1, move.target + 1)
-        for move in design.moves
+def machine_rows(design: Design) -> list[Row]:
+    """How many machines of each kind the baseline and the kept line need. Empty if the table names none."""
+    before = machine_counts(design.instance, design.baseline.layout)
+    after = machine_counts(design.instance, design.kept.layout)
+    return [
+        {"Machine": kind, NAMES[design.baseline_name]: str(count), NAMES[design.kept_name]: str(after[kind])}
+        for kind, count in before.items()
     ]
-    for worker, name in enumerate(instance.workers):
-        source = design.baseline.layout.workers.index(worker)
-        target = design.kept.layout.workers.index(worker)
-        if source != target:
-            moved.append(Change(f"Worker {name}", source + 1, target + 1))
-    return moved
 
 
-def moves_title(design: Design) -> str:
+def changes_title(design: Design) -> str:
     """The title of the table of changes."""
     return f"Changes from {baseline_in_words(design)}"
 
 
-def move_rows(design: Design) -> list[Row]:
+def change_rows(design: Design) -> list[Row]:
     """The table of changes."""
-    return [
-        {"What moves": change.what, "From station": str(change.source), "To station": str(change.target)}
-        for change in changes(design)
-    ]
+    return [{"What": change.what, "From": change.before, "To": change.after} for change in changes(design)]

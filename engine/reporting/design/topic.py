@@ -27,8 +27,8 @@ class Presentation:
     """A table for the terminal, and one for a sheet of the workbook. Either may be left out."""
     lines: Mapping[str, Layout] = field(default_factory=dict)
     """By its label, the line of each point on the first chart, where a user may keep one."""
-    lists_moves: bool = False
-    """Whether the page also lists the kept line's moves."""
+    lists_changes: bool = False
+    """Whether the page also lists the kept line's changes."""
     is_worth_printing: bool = True
     """False where the terminal would only repeat the first answer."""
 

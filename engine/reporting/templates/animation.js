@@ -44,7 +44,8 @@ function geometry(line) {
 }
 
 // Draw the parts of a line that do not move. `longest` is the most stations of any line shown.
-function stage(parent, line, longest) {
+// Without `labels` the stations are numbered.
+function stage(parent, line, longest, labels) {
   const head = element("div", parent, { className: "head" });
   element("b", head, { textContent: line.title });
   const counter = element("span", head, { className: "counter" });
@@ -55,7 +56,7 @@ function stage(parent, line, longest) {
   Object.assign(svg.style, { minWidth: `${0.42 * width}px`, maxWidth: `${1.35 * width}px` });
   shape("line", svg, { x1: 0, x2: at.exit[0], y1: at.height / 2, y2: at.height / 2, class: "belt" });
   const boxes = line.workplaces.map((count, s) => {
-    shape("text", svg, { x: at.workplace(s, 0)[0], y: at.height + 12 }, s + 1);
+    shape("text", svg, { x: at.workplace(s, 0)[0], y: at.height + 12 }, labels?.[s] ?? s + 1);
     return Array.from({ length: count }, (_, k) => {
       const [x, y] = at.workplace(s, k);
       const place = { x: x - BOX / 2, width: BOX };
@@ -187,7 +188,7 @@ export default function animation({ parentElement, data }) {
   const time = element("span", controls, { className: "clock" });
   const screen = element("div", root, { className: "screen" });
   const longest = Math.max(...data.lines.map((line) => line.workplaces.length));
-  const views = data.lines.map((line) => stage(screen, line, longest));
+  const views = data.lines.map((line) => stage(screen, line, longest, data.labels[line.title]));
   legend(root, data);
 
   let lastStamp = null;

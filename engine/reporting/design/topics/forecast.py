@@ -5,7 +5,7 @@ from typing import Any
 from engine.designing.questions.forecast import QUESTION, Forecast
 from engine.designing.result import Design
 from engine.reporting import style, words
-from engine.reporting.design import answer, digits, figures, json_parts
+from engine.reporting.design import compare, digits, figures, json_parts
 from engine.reporting.design.topic import Presentation, Topic
 
 _TASKS_NAMED = 3
@@ -26,7 +26,7 @@ def _sentences(design: Design, forecast: Forecast) -> list[str]:
     if any(forecast.gain):
         low, high = forecast.gain
         sentences.append(
-            f"The chance that it beats {answer.baseline_in_words(design)} is "
+            f"The chance that it beats {compare.baseline_in_words(design)} is "
             f"{digits.chance(forecast.chance_of_gain)}: {digits.percents(low, high, '+')}."
         )
     if forecast.chance_of_takt is not None:

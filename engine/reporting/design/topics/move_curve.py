@@ -12,6 +12,7 @@ from engine.reporting import style, words
 from engine.reporting.charts import Axis, Chart, Curve, Mark, Note, Tick
 from engine.reporting.design import digits, figures, json_parts
 from engine.reporting.design.topic import Presentation, Topic, has_several_stations
+from engine.reporting.station_labels import station_labels
 
 _MOST_EVEN_MOVES = 20
 _MOVE_TICKS = (0, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
@@ -22,26 +23,54 @@ def _moves(step: MoveStep) -> str:
     return words.counted(step.moves, "move")
 
 
+def _was_cut_short(design: Design) -> bool:
+    """Whether the time limit ended the search for the curve, or for the line at its end."""
+    return design.answers[QUESTION.key].cut_short or design.cut_short
+
+
+def _knee(design: Design, steps: Sequence[MoveStep]) -> MoveStep | None:
+    """The knee, on a curve that is whole and that rises above today's output there."""
+    if _was_cut_short(design) or steps[-1].gain.value <= steps[0].gain.value:
+        return None
+    bend = knee(steps)
+    if bend and bend.gain.low > 0:
+        return bend
+    return None
+
+
+def _result(design: Design, step: MoveStep) -> str:
+    """What a step makes against today, with its head count if that differs."""
+    clause = digits.against(step.gain, "today")
+    today = design.baseline.layout.people
+    if step.layout.people != today:
+        clause += f", with {words.people(step.layout.people)} in place of {today}"
+    return clause
+
+
+def _without_moves(design: Design) -> str:
+    if design.request.max_moves == 0:
+        return "No task was allowed to move."
+    if _was_cut_short(design):
+        return "No move that gains anything was found in the time given."
+    return "No move of a task was found to gain anything measurable."
+
+
 def _sentences(design: Design, steps: Sequence[MoveStep]) -> list[str]:
     first = steps[0]
     last = steps[-1]
     if not last.moves:
-        return ["No move of a task gains anything measurable."]
-    all_moves = f"{_moves(last)} {words.agree(last.moves, 'give')} {digits.more_or_less(last.gain.value)}"
-    if bend := knee(steps):
+        return [_without_moves(design)]
+    sentences = [f"With {_moves(last)}, the line makes {_result(design, last)}."]
+    if bend := _knee(design, steps):
         share = (bend.gain.value - first.gain.value) / (last.gain.value - first.gain.value)
-        sentences = [
-            f"The curve bends at {_moves(bend)}, for {digits.more_or_less(bend.gain.value)} than today: "
-            f"{share:.0%} of what moves can gain. All {all_moves}."
-        ]
-    else:
-        sentences = [f"{all_moves} than today, and no smaller change stands out."]
-    if first.moves:
-        sentences.append(f"The nearest valid line that was found has {_moves(first)}.")
-    elif first.layout != design.baseline.layout and digits.is_measurable(first.gain):
-        sentences.append(
-            f"With no task moved, the other changes alone give {digits.more_or_less(first.gain.value)}."
-        )
+        finding = f"The curve bends at {_moves(bend)}, for {_result(design, bend)}"
+        sentences.insert(0, f"{finding}: {share:.0%} of what the moves add.")
+    elif last.gain.low > 0 and last.moves > 1 and not _was_cut_short(design):
+        sentences.append("No smaller change stands out.")
+    if first.moves and first is not last:
+        sentences.append(f"The nearest such line that was found has {_moves(first)}.")
+    elif not first.moves and first.layout != design.baseline.layout and digits.is_measurable(first.gain):
+        sentences.append(f"With the other changes alone, it makes {_result(design, first)}.")
     return sentences
 
 
@@ -63,7 +92,7 @@ def _chart(design: Design, steps: Sequence[MoveStep]) -> Chart:
         for step in steps
     ]
     callouts = []
-    if bend := knee(steps):
+    if bend := _knee(design, steps):
         callouts.append(
             Note(place(bend.moves), bend.gain.value, f"The knee: {_moves(bend)}, {digits.gain(bend.gain)}")
         )
@@ -71,19 +100,20 @@ def _chart(design: Design, steps: Sequence[MoveStep]) -> Chart:
     if is_long:
         axis = replace(axis, ticks=[Tick(place(count), str(count)) for count in _MOVE_TICKS])
     return Chart(
-        [Curve("More output than today", marks, style.RECOMMENDED)],
+        [Curve("Against today", marks, style.RECOMMENDED)],
         place_axis=axis,
-        value_axis=Axis("More output than today (%)", zoomable=False),
+        value_axis=Axis("Output against today (%)", zoomable=False),
         callouts=callouts,
     )
 
 
 def _row(design: Design, step: MoveStep, most_named: int) -> Row:
-    today = design.baseline.layout.stations
+    today = design.baseline.layout.task_numbers
+    labels = station_labels(design.instance, step.layout)
     moved = [
-        f"{design.instance.tasks[task]} to {station + 1}"
+        f"{design.instance.tasks[task]} to {labels[station].short}"
         for task, station in enumerate(step.layout.stations)
-        if station != today[task]
+        if step.layout.numbers[station] != today[task]
     ]
     if len(moved) > most_named:
         moved[most_named:] = ["…"]
@@ -102,7 +132,7 @@ def _present(design: Design, steps: tuple[MoveStep, ...]) -> Presentation:
         terminal_rows=[_row(design, step, _NAMED_IN_TERMINAL) for step in steps],
         sheet_rows=[_row(design, step, len(design.instance.tasks)) for step in steps],
         lines={f"{_moves(step)}, {digits.gain(step.gain)}": step.layout for step in steps},
-        lists_moves=True,
+        lists_changes=True,
         is_worth_printing=len(steps) > 1,
     )
 
@@ -121,7 +151,8 @@ TOPIC = Topic(
     title="Fewest moves",
     position=10,
     method="For each number of tasks that may leave today's station, the best line found. The knee is the "
-    "step that lies highest above a straight line from the first to the last.",
+    "step that lies highest above a straight line from the first to the last. A curve that was "
+    "cut short has none.",
     present=_present,
     json_keys=_json_keys,
     is_shown=has_several_stations,
