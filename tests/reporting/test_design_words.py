@@ -192,7 +192,7 @@ def test_a_missed_takt_gives_the_shortfall_and_the_overtime():
     """The line makes 720 a shift, one every 40 s. 90 more take an hour."""
     design = design_of(table(NO_TODAY), line(range(3)), Request(demand=810), spare_people=2)
     assert "It falls short by 90 items a shift, which 60 minutes of overtime would cover." in said(design)
-    assert "2 of the 5 people are spare" in said(design)
+    assert "Of the 5 people, 2 are spare" in said(design)
     printed = document(design)
     assert (printed["shortfall_per_shift"], printed["overtime_minutes"]) == pytest.approx((90, 60))
     met = document(replace(design, request=Request(demand=700)))

@@ -113,9 +113,20 @@ def _change_buttons(working: Working) -> None:
 def _small_print(design: Design) -> str:
     """Return what the headline rests on, and where to look next."""
     sentences = [answer.basis(design)]
-    if design.instance.today and CHOSEN not in design.lines and len(design.moves) > 1:
+    gain = design.gain_over_today
+    if gain and gain.low > 0 and CHOSEN not in design.lines and len(design.moves) > 1:
         sentences.append("A smaller change may give most of the gain: see Fewest moves, below.")
     return " ".join(sentences)
+
+
+def _sentences(design: Design) -> None:
+    """Draw what follows the headline. Several matters make a list."""
+    spell = functools.partial(spelling.in_words, labels=request.LABELS)
+    matters = [literal(matter) for matter in answer.sentences(design, spell)]
+    if len(matters) > 1:
+        matters = [f"- {matter}" for matter in matters]
+    if matters:
+        st.markdown("\n".join(matters))
 
 
 def show(working: Working) -> None:
@@ -123,8 +134,7 @@ def show(working: Working) -> None:
     design = working.design
     st.subheader(literal(answer.headline(design)), anchor=False)
     with st.container():
-        if sentences := answer.sentences(design, functools.partial(spelling.in_words, labels=request.LABELS)):
-            st.markdown(literal(" ".join(sentences)))
+        _sentences(design)
         st.caption(literal(_small_print(design)))
         for note in design.notes:
             st.warning(literal(note))

@@ -45,7 +45,9 @@ def _spare(design: Design) -> str | None:
         return None
     verb = "is" if spare == 1 else "are"
     asked = design.kept.layout.people + spare
-    return f"{spare} of the {asked} people {verb} spare: no line was found that makes clearly more with them."
+    return (
+        f"Of the {asked} people, {spare} {verb} spare: no line was found that makes clearly more with them."
+    )
 
 
 def _what_it_gives(design: Design, other: Alternative) -> str:

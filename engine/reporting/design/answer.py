@@ -111,11 +111,11 @@ def _launch_order(design: Design) -> str | None:
 
 
 def sentences(design: Design, spell: Spelling = spelling.in_words) -> list[str]:
-    """What follows the headline: what the kept line needs, what other settings would give, and the takt."""
+    """What follows the headline, with one entry for each matter, such as the takt or the machines."""
     candidates = (
         _against_recommended(design),
+        " ".join(takt.sentences(design)),
         *advice.sentences(design, spell),
-        *takt.sentences(design),
         _launch_order(design),
     )
     return [sentence for sentence in candidates if sentence]

@@ -49,7 +49,7 @@ def _places(design: Design, layout: Layout) -> _Places:
 def _count(kind: Kind, what: str, before: int, after: int, on_sheets: Mapping[int, str]) -> Iterator[Change]:
     """The change of a count, if it has changed."""
     if before != after:
-        yield Change(kind, what, str(before), str(after), f"{what}, {before} to {after}", on_sheets)
+        yield Change(kind, what, str(before), str(after), f"{what}, from {before} to {after}", on_sheets)
 
 
 def _stations(before: _Places, after: _Places) -> Iterator[Change]:

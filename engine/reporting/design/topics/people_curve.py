@@ -30,7 +30,7 @@ def _sentences(design: Design, steps: Sequence[PeopleStep]) -> list[str]:
         f"With {words.people(first.people)}, the best line found makes {_a_shift(design, first)} a shift"
     )
     if len(steps) == 1:
-        return [f"{finding}.", "There is no line for another number of people."]
+        return [f"{finding}.", "No line was found for another number of people."]
     sentences = [f"{finding}, and with {last.people} it makes {_a_shift(design, last)}."]
     if takt := design.request.takt:
         enough = [step.people for step in steps if meets(step.throughput, takt)]
