@@ -17,6 +17,20 @@ BETAS = (1.0, 0.99, 0.98, 0.97, 0.96, 0.95, 0.94)
 TIME_LIMIT = 60.0
 SHIFT_HOURS = 8.0
 
+
+class _UsualNumber(float):
+    """A default that can be told from the same number when a user gives it."""
+
+
+class _UsualWord(str):
+    """A default that can be told from the same word when a user gives it."""
+
+
+USUAL_CV = _UsualNumber(CV)
+USUAL_DISTRIBUTION = _UsualWord("normal")
+USUAL_SHIFT_HOURS = _UsualNumber(SHIFT_HOURS)
+"""The defaults that give way to a workbook's own settings. See `given_or`."""
+
 SOLVERS = ("auto", "glpk", "highs")
 TIES = ("smooth", "any")
 DEVIATIONS = ("proportional", "root")
@@ -70,6 +84,13 @@ _COUNTS = {
     "header row": (0, limits.SHEET_CELLS),
     "port": (0, 65535),
 }
+
+
+def given_or(value: Any, own: Any) -> Any:
+    """An argument's value, or the table's own if the argument was left at one of the `USUAL` defaults."""
+    if isinstance(value, _UsualNumber | _UsualWord):
+        return own
+    return value
 
 
 def is_in_range(name: str, value: float) -> bool:

@@ -11,9 +11,11 @@ from engine.designing.designer import Designer
 from engine.designing.request import Request
 from engine.designing.result import Design
 from engine.display import Displayed, ResultSummary
+from engine.instances.adopting import adopted
 from engine.instances.writing import task_rows
 from engine.model import Instance, Station, checked_instance, conditions, stations_of
 from engine.model.conditions import Duration, MachineCaps
+from engine.model.sequence import Random
 from engine.reporting.design import answer, spelling, tables
 from engine.reporting.design.document import document
 
@@ -73,7 +75,8 @@ class LineDesign(Displayed):
 
         request = self.result.request
         unit = None if request.unit_assumed else request.unit
-        rows = task_rows(self.result.instance, self.result.kept.layout, unit)
+        instance = replace(adopted(self.result.instance, self.result.kept.layout), station_names=())
+        rows = task_rows(instance, instance.today, unit)
         frame = pd.DataFrame([row for row in rows if row["task"] is not None])
         return frame.dropna(axis="columns", how="all")
 
@@ -98,10 +101,10 @@ def design(
     stations: int | None = None,
     cycle_time: float | None = None,
     demand: int | None = None,
-    shift_hours: float = options.SHIFT_HOURS,
+    shift_hours: float = options.USUAL_SHIFT_HOURS,
     unit: str | None = None,
-    cv: float = options.CV,
-    distribution: str = "normal",
+    cv: float = options.USUAL_CV,
+    distribution: str = options.USUAL_DISTRIBUTION,
     buffer_budget: int | None = None,
     time_limit: float = options.TIME_LIMIT,
     seed: int = options.SEED,
@@ -116,6 +119,8 @@ def design(
     machines: MachineCaps | None = None,
 ) -> LineDesign:
     """Find the assignment of tasks, workers and buffer places with the highest simulated throughput.
+
+    Where the instance was read from a design's workbook, its settings take the place of the defaults.
 
     Args:
         instance: What `read` returned.
@@ -152,9 +157,10 @@ def design(
     known_unit = options.unit_of(unit, instance.unit)
     instance = conditions.with_machine_limit(instance, max_machines)
     instance = conditions.with_machine_caps(instance, machines)
-    sequenced = conditions.with_sequence(instance, sequence)
-    if stoppage := conditions.stoppage_of(mtbf, mttr, known_unit or "s"):
-        sequenced = sequenced._replace(instance=replace(sequenced.instance, workplace_stoppage=stoppage))
+    if sequence is None and instance.today and isinstance(instance.today.sequence, Random):
+        sequence = "random"
+    stoppage = conditions.stoppage_of(mtbf, mttr, known_unit or "s", instance.workplace_stoppage)
+    sequenced = conditions.with_sequence(replace(instance, workplace_stoppage=stoppage), sequence)
     if buffer_budget is None:
         buffer_budget = sum(instance.today.buffers) if instance.today else 0
     request = Request(
@@ -162,11 +168,11 @@ def design(
         people=operators,
         takt_time=cycle_time,
         demand=demand,
-        shift_hours=shift_hours,
+        shift_hours=options.given_or(shift_hours, instance.assumptions.shift_hours),
         unit=known_unit or "s",
         unit_assumed=not known_unit,
-        cv=cv,
-        distribution=distribution,
+        cv=options.given_or(cv, instance.assumptions.cv),
+        distribution=options.given_or(distribution, instance.assumptions.distribution),
         buffer_budget=buffer_budget,
         max_parallel=max_parallel,
         max_moves=max_moves,

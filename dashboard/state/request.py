@@ -1,6 +1,6 @@
 """The form that says what a line must do: its values, and the defaults that suit a task table."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from enum import Enum
 from typing import Any
 
@@ -50,6 +50,7 @@ class FeatureFields:
 
     sequence: str | None = None
     max_machines: int | None = None
+    machines: str | None = None
     max_parallel: int | None = None
     max_moves: int | None = None
     mtbf: str | None = None
@@ -145,6 +146,15 @@ def defaults_for(instance: Instance) -> FormDefaults:
         buffer_budget=sum(today.buffers) if today else 0,
         has_parallel_today=has_parallel_today,
     )
+
+
+def without_settings(instance: Instance) -> Instance:
+    """Return a table without the stoppages and limits on machines that its workbook gave.
+
+    The form starts with those filled in. A field that its user then empties must not fall back on them.
+    """
+    rules = replace(instance.rules, max_machines=None, machine_caps=())
+    return replace(instance, rules=rules, workplace_stoppage=None)
 
 
 def extras_for(instance: Instance, aim: Aim) -> list[Extra]:

@@ -137,9 +137,9 @@ def design(
         Option("--cycle-time", "--takt", help="The takt time. Finds the fewest people who really meet it."),
     ] = None,
     demand: Annotated[int | None, Option(help="Items wanted in each shift, in place of a takt time.")] = None,
-    shift_hours: Annotated[float, Option(help="Working hours in a shift.")] = options.SHIFT_HOURS,
-    cv: flags.Cv = options.CV,
-    distribution: flags.Distribution = "normal",
+    shift_hours: flags.ShiftHours = options.USUAL_SHIFT_HOURS,
+    cv: flags.Cv = options.USUAL_CV,
+    distribution: flags.Distribution = options.USUAL_DISTRIBUTION,
     buffer_budget: Annotated[
         int | None, Option(help="Buffer places to spend. Default: today's, or none.")
     ] = None,

@@ -1,11 +1,20 @@
 """Flags that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-from typer import Argument, Option
+from typer import Argument, CallbackParam, Context, Option
 
 from engine.model.distributions import DISTRIBUTION_NAMES
+
+
+def _keep_default(context: Context, parameter: CallbackParam, value: Any) -> Any:
+    """Give a flag that was left out the very object that is its default, which `options.given_or` knows."""
+    source = context.get_parameter_source(str(parameter.name))
+    if source and source.name == "DEFAULT":
+        return parameter.default
+    return value
+
 
 StorePath = Annotated[
     Path | None,
@@ -21,9 +30,10 @@ Stations = Annotated[int | None, Option(help="The number of stations.")]
 Seed = Annotated[int, Option(help="Seeds all random numbers.")]
 Solver = Annotated[str, Option(help="auto, glpk or highs.")]
 TimeLimit = Annotated[float, Option(help="Seconds before the best line so far is taken.")]
-Cv = Annotated[float, Option(help="Variability: standard deviation over mean.")]
+Cv = Annotated[float, Option(help="Variability: standard deviation over mean.", callback=_keep_default)]
 DISTRIBUTION_CHOICES = f"{', '.join(DISTRIBUTION_NAMES[:-1])} or {DISTRIBUTION_NAMES[-1]}."
-Distribution = Annotated[str, Option(help=DISTRIBUTION_CHOICES)]
+Distribution = Annotated[str, Option(help=DISTRIBUTION_CHOICES, callback=_keep_default)]
+ShiftHours = Annotated[float, Option(help="Working hours in a shift.", callback=_keep_default)]
 Replications = Annotated[int, Option(help="Independent runs of each line.")]
 File = Annotated[Path, Argument(help="A task table (text or a workbook) or a benchmark file.")]
 Mtbf = Annotated[

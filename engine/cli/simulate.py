@@ -21,8 +21,8 @@ def simulate(
     means: Annotated[
         str | None, Option(help="In place of a file: each station's mean time, such as 1,1,1.")
     ] = None,
-    cv: flags.Cv = options.CV,
-    distribution: flags.Distribution = "normal",
+    cv: flags.Cv = options.USUAL_CV,
+    distribution: flags.Distribution = options.USUAL_DISTRIBUTION,
     buffers: Annotated[
         str | None, Option(help="The places after each station but the last, such as 0,2.")
     ] = None,

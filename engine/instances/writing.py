@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from engine import graph
+from engine.instances.adopting import number_in_name
 from engine.instances.columns import COLUMNS, SPEC_OF, ColumnSpec, ValueKind
 from engine.model import CANNOT, Instance, Layout, Readings, Task
 from engine.model.records import END_WORDS
@@ -21,8 +22,11 @@ _DEFAULT_OF = {field.name: field.default for field in dataclasses.fields(Task)}
 def task_rows(instance: Instance, layout: Layout | None, unit: str | None) -> list[RowCells]:
     """Returns a row for each task. `unit` goes into the headings of the times.
 
-    With a layout, the rows go by station, and a station without tasks has a row of its own.
+    With a layout, the rows go by station, and a station without tasks has a row of its own. Its stations
+    must have the numbers of their positions, as they do on today's line; see `adopting.adopted`.
     """
+    if not layout:
+        instance = dataclasses.replace(instance, station_names=())
     columns: _ColumnCells = {}
     for spec in COLUMNS:
         if spec.field:
@@ -50,16 +54,31 @@ def _field_column(instance: Instance, spec: ColumnSpec, unit: str | None) -> _Co
     heading = _heading(spec.role, unit)
     values = [getattr(task, spec.field) for task in instance.task_records]
     if any(value != _DEFAULT_OF[spec.field] for value in values):
-        return {heading: [_cell(value, spec.kind) for value in values]}
+        return {heading: [_cell(instance, value, spec.kind) for value in values]}
     if spec.always_written:
         return {heading: [None] * len(values)}
     return {}
 
 
-def _cell(value: Any, kind: ValueKind) -> object:
+def _cell(instance: Instance, value: Any, kind: ValueKind) -> object:
     if kind is ValueKind.STATIONS:
-        return ",".join(END_WORDS.get(station, str(station + 1)) for station in value)
+        return ",".join(_allowed_station(instance, station) for station in value)
     return value
+
+
+def _allowed_station(instance: Instance, station: int) -> str:
+    if station in END_WORDS:
+        return END_WORDS[station]
+    if name := instance.station_name(station):
+        return str(number_in_name(name))
+    return str(station + 1)
+
+
+def _station_cell(instance: Instance, station: int) -> int | str:
+    """A station's name, as a number where that loses nothing."""
+    name = instance.station_name(station) or str(station + 1)
+    number = number_in_name(name)
+    return number if str(number) == name else name
 
 
 def _special_columns(instance: Instance, spec: ColumnSpec, unit: str | None) -> _ColumnCells:
@@ -140,7 +159,7 @@ def _by_station(rows: list[RowCells], instance: Instance, layout: Layout) -> lis
 
     placed = []
     for station, station_rows in enumerate(rows_at):
-        opening: RowCells = {_heading("station"): station + 1}
+        opening: RowCells = {_heading("station"): _station_cell(instance, station)}
         if instance.workers:
             opening[_heading("worker")] = instance.workers[layout.workers[station]]
         if layout.is_parallel:

@@ -4,10 +4,22 @@ from engine.model.balance import Balance, Evenness, Station, evenness, stations_
 from engine.model.distributions import Distribution
 from engine.model.instance import Instance, checked_instance, describe_cycle
 from engine.model.layout import Layout, moves_between, profile
-from engine.model.records import CANNOT, Readings, Rules, Stoppage, Task, Variant, Worker, is_time, mean_time
+from engine.model.records import (
+    CANNOT,
+    Assumptions,
+    Readings,
+    Rules,
+    Stoppage,
+    Task,
+    Variant,
+    Worker,
+    is_time,
+    mean_time,
+)
 
 __all__ = [
     "CANNOT",
+    "Assumptions",
     "Balance",
     "Distribution",
     "Evenness",

@@ -81,6 +81,11 @@ def with_machine_caps(instance: Instance, machines: MachineCaps | None) -> Insta
     return replace(instance, rules=replace(instance.rules, machine_caps=tuple(sorted(caps.items()))))
 
 
+def machine_caps_text(instance: Instance) -> str:
+    """An instance's caps on machines, as a user types them."""
+    return ", ".join(f"{kind}={cap}" for kind, cap in instance.rules.machine_caps)
+
+
 def without_machine_caps(instance: Instance) -> Instance:
     """The instance as the exact solvers take it. They know no caps on machines."""
     if not instance.rules.machine_caps:
@@ -88,8 +93,21 @@ def without_machine_caps(instance: Instance) -> Instance:
     return with_machine_caps(instance, {})
 
 
-def stoppage_of(mtbf: Duration | None, mttr: Duration | None, unit: str) -> Stoppage | None:
-    """The stoppages that a user describes, in the unit of the task times. None if neither time is given."""
+def duration_text(time: float, unit: str | None) -> str:
+    """A length of time as a user types it."""
+    return f"{time:.15g} {unit or ''}".strip()
+
+
+def stoppage_of(
+    mtbf: Duration | None, mttr: Duration | None, unit: str, own: Stoppage | None = None
+) -> Stoppage | None:
+    """The stoppages that a user describes, in the unit of the task times. None if there are none.
+
+    A time that is not given is taken from the table's `own` stoppages.
+    """
+    if own:
+        mtbf = own.mtbf if mtbf is None else mtbf
+        mttr = own.mttr if mttr is None else mttr
     if mtbf is None and mttr is None:
         return None
     if mtbf is None or mttr is None:
@@ -108,10 +126,12 @@ class Sequenced(NamedTuple):
 
 
 def with_sequence(instance: Instance, asked: str | Sequence[str] | None) -> Sequenced:
-    """Settle the order in which an instance's variants are launched. By default it is level."""
+    """Settle the order in which an instance's variants are launched. By default it is today's, or level."""
     if asked is None and not instance.variants:
         return Sequenced(instance, LEVEL)
-    sequence = LEVEL if asked is None else parse_sequence(asked, instance.variants)
+    sequence = instance.today.sequence if instance.today else LEVEL
+    if asked is not None:
+        sequence = parse_sequence(asked, instance.variants)
     if isinstance(sequence, Random):
         return Sequenced(instance, sequence)
 

@@ -14,6 +14,7 @@ from engine.model.layout import Layout
 from engine.model.records import (
     CANNOT,
     END_WORDS,
+    Assumptions,
     Pairs,
     Rules,
     Stoppage,
@@ -58,6 +59,8 @@ class Instance:
     unit: str | None = None
     station_names: tuple[str, ...] = ()
     """What the table calls today's stations. Empty where they are simply 1, 2, 3 and so on."""
+    assumptions: Assumptions = field(default=Assumptions(), compare=False)
+    """Only the defaults of some arguments, so they are neither stored nor fingerprinted."""
 
     def __post_init__(self) -> None:
         problem = _over_a_limit(self) or _wrong_shape(self) or _wrong_times(self) or _wrong_pairs(self)

@@ -5,7 +5,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from engine import limits
+from engine import limits, options
 
 CANNOT = math.inf
 """The time of a task for a worker who cannot do it."""
@@ -168,3 +168,12 @@ class Rules:
     def __bool__(self) -> bool:
         """Whether any rule limits what a single station may have."""
         return bool(self.together or self.apart or self.max_machines)
+
+
+@dataclass(frozen=True, slots=True)
+class Assumptions:
+    """What a simulation or a design assumes unless it is told otherwise. A design's workbook states them."""
+
+    cv: float = options.CV
+    distribution: str = "normal"
+    shift_hours: float = options.SHIFT_HOURS

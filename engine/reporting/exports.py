@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,10 @@ import xlsxwriter
 
 from engine.designing.result import Design
 from engine.errors import BowlineError
+from engine.instances import settings_sheet
+from engine.instances.adopting import adopted
 from engine.instances.writing import task_rows
+from engine.model import Assumptions, Instance
 from engine.reporting.design import answer, compare, tables, topics
 
 FORMATS = ("csv", "xlsx", "parquet")
@@ -62,15 +66,26 @@ def results_file(results: pd.DataFrame, kind: str) -> bytes:
     return workbook({"Results": results.to_dict("records")})
 
 
+def _as_today(design: Design) -> Instance:
+    """The design's instance with the kept line as today's line, under all that the design assumed."""
+    request = design.request
+    return replace(
+        adopted(design.instance, design.kept.layout),
+        unit=None if request.unit_assumed else request.unit,
+        assumptions=Assumptions(request.cv, request.distribution, request.shift_hours),
+    )
+
+
 def design_workbook(design: Design) -> bytes:
     """A workbook on a design whose questions have all been asked.
 
-    Its first sheet is a task table, which reads back in with the kept line as today's line.
+    Its first sheet is a task table, which reads back in with the kept line as today's line. The settings
+    that such a table cannot hold have a sheet of their own.
     """
-    unit = None if design.request.unit_assumed else design.request.unit
+    instance = _as_today(design)
     compared = zip(tables.comparison(design), tables.fixed_time_figures(design), strict=True)
     sheets: dict[str, Sequence[Mapping[str, object]]] = {
-        "Tasks by station": task_rows(design.instance, design.kept.layout, unit),
+        "Tasks by station": task_rows(instance, instance.today, instance.unit),
         "Stations": tables.station_rows(design, design.kept),
         "Comparison": [simulated | fixed for simulated, fixed in compared],
         "Changes": tables.change_rows(design),
@@ -85,4 +100,6 @@ def design_workbook(design: Design) -> bytes:
             sheets[topic.title] = presentation.sheet_rows
     notes += [" ".join(compare.sentences(design)), *design.notes, answer.assumptions(design)]
     sheets["Notes"] = [{"Notes": note} for note in notes]
+    if settings := settings_sheet.setting_rows(instance):
+        sheets[settings_sheet.SHEET] = settings
     return workbook(sheets)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from engine import arguments, limits, options
 from engine.errors import BowlineError
-from engine.model import Balance, Distribution, Instance, Layout, conditions, distributions
+from engine.model import Assumptions, Balance, Distribution, Instance, Layout, conditions, distributions
 from engine.model.conditions import Duration
 from engine.simulation import run_length
 from engine.simulation.line import Line, TaskTimes
@@ -38,6 +38,14 @@ def _instance_and_layout(given: Balance | Instance) -> tuple[Instance, Layout]:
     return given, given.today
 
 
+def _assumptions_of(given: object) -> Assumptions:
+    if isinstance(given, Balance):
+        return given.instance.assumptions
+    if isinstance(given, Instance):
+        return given.assumptions
+    return Assumptions()
+
+
 def _counts(name: str, given: object, wanted: int, stations: int) -> tuple[int, ...]:
     values = arguments.items(name, given, f"a list of {wanted} whole numbers for {stations} stations")
     counts = tuple(options.count(name, value) for value in values)
@@ -47,7 +55,7 @@ def _counts(name: str, given: object, wanted: int, stations: int) -> tuple[int, 
 
 
 def _with_stoppages(line: Line, mtbf: Duration | None, mttr: Duration | None, unit: str | None) -> Line:
-    stoppage = conditions.stoppage_of(mtbf, mttr, unit or "s")
+    stoppage = conditions.stoppage_of(mtbf, mttr, unit or "s", line.workplace_stoppage)
     if not stoppage:
         return line
     if not unit and any(isinstance(time, str) and time[-1:].isalpha() for time in (mtbf, mttr)):
@@ -75,8 +83,8 @@ def _run(line: Line, replications: int, items: int | None, warmup: int | None, s
 def simulate(
     means: Balance | Instance | Sequence[float],
     *,
-    cv: float = options.CV,
-    distribution: str = "normal",
+    cv: float = options.USUAL_CV,
+    distribution: str = options.USUAL_DISTRIBUTION,
     buffers: Sequence[int] | None = None,
     parallel: Sequence[int] | None = None,
     mtbf: Duration | None = None,
@@ -89,6 +97,8 @@ def simulate(
     seed: int = options.SEED,
 ) -> Simulation:
     """Find what a line really makes when its times vary.
+
+    Where the table was read from a design's workbook, its settings take the place of the defaults.
 
     Args:
         means: What `balance` returned, for that line; or what `read` returned, for today's line in that
@@ -112,8 +122,9 @@ def simulate(
     Raises:
         BowlineError: An argument has the wrong type, or is out of range.
     """
-    cv = options.number("cv", cv)
-    family = distributions.named(distribution)
+    own = _assumptions_of(means)
+    cv = options.number("cv", options.given_or(cv, own.cv))
+    family = distributions.named(options.given_or(distribution, own.distribution))
     instance = None
     if isinstance(means, Balance | Instance):
         instance, layout = _instance_and_layout(means)

@@ -6,6 +6,8 @@ from helpers import EXAMPLES, HOSTILE, workbook
 from playwright.sync_api import expect
 
 import engine
+from engine.instances import settings_sheet
+from engine.reporting import exports
 
 MESSY = [
     ["Line 2 time study"],
@@ -73,6 +75,30 @@ def test_paste_a_table_edit_it_and_design_for_a_takt(site, new_page):
     shows(page, "A plan made with fixed times")
     press(page, "Stations")
     expect(page.get_by_test_id("stTable").filter(has_text="renamed")).to_have_count(1)
+
+
+@pytest.mark.soak
+def test_a_workbooks_settings_fill_the_form_and_an_emptied_field_stays_empty(site, new_page, tmp_path):
+    tasks = [
+        {"task": task, "time (s)": 30, "predecessors": "", "machine": "press", "station": station}
+        for station, task in enumerate("ab", 1)
+    ]
+    settings = {"cv": 0.3, "mtbf": "1h", "mttr": "2min", "max machines": 2, "machines": "press=2"}
+    rows = [{"Setting": name, "Value": value} for name, value in settings.items()]
+    (tmp_path / "kept.xlsx").write_bytes(exports.workbook({"Tasks": tasks, settings_sheet.SHEET: rows}))
+    page = new_page(f"{site}/design")
+    press(page, "Upload")
+    page.get_by_test_id("stMain").locator("input[type=file]").set_input_files(tmp_path / "kept.xlsx")
+    shows(page, "From the sheet 'Bowline settings'")
+    expect(page.get_by_label("Kinds of machine at a station", exact=True)).to_have_value("2")
+    expect(page.get_by_label("Machines on the whole line", exact=True)).to_have_value("press=2")
+    enter(page, "Kinds of machine at a station", "")
+    enter(page, "Machines on the whole line", "Press=3")
+    press(page, "Find the best line")
+
+    back = engine.read(download(page, "Download workbook", tmp_path))
+    assert (back.rules.max_machines, back.rules.machine_caps) == (None, (("press", 3),))
+    assert (back.assumptions.cv, back.workplace_stoppage.mtbf) == (0.3, 3600)
 
 
 def test_a_table_with_unrecognisable_headings_goes_through_the_chooser(site, new_page, tmp_path):

@@ -12,6 +12,7 @@ from dashboard.state.request import (
     FormDefaults,
     RequestForm,
     defaults_for,
+    without_settings,
 )
 from dashboard.views.design import features, searching
 from dashboard.views.design.fields import remembered
@@ -75,6 +76,7 @@ def _time_limit_field() -> float | None:
 def _form(instance: Instance) -> RequestForm:
     """Draw every field, and return their values."""
     defaults = defaults_for(instance)
+    own = instance.assumptions
 
     aim_column, amount_column, shift_column, _ = st.columns(4)
     with aim_column:
@@ -83,7 +85,7 @@ def _form(instance: Instance) -> RequestForm:
         amount = _amount_field(instance, aim, defaults)
     with shift_column:
         shift_hours = decimal_input(
-            "Hours in a shift", "shift hours", options.SHIFT_HOURS, **remembered("shift")
+            "Hours in a shift", "shift hours", own.shift_hours, **remembered(f"shift_{own.shift_hours}")
         )
 
     cv_column, distribution_column, budget_column, limit_column = st.columns(4)
@@ -91,16 +93,17 @@ def _form(instance: Instance) -> RequestForm:
         cv = decimal_input(
             "Variability of a task",
             "cv",
-            options.CV,
+            own.cv,
             help="Standard deviation over mean (cv), for tasks that have none of their own.",
-            **remembered("cv"),
+            **remembered(f"cv_{own.cv}"),
         )
     with distribution_column:
         distribution = st.selectbox(
             "Distribution",
             DISTRIBUTION_NAMES,
+            index=DISTRIBUTION_NAMES.index(own.distribution),
             help="Lognormal and gamma suit manual work with occasional long delays.",
-            **remembered("distribution"),
+            **remembered(f"distribution_{own.distribution}"),
         )
     with budget_column:
         buffer_budget = st.number_input(
@@ -133,5 +136,5 @@ def show(instance: Instance) -> None:
         )
     work: actions.Work = actions.ask_for_corrections
     if form.is_valid:
-        work = functools.partial(searching.start, instance, form)
+        work = functools.partial(searching.start, without_settings(instance), form)
     actions.button("Find the best line", "find_line", work, type="primary")

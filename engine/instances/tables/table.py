@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from engine.errors import BowlineError, quoted
+from engine.instances import settings_sheet
 from engine.instances.tables.cells.grid import Column, Grid, Row
 from engine.instances.tables.cells.values import Uncalculated
 from engine.instances.tables.choices import Choices
@@ -56,6 +57,9 @@ def read_table(
     _report_layout(frame, choices, diagnostics)
 
     other_sheets = [grid for grid in sheets if grid.sheet != frame.grid.sheet and not grid.hidden]
+    settings = next((grid for grid in other_sheets if grid.sheet == settings_sheet.SHEET), None)
+    if settings:
+        other_sheets.remove(settings)
     roles = assign_roles(frame, other_sheets, second, choices, diagnostics)
     if not choices.order and _hides_formulas(frame, roles):
         diagnostics.ask(UNCALCULATED)
@@ -74,6 +78,8 @@ def read_table(
                 diagnostics.ask(_no_tasks(frame))
             if body.tasks and not any(problem.text == UNCALCULATED for problem in diagnostics.problems):
                 sketch = instance_of(frame, roles, body, name, choices, diagnostics)
+            if sketch and settings and not diagnostics.problems:
+                sketch = settings_sheet.with_settings(sketch, settings, diagnostics)
         except BowlineError as error:
             diagnostics.ask(str(error).removeprefix(f"{name}: "))
 
