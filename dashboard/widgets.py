@@ -39,11 +39,6 @@ def literal(text: object) -> str:
     return escaped.replace("\n", "  \n")
 
 
-def capitalised(text: str) -> str:
-    """Return the text with a capital first letter. Unlike `str.capitalize`, it leaves the rest as it is."""
-    return text[:1].upper() + text[1:]
-
-
 def refusal(error: BowlineError, labels: Mapping[str, str]) -> str:
     """Say why something was not done. An option is called by the label of its field."""
     if isinstance(error, StoreBusy):

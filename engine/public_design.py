@@ -73,10 +73,8 @@ class LineDesign(Displayed):
         """The task table with a row for each task and its `station`, counted from 1, in the line's order."""
         import pandas as pd
 
-        request = self.result.request
-        unit = None if request.unit_assumed else request.unit
         instance = replace(adopted(self.result.instance, self.result.kept.layout), station_names=())
-        rows = task_rows(instance, instance.today, unit)
+        rows = task_rows(instance, instance.today, self.result.request.stated_unit)
         frame = pd.DataFrame([row for row in rows if row["task"] is not None])
         return frame.dropna(axis="columns", how="all")
 

@@ -71,7 +71,7 @@ def _as_today(design: Design) -> Instance:
     request = design.request
     return replace(
         adopted(design.instance, design.kept.layout),
-        unit=None if request.unit_assumed else request.unit,
+        unit=request.stated_unit,
         assumptions=Assumptions(request.cv, request.distribution, request.shift_hours),
     )
 

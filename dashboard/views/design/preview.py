@@ -6,11 +6,11 @@ import streamlit as st
 
 from dashboard.components import component
 from dashboard.state.draft import Draft
-from dashboard.widgets import capitalised
 from engine.instances.columns import COLUMNS, IGNORE
 from engine.instances.tables.cells.grid import Row
 from engine.instances.tables.cells.values import Uncalculated, text_of
 from engine.instances.tables.table import Table
+from engine.reporting.words import capitalised
 
 _LABELS = {IGNORE: "Not used", **{spec.role: spec.label for spec in COLUMNS}, "links": "Precedences"}
 _HELP = {spec.role: spec.help for spec in COLUMNS}

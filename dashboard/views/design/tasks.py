@@ -6,13 +6,14 @@ import streamlit as st
 
 from dashboard.state.design_page import DesignPage
 from dashboard.views.design import controls, preview, sources
-from dashboard.widgets import capitalised, literal
+from dashboard.widgets import literal
 from engine.errors import BowlineError
 from engine.instances.tables.diagnostics import Diagnostic
 from engine.instances.tables.table import Table
 from engine.model import Instance
 from engine.reporting import style, table_answer
 from engine.reporting.precedence import precedence_graph
+from engine.reporting.words import capitalised
 
 _MOST_PROBLEMS_LISTED = 12
 _MOST_PRECEDENCES_DRAWN = 2_000
