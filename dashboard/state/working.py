@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple, Self, TypeGuard
 
 from engine import limits
-from engine.designing.by_hand import redesigned
+from engine.designing.by_hand import redesigned, with_pins
 from engine.designing.designer import Designer
 from engine.designing.question import Question
 from engine.designing.result import Design
@@ -97,8 +97,11 @@ class Working:
         return self.layout != self.saved.kept.layout
 
     def ask(self, question: Question[Any]) -> Design:
-        """Return the design in view with the answer to a question, which may take a while to work out."""
-        return self.designer.ask(self.design, [question])
+        """Return the design in view with the answer to a question, which may take a while to work out.
+
+        Every line in the answer keeps the pinned tasks where they are.
+        """
+        return self.designer.ask(with_pins(self.design, self.pinned), [question])
 
     def keep(self, layout: Layout) -> None:
         """Simulate a line and put it in view. If it breaks a rule, `refusal` says which instead."""
@@ -125,9 +128,8 @@ class Working:
 
     def redesign_the_rest(self) -> bool:
         """Search again with the pinned tasks held in place. Return whether that found a better line."""
-        design = self.design
-        before = design.kept.layout
-        after = redesigned(design, before, self.pinned)
+        before = self.layout
+        after = redesigned(with_pins(self.design, self.pinned))
         self.keep(after)
         return after != before
 

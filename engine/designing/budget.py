@@ -13,31 +13,25 @@ from engine.model import Balance
 Progress = Callable[[float, str], None]
 """Called with the share done, from 0 to 1, and what is going on."""
 
-_SEARCH_SHARE = 0.9  # The rest of a split's time is for choosing among its finalists.
+_SHARE_FOR_A_SOLVE = 0.2
 _CUT_SOLVE = 0.97  # A solve that takes this much of its time was stopped by the clock.
-_LEAST_FOR_A_QUESTION = 0.06
-_SPARE_FOR_A_QUESTION = 0.3
+_LEAST_FOR_A_QUESTION = 0.02
+_QUESTIONS = 4
+"""So many share what a design leaves of its time limit."""
 
 
 class Phase(float, Enum):
     """The phases of a design, each with the share of the time limit by which it ends.
 
-    What follows the last is the final measurement.
+    The answer comes first, and the comparisons get what it leaves. The final measurement and the
+    questions follow.
     """
 
-    STAFFING = 0.3
-    SCREENING = 0.35
-    SEARCHING = 0.75
-    CHOOSING = 0.85
-
-
-class Solve(float, Enum):
-    """The kinds of exact solve, each with the share that it may take of the time left for searching."""
-
-    LEVEL = 1 / 4
-    FEWEST_STATIONS = 1 / 6
-    BOWL = 1 / 12
-    SCREEN = 1 / 20
+    STAFFING = 0.5
+    SEARCHING = 0.66
+    SIMPLIFYING = 0.72
+    COMPARING = 0.78
+    ALTERNATIVES = 0.85
 
 
 def ignore_progress(share: float, doing: str) -> None:
@@ -45,8 +39,8 @@ def ignore_progress(share: float, doing: str) -> None:
 
 
 def question_seconds(time_limit: float, spent: float) -> float:
-    """The time for each question: part of what the design left of its limit, or else a little more."""
-    return max(_LEAST_FOR_A_QUESTION * time_limit, _SPARE_FOR_A_QUESTION * (time_limit - spent))
+    """The time for each question, so that the design and all of them together keep to the limit."""
+    return max(_LEAST_FOR_A_QUESTION * time_limit, (time_limit - spent) / _QUESTIONS)
 
 
 class Budget:
@@ -57,6 +51,7 @@ class Budget:
         self._seconds = seconds
         self._progress = progress
         self._share_shown = 0.0
+        self._doing = ""
         self.cut_short = False
 
     @property
@@ -64,34 +59,34 @@ class Budget:
         """The seconds since the start."""
         return time.perf_counter() - self._started
 
-    def _left_for_searching(self) -> float:
-        return max(0.0, Phase.SEARCHING * self._seconds - self.spent)
+    def _left_until(self, phase: Phase) -> float:
+        return max(0.0, phase * self._seconds - self.spent)
 
-    def _is_past(self, seconds: float) -> bool:
-        if self.spent < seconds:
-            return False
-        self.cut_short = True
-        return True
+    def until(self, phase: Phase = Phase.SEARCHING, share: float = 1.0) -> Stop:
+        """The rule that ends work once it has had a share of what is left of a phase.
 
-    def is_spent(self, phase: Phase = Phase.SEARCHING) -> bool:
-        """Whether a phase's time is up. Ask only where a yes leaves work undone, since it sets
-        `cut_short`."""
-        return self._is_past(phase * self._seconds)
+        Ask it only where a yes leaves work undone, since that sets `cut_short`.
+        """
+        end = self.spent + share * self._left_until(phase)
 
-    def stop_after(self, share: float = 1.0) -> Stop:
-        """The rule that ends a search once it has had a share of the time that is left for searching."""
-        end = self.spent + _SEARCH_SHARE * share * self._left_for_searching()
-        return lambda: self._is_past(end)
+        def is_past() -> bool:
+            if self.spent < end:
+                return False
+            self.cut_short = True
+            return True
 
-    def solve(self, kind: Solve, solver: Callable[..., Balance]) -> Balance:
-        """Call `solver` with the `seconds` that such a solve may take."""
-        seconds = kind * self._left_for_searching()
+        return is_past
+
+    def solve(self, phase: Phase, solver: Callable[..., Balance]) -> Balance:
+        """Call `solver` with the `seconds` that one solve may take in a phase."""
+        seconds = _SHARE_FOR_A_SOLVE * self._left_until(phase)
         balance = solver(seconds=seconds)
         if balance.seconds >= _CUT_SOLVE * seconds:
             self.cut_short = True
         return balance
 
-    def report(self, share: float, doing: str) -> None:
-        """Tell of the progress. The share that is told never falls."""
+    def report(self, share: float = 0.0, doing: str = "") -> None:
+        """Tell of the progress, which also lets the caller cancel. The share that is told never falls."""
         self._share_shown = max(self._share_shown, share)
-        self._progress(self._share_shown, doing)
+        self._doing = doing or self._doing
+        self._progress(self._share_shown, self._doing)

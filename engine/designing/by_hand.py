@@ -3,14 +3,13 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from engine import limits
 from engine.balancing.check import Broken, broken_by, concerns_of
 from engine.balancing.grouping import groups_of
+from engine.designing import loading
 from engine.designing.budget import Budget
 from engine.designing.result import Design
-from engine.designing.search.evaluator import Evaluator
 from engine.designing.search.params import USUAL_PARAMS
-from engine.designing.search.rounds import Search
+from engine.designing.variations import Variations
 from engine.model import Instance, Layout
 
 _REDESIGN_SECONDS = 15.0
@@ -31,22 +30,16 @@ def obstacles(instance: Instance, layout: Layout) -> list[list[Broken | None]]:
     return by_group
 
 
-def redesigned(design: Design, layout: Layout, pinned: Collection[int]) -> Layout:
-    """Search again from `layout`, with its stations and its number of places. Pinned tasks stay
+def with_pins(design: Design, tasks: Collection[int]) -> Design:
+    """The design with some tasks pinned where they stand on its kept line."""
+    numbers = design.kept.layout.task_numbers
+    return replace(design, pins=tuple((task, numbers[task]) for task in sorted(tasks)))
+
+
+def redesigned(design: Design) -> Layout:
+    """Search again from the kept line, with as many people and buffer places. Pinned tasks stay
     where they are."""
-    tasks = list(design.instance.task_records)
-    for task in pinned:
-        tasks[task] = replace(tasks[task], allowed=(layout.stations[task],))
-    with_pins = replace(design.instance, task_records=tuple(tasks))
-    request = replace(design.request, buffer_budget=min(sum(layout.buffers), limits.BUFFER_PLACES))
-    search = Search(
-        with_pins,
-        Evaluator(design.instance, request, layout),
-        [layout],
-        rng=request.stream(with_pins, "pinned"),
-        stop=Budget(min(request.time_limit, _REDESIGN_SECONDS)).stop_after(),
-        params=USUAL_PARAMS,
-    )
-    most_moves = max(request.most_moves, search.moves(layout))
-    search.run(USUAL_PARAMS.rounds, most_moves)
-    return search.best(1, most_moves)[0]
+    loading.load(design.instance, design.request, walks=any(design.kept.layout.buffers), is_parallel=False)
+    budget = Budget(min(design.request.time_limit, _REDESIGN_SECONDS))
+    variations = Variations(design, design.kept.layout, "pinned", budget, USUAL_PARAMS)
+    return variations.best(variations.scope, USUAL_PARAMS.thorough, budget.until()) or design.kept.layout

@@ -1,21 +1,21 @@
 """The one object that does a design's work: it searches, measures other lines, and answers questions."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from functools import cached_property
 from typing import Any, Self
 
 from engine.balancing.check import violations
-from engine.designing import searching
+from engine.designing import loading
 from engine.designing.budget import Budget, Progress, ignore_progress, question_seconds
-from engine.designing.choosing import Chooser
-from engine.designing.goal import goal_of, with_takt_of
+from engine.designing.choosing import report_sample
+from engine.designing.goal import Stations, Takt, goal_of, with_takt_of
 from engine.designing.question import Question, Resources
 from engine.designing.questions import all_questions, forecast
 from engine.designing.request import Request
-from engine.designing.result import BALANCED, BOWL, CHOSEN, RECOMMENDED, TODAY, Answer, Design
+from engine.designing.result import BALANCED, BOWL, CHOSEN, TODAY, Answer, Design
 from engine.designing.sample import Sample
 from engine.designing.search.params import USUAL_PARAMS, SearchParams
+from engine.designing.searching import DesignSearch
 from engine.errors import BowlineError
 from engine.model import Layout
 from engine.model.conditions import Sequenced
@@ -23,9 +23,10 @@ from engine.model.conditions import Sequenced
 _BROKEN_RULES_NAMED = 20
 
 
-def _subject(question: Question[Any], design: Design) -> tuple[str, Layout | None]:
-    """What an answer depends on: its question, and for some questions the kept line."""
-    return question.key, design.kept.layout if question.is_about_kept_line else None
+def _subject(question: Question[Any], design: Design) -> Hashable:
+    """What an answer depends on: its question, the pins, and for some questions the kept line."""
+    depends_on_kept_line = question.is_about_kept_line or design.pins
+    return question.key, design.pins, design.kept.layout if depends_on_kept_line else None
 
 
 class Designer:
@@ -35,7 +36,10 @@ class Designer:
     later calls. Threads may share it: two that ask the same at once both do the work, and neither waits.
     """
 
-    def __init__(self, original: Design, params: SearchParams = USUAL_PARAMS) -> None:
+    def __init__(
+        self, original: Design, params: SearchParams = USUAL_PARAMS, sample: Sample | None = None
+    ) -> None:
+        self._sample = sample
         self._original = original
         self._params = params
         self._answers = {
@@ -61,22 +65,26 @@ class Designer:
         goal = goal_of(instance, request)
         request = with_takt_of(goal, request)
         progress(0.0, "Loading the search, which is compiled on first use")
-        searching.load_search(instance, request)
+        walks = request.buffer_budget > 0 or isinstance(goal, Takt)
+        loading.load(
+            instance,
+            request,
+            walks=walks,
+            is_parallel=not isinstance(goal, Stations) or goal.max_parallel > 1,
+        )
         budget = Budget(request.time_limit, progress)
-        chooser = Chooser(instance, request, sequenced.sequence, budget, params)
-        design, sample = searching.search(chooser, goal, sequenced.notes)
+        design, sample = DesignSearch(sequenced, request, goal, budget, params).run()
         budget.report(1.0, "Done")
-        designer = cls(design, params)
-        designer.sample = sample
-        return designer
+        return cls(design, params, sample)
 
-    @cached_property
+    @property
     def sample(self) -> Sample:
         """The sample on which the design's lines were measured, and on which all others are."""
-        design = self._original
-        names = (RECOMMENDED, TODAY, BALANCED, BOWL)
-        layouts = [design.lines[name].layout for name in names if name in design.lines]
-        return Sample(design.instance, design.request, layouts, "report")
+        if not self._sample:
+            design = self._original
+            today = design.lines[TODAY].layout if TODAY in design.lines else None
+            self._sample = report_sample(design.instance, design.request, design.recommended.layout, today)
+        return self._sample
 
     def warm_up(self) -> None:
         """Simulate the lines to compare with, so that the first `with_line` is as quick as any."""
@@ -118,6 +126,8 @@ class Designer:
         for question in questions:
             subject = _subject(question, design)
             if question.applies(design) and subject not in self._answers:
+                if question.searches:
+                    loading.load(design.instance, design.request, walks=True, is_parallel=True)
                 budget = Budget(question_seconds(design.request.time_limit, design.seconds))
                 value = question.work_out(design, Resources(self.sample, budget, self._params))
                 self._answers[subject] = Answer(value, budget.cut_short)

@@ -1,24 +1,37 @@
 """What a design searches for. This is the one place where that is worked out from a request."""
 
+import math
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from engine import limits
+from engine.balancing.grouping import groups_of
 from engine.balancing.solve import line_length
-from engine.designing import splits
 from engine.designing.request import Request
-from engine.designing.splits import Split
+from engine.designing.search.repairs import slowing_of
+from engine.designing.search.scope import Scope
 from engine.errors import BowlineError, OptionError
 from engine.model import Instance
 
-_HEADROOM = 1.1
-"""Where a task needs parallel workplaces at all, enough are allowed for it to vary by this much."""
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
 class Stations:
     """The most output from given stations."""
 
-    workplaces: Split
+    workplaces: tuple[int, ...]
+
+    @property
+    def count(self) -> int:
+        """The people at those stations."""
+        return sum(self.workplaces)
+
+    @property
+    def max_parallel(self) -> int:
+        """The most workplaces at any of them."""
+        return max(self.workplaces)
 
 
 @dataclass(frozen=True)
@@ -40,33 +53,43 @@ class Takt:
 Goal = Stations | People | Takt
 
 
-def _refuse_uncountable_moves(instance: Instance, request: Request) -> None:
-    today = instance.today
-    if not today:
-        raise BowlineError(f"{instance.name} has no station column, so max moves has no line to count from.")
-    most = max(today.workplaces)
-    changes_people = request.people not in (None, today.people)
-    forbids_today = request.max_parallel is not None and request.max_parallel < most
-    if changes_people or forbids_today:
-        raise OptionError(
-            f"max moves keeps today's workplaces, with {today.people} people and up to {most} at a station. "
-            "Leave out operators and max parallel, or max moves.",
-            "max moves",
-            "operators",
-            "max parallel",
-            "max moves",
-        )
+def work_with_repairs(instance: Instance) -> np.ndarray:
+    """Each task's mean time with the fastest worker, its repairs included."""
+    return np.array(instance.times).min(axis=1) * slowing_of(instance)
 
 
-def _takt_goal(instance: Instance, takt: float, max_parallel: int | None) -> Takt:
-    if max_parallel is None:
-        longest = splits.longest_work(instance)
-        if longest > takt:
-            longest *= _HEADROOM
-        max_parallel = splits.workplaces_for(longest, takt)
-    if max_parallel > 1 and splits.longest_work(instance, with_repairs=False) > max_parallel * takt * (
-        1 + 1e-12
-    ):
+def people_for(work: float, cycle: float) -> int:
+    """The fewest people who can do so much work on each item within a cycle time."""
+    return max(1, math.ceil(work / cycle * (1 - _ROUNDING)))
+
+
+def _todays_most(instance: Instance) -> int:
+    return max(instance.today.workplaces) if instance.today else 1
+
+
+def usual_max_parallel(instance: Instance, people: int) -> int:
+    """The default cap on workplaces: today's most, or what the longest task needs for an even load."""
+    longest = groups_of(instance).summed(work_with_repairs(instance)).max()
+    needed = people_for(longest, instance.total_time / people)
+    return min(people, limits.WORKPLACES, max(needed, _todays_most(instance)))
+
+
+def _max_parallel_for_takt(instance: Instance, request: Request, takt: float) -> int:
+    """The default cap on workplaces: today's most, or what the longest task needs to really keep a takt.
+
+    A task that only just fits the takt would hold up its neighbours, so it must fit with one
+    deviation to spare.
+    """
+    groups = groups_of(instance)
+    times = request.times_of(instance)
+    variances = np.array([times.mean_and_sd(task)[1] ** 2 for task in range(len(instance.tasks))])
+    longest = (groups.summed(work_with_repairs(instance)) + np.sqrt(groups.summed(variances))).max()
+    return min(limits.WORKPLACES, max(people_for(longest, takt), _todays_most(instance)))
+
+
+def _takt_goal(instance: Instance, request: Request, takt: float) -> Takt:
+    max_parallel = request.max_parallel or _max_parallel_for_takt(instance, request, takt)
+    if max_parallel > 1 and people_for(groups_of(instance).times.max(), takt) > max_parallel:
         problem = (
             f"{instance.name}: its longest task takes more than {max_parallel} workplaces can do in a takt "
             f"of {takt:g}."
@@ -85,22 +108,33 @@ def goal_of(instance: Instance, request: Request) -> Goal:
     """
     has_more_people_than_workers = request.people is not None and request.people > len(instance.workers)
     instance.refuse_mixed_in_parallel(has_more_people_than_workers or request.asks_for_parallel)
-    keeps_todays_stations = request.max_moves is not None
-    if keeps_todays_stations:
-        _refuse_uncountable_moves(instance, request)
+    limits_moves = request.max_moves is not None
+    if limits_moves and not instance.today:
+        raise BowlineError(f"{instance.name} has no station column, so max moves has no line to count from.")
 
     size = request.stations or request.people
-    takt_decides = not size and not keeps_todays_stations
+    takt_decides = not size and not limits_moves
     length, takt = line_length(instance, size, request.takt if takt_decides else None)
     if not length:
-        return _takt_goal(instance, takt, request.max_parallel)
+        return _takt_goal(instance, request, takt)
     if request.stations or instance.workers:
         return Stations((1,) * length)
     todays_workplaces = instance.today.workplaces if instance.today else (1,) * length
-    if keeps_todays_stations or not (request.people or request.max_parallel):
+    if not (request.people or request.max_parallel):
         return Stations(todays_workplaces)
     people = request.people or sum(todays_workplaces)
-    return People(people, min(people, request.max_parallel or splits.workplaces_needed(instance, people)))
+    return People(people, min(people, request.max_parallel or usual_max_parallel(instance, people)))
+
+
+def scope_of(goal: Goal, request: Request, people: int) -> Scope:
+    """What a line of so many people may use under a goal."""
+    return Scope(
+        people=people,
+        max_parallel=goal.max_parallel,
+        places=request.buffer_budget,
+        moves=request.most_moves,
+        workplaces=goal.workplaces if isinstance(goal, Stations) and goal.max_parallel > 1 else (),
+    )
 
 
 def with_takt_of(goal: Goal, request: Request) -> Request:

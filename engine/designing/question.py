@@ -13,7 +13,8 @@ Value = TypeVar("Value")
 
 
 class Resources(NamedTuple):
-    """What a question may use to work out its answer."""
+    """What a question may use to work out its answer. To search for other lines, give them to
+    `Variations`."""
 
     sample: Sample
     """The sample on which the design's own lines were measured. Measure other layouts on it too.
@@ -44,6 +45,8 @@ class Question(Generic[Value]):
     applies: Callable[[Design], bool] = always
     is_about_kept_line: bool = True
     """Whether the answer must be worked out again when a user keeps another line."""
+    searches: bool = True
+    """Whether it searches for other lines, and so needs all the search's kernels."""
 
     def answer_in(self, design: Design) -> Value | None:
         """The answer that a design holds, or None if the question does not apply to it.

@@ -106,6 +106,9 @@ class Design:
     notes: tuple[str, ...]
     seconds: float = field(default=0.0, compare=False)
     """How long the search took."""
+    pins: tuple[tuple[int, int], ...] = ()
+    """Tasks that a user holds on the kept line, each with its station's number. Searches for an answer keep
+    them there. They are not saved."""
     answers: Mapping[str, Answer] = field(default_factory=dict, compare=False, repr=False)
     """By each question's key. Read them with `Question.answer_in`."""
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from engine import options
 from engine.designing.request import Request
 from engine.designing.result import Measured
+from engine.designing.search.stopping import Stop
 from engine.model import Instance, Layout
 from engine.simulation import estimates, run_length
 from engine.simulation.estimates import Estimate
@@ -107,6 +108,17 @@ class Sample:
         """How many percent more one line makes than another, with the paired interval."""
         gain, _ = estimates.paired_gain(self.run(over).responses, self.run(layout).responses)
         return gain
+
+    def fastest(self, layouts: Sequence[Layout], stop: Stop) -> Layout:
+        """The fastest of some lines, which are in order of promise. Those that there is no time
+        for are left out."""
+        fastest = layouts[0]
+        for layout in layouts[1:]:
+            if stop():
+                break
+            if self.run(layout).throughput > self.run(fastest).throughput:
+                fastest = layout
+        return fastest
 
     def _chance(self, layout: Layout, takt: float) -> Estimate:
         """How often a running line makes a shift's demand in the time that the takt allows for it.

@@ -1,95 +1,88 @@
-"""The fewest people who really keep a takt."""
+"""The fewest people who reach a cycle time."""
 
-import functools
+import contextlib
 import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 from engine import limits
-from engine.balancing.solve import balance_within
-from engine.designing.budget import Phase, Solve
-from engine.designing.choosing import Choice, Chooser
-from engine.designing.goal import Takt
-from engine.designing.request import meets
-from engine.designing.sample import Sample
+from engine.designing.balanced import Balancer
+from engine.designing.search.generations import Search
+from engine.designing.search.params import Persistence
+from engine.designing.search.scope import Scope
+from engine.designing.search.stopping import Stop
+from engine.errors import BowlineError
+from engine.model import Layout
 
+_NEAR = 1.03
+"""A line whose estimated cycle is within this factor of the target is worth an exact test."""
+_TESTED = 2
 _FLAT = 1.005
-"""Where no line keeps the takt, more people are not worth a gain of less than this factor."""
+"""More people are not worth a gain of less than this factor."""
 _HURRIED_GROWTH = 1.1
-"""When time is short, the number of people grows by at least this factor at each try."""
-_FIRST_TRY = 0.5
-_LATER_TRY = 0.7
-"""The share of the time left that a number of people gets, while another may have to be tried."""
+"""When time is up, the number of people grows by at least this factor at each try."""
 
 
-def _most_people(chooser: Chooser, goal: Takt) -> int:
-    """More people than this would have nothing to do."""
-    return min(goal.max_parallel * len(chooser.instance.tasks), limits.STATIONS)
+@dataclass(frozen=True)
+class Staffing:
+    """Searches over head counts for a line that reaches a target.
 
-
-def _grown(chooser: Chooser, people: int, growth: float, most_people: int) -> int:
-    if chooser.budget.is_spent(Phase.STAFFING):
-        growth = max(growth, _HURRIED_GROWTH)
-    return min(most_people, max(people + 1, math.floor(people * growth)))
-
-
-def people_with_fixed_times(chooser: Chooser, goal: Takt) -> int:
-    """The people that the takt would need if times did not vary.
-
-    That is exact for one person at each station. Otherwise it is the fewest for whom a screened
-    split will do.
-    """
-    instance = chooser.instance
-    chooser.budget.report(0.0, "Finding the fewest stations")
-    if goal.max_parallel == 1:
-        work = chooser.params.balancing_work
-        solver = functools.partial(balance_within, instance, cycle_time=goal.time, work=work)
-        return len(chooser.budget.solve(Solve.FEWEST_STATIONS, solver).stations)
-
-    times = chooser.request.times_of(instance)
-    most_people = _most_people(chooser, goal)
-    people = min(most_people, math.ceil(instance.total_time / goal.time * (1 - 1e-12)))
-    while people < most_people:
-        screened = chooser.screened(people, goal.max_parallel).values()
-        if any(times.on(line.layout).cycle_time <= goal.time * (1 + 1e-12) for line in screened):
-            break
-        people = _grown(chooser, people, 1.0, most_people)
-    return people
-
-
-def fewest_people(chooser: Chooser, goal: Takt, least: int) -> Choice:
-    """The line of the fewest people who were found to keep the takt, trying from `least` upwards.
-
-    Balanced lines grow until one keeps it, and the search then tries to do with fewer.
+    Attributes:
+        target: The cycle time to reach, as the search estimates it.
+        reaches: The exact test of a line that seems to.
     """
 
-    def choose(people: int, time_share: float) -> Choice:
-        return chooser.for_people(people, goal.max_parallel, time_share, sparing=True)
+    search: Search
+    balancer: Balancer
+    target: float
+    reaches: Callable[[Layout], bool]
 
-    most_people = max(least, _most_people(chooser, goal))
-    people = least
-    reached: dict[int, float] = {}
-    while True:
-        balanced = chooser.balanced_for(people, goal.max_parallel)
-        throughput = Sample(chooser.instance, chooser.request, [balanced], "choose").throughput(balanced)
-        reached[people] = throughput.value
-        if meets(throughput, goal.time):
-            break
-        if people == most_people:
-            highest = max(reached.values())
-            return choose(min(count for count in reached if reached[count] * _FLAT >= highest), 1.0)
-        people = _grown(chooser, people, 1 / (goal.time * throughput.value), most_people)
+    def line_in(self, scope: Scope) -> Layout | None:
+        """A line so far within a scope that reaches the target, if there is one."""
+        for tried in self.search.fastest(scope, _TESTED):
+            if tried.cycle <= _NEAR * self.target and self.reaches(tried.layout):
+                return tried.layout
+        return None
 
-    choice = choose(people, _FIRST_TRY if people > least else 1.0)
-    least_untried = least
-    # The takt may have been kept so narrowly that a second sample disagrees.
-    while not choice.meets_takt and people < most_people:
-        people += 1
-        least_untried = people
-        choice = choose(people, _LATER_TRY)
-    for fewer in range(people - 1, least_untried - 1, -1):
-        if chooser.budget.is_spent():
-            break
-        smaller = choose(fewer, _LATER_TRY)
-        if not smaller.meets_takt:
-            break
-        choice = smaller
-    return choice
+    def attempt(self, scope: Scope, persistence: Persistence, stop: Stop) -> Layout | None:
+        """Search a scope until a line reaches the target, or the search comes no nearer to it."""
+        if layout := self.line_in(scope):
+            return layout
+        with contextlib.suppress(BowlineError):  # The rules may need more stations.
+            self.search.start_from(self.balancer.start(scope.people, scope.places))
+        self.search.improve(scope, persistence, stop, self.target, lambda: self.line_in(scope) is not None)
+        return self.line_in(scope)
+
+    def fewer_than(
+        self, line: Layout, scope: Scope, bound: int, persistence: Persistence, stop: Stop
+    ) -> Layout:
+        """Try one person fewer again and again, down to a bound. Return the last line that
+        reached the target."""
+        while line.people > bound and not stop():
+            smaller = self.attempt(replace(scope, people=line.people - 1), persistence, stop)
+            if not smaller:
+                break
+            line = smaller
+        return line
+
+    def enough_from(self, scope: Scope, stop: Stop) -> Layout | None:
+        """Add people to a scope until a quick search reaches the target. None if no number of them does."""
+        tools = self.search.tools
+        tasks = len(tools.board.groups.times)
+        most = min(limits.STATIONS, scope.max_parallel * tasks + max(0, tools.numbering.furthest_pin))
+        stride = 1
+        last_cycle = math.inf
+        while not (line := self.attempt(scope, tools.params.glance, stop)) and scope.people < most:
+            cycle = min((tried.cycle for tried in self.search.within(scope)), default=math.inf)
+            stride = 2 * stride if cycle * _FLAT >= last_cycle else 1
+            last_cycle = cycle
+            growth = cycle / self.target if cycle < math.inf else 1.0
+            if stop():
+                growth = max(growth, _HURRIED_GROWTH)
+            scope = replace(scope, people=min(most, max(scope.people + stride, int(scope.people * growth))))
+        return line
+
+    def nearly_as_fast_as(self, line: Layout, factor: float = _FLAT) -> "Staffing":
+        """The same search, with the target of staying within a factor of a line's cycle."""
+        target = self.search.add(line).cycle * factor
+        return replace(self, target=target, reaches=lambda layout: self.search.add(layout).cycle <= target)

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from engine.designing.search.rounds import Search
 from helpers import EXAMPLES, answer_to, designed, seeds, table
 from oracles import every_line, random_instance
 
@@ -16,7 +17,6 @@ from engine.designing.questions import buffer_curve, move_curve
 from engine.designing.search.buffers import spread_evenly
 from engine.designing.search.evaluator import Evaluator
 from engine.designing.search.params import USUAL_PARAMS, SearchParams
-from engine.designing.search.rounds import Search
 from engine.instances.generator import generate
 from engine.instances.reading import parse
 from engine.model import Layout, distributions

@@ -1,15 +1,13 @@
 """What buffer places buy, when the tasks are rebalanced for each number of them."""
 
-import functools
 import math
 from dataclasses import dataclass, replace
 
-from engine.designing.budget import Phase
+from engine import limits
 from engine.designing.question import Question, Resources
-from engine.designing.result import BALANCED, Design
+from engine.designing.result import Design
 from engine.designing.search import buffers as buffering
-from engine.designing.search.evaluator import Evaluator
-from engine.designing.search.rounds import Search
+from engine.designing.variations import Variations, anchor_of
 from engine.model import Layout
 from engine.simulation.estimates import Estimate
 
@@ -30,29 +28,6 @@ class BufferStep:
     each step."""
 
 
-def _rebalanced(design: Design, near: Layout, places: int, resources: Resources, time_share: float) -> Layout:
-    """The best line found with this many places, from a good one with a few more or fewer."""
-    instance = design.instance
-    request = design.request
-    stop = resources.budget.stop_after(time_share)
-    evenly = replace(near, buffers=buffering.spread_evenly(places, len(near.buffers)))
-    evaluator = Evaluator(instance, replace(request, buffer_budget=0), evenly)
-    moments = evaluator.moments(near)
-
-    @functools.cache
-    def cycle(buffers: buffering.Buffers) -> float:
-        return math.inf if stop() else evaluator.cycle(replace(near, buffers=buffers), moments)
-
-    stepped = replace(near, buffers=buffering.stepped(near.buffers, places - sum(near.buffers), cycle))
-    level = replace(design.lines[BALANCED].layout, buffers=evenly.buffers, sequence=near.sequence)
-    rng = request.stream(instance, "buffers", places)
-    search = Search(
-        instance, evaluator, [stepped, evenly, level], rng=rng, stop=stop, params=resources.params
-    )
-    search.run(resources.params.rounds_for_a_variation, request.most_moves)
-    return search.best(1, request.most_moves)[0]
-
-
 def _places_to_try(recommended: Layout) -> list[int]:
     """The numbers of places on the curve, those nearest to the recommendation's first."""
     own = sum(recommended.buffers)
@@ -60,7 +35,19 @@ def _places_to_try(recommended: Layout) -> list[int]:
     wanted = {0, *range(own, 0, -stride)}
     if recommended.length > 1:
         wanted.update(own + stride * step for step in range(1, _POINTS_BEYOND + 1))
-    return sorted(wanted, key=lambda places: (abs(places - own), -places))
+    return sorted(
+        (places for places in wanted if places <= max(own, limits.BUFFER_PLACES)),
+        key=lambda places: (abs(places - own), -places),
+    )
+
+
+def _with_places(layout: Layout, places: int) -> Layout:
+    return replace(layout, buffers=buffering.with_places(layout.buffers, places))
+
+
+def _step(layout: Layout, resources: Resources) -> BufferStep:
+    sample = resources.sample.stretched_for(layout)
+    return BufferStep(layout.buffers, sample.throughput(layout), layout, sample.run(layout).lead_time)
 
 
 def _work_out(design: Design, resources: Resources) -> tuple[BufferStep, ...]:
@@ -68,23 +55,29 @@ def _work_out(design: Design, resources: Resources) -> tuple[BufferStep, ...]:
 
     Points for which there is no time are left out, but never the first two or that with no places.
     """
-    recommended = design.recommended.layout
-    wanted = _places_to_try(recommended)
-    layouts = {sum(recommended.buffers): recommended}
-    steps: dict[int, BufferStep] = {}
-    for done, places in enumerate(wanted):
-        if places not in layouts:
-            is_optional = done > 1 and places > 0
-            if is_optional and resources.budget.is_spent(Phase.CHOOSING):
-                continue
-            nearest = layouts[min(layouts, key=lambda known: abs(known - places))]
-            layouts[places] = _rebalanced(design, nearest, places, resources, 1 / (len(wanted) - done))
-        layout = layouts[places]
-        sample = resources.sample.stretched_for(layout)
-        steps[places] = BufferStep(
-            layout.buffers, sample.throughput(layout), layout, sample.run(layout).lead_time
-        )
-    return tuple(steps[places] for places in sorted(steps))
+    anchor = anchor_of(design)
+    budget = resources.budget
+    variations = Variations(design, anchor, "buffers", budget, resources.params)
+    own, *others = _places_to_try(anchor)
+    steps = {own: _step(anchor, resources)}
+    for done, places in enumerate(others):
+        stop = budget.until(share=1 / (len(others) - done))
+        layout = None
+        if not stop():
+            layout = variations.best(replace(variations.scope, places=places), resources.params.glance, stop)
+        elif done and places:
+            continue
+        if not layout or layout.length == 1:
+            layout = _with_places(anchor, places)
+        steps[places] = _step(layout, resources)
+
+    curve: list[BufferStep] = []
+    for places, step in sorted(steps.items()):
+        # More places never slow a line, so a point that lies below the last takes that one's tasks.
+        if curve and curve[-1].layout and step.throughput.value < curve[-1].throughput.value:
+            step = _step(_with_places(curve[-1].layout, places), resources)
+        curve.append(step)
+    return tuple(curve)
 
 
 QUESTION = Question(

@@ -13,14 +13,15 @@ from scipy.special import stdtrit
 
 from engine.designing.question import Question, Resources
 from engine.designing.result import Design, Measured
+from engine.designing.search import sampled
 from engine.designing.search.evaluator import Evaluator, TaskMoments
 from engine.model import Distribution, Layout, distributions
 from engine.simulation.estimates import NORMAL_QUANTILE
 
 Interval = tuple[float, float]
 
-_TIMES_IN_A_DRAW = 30_000
-_TIMES_IN_ALL = 100_000_000
+_TIMES_IN_A_DRAW = 120_000
+_TIMES_IN_ALL = 400_000_000
 _FEWEST_DRAWS = 200
 _MOST_DRAWS = 800
 _LEAST_SHARE = 0.01
@@ -70,7 +71,9 @@ def _possible_times(
     means = np.maximum(rng.normal(study.means, np.sqrt(variances / study.counts)), _LEAST_SHARE * study.means)
     if distribution.fixed_cv is not None:
         variances = (distribution.fixed_cv * means) ** 2
-    return [TaskMoments(means[draw, :, None], variances[draw, :, None]) for draw in range(draws)]
+    return [
+        TaskMoments(means[draw].reshape(-1, 1, 1), variances[draw].reshape(-1, 1, 1)) for draw in range(draws)
+    ]
 
 
 def _variance_shares(study: _TimeStudy, layout: Layout, evaluator: Evaluator) -> tuple[float, ...]:
@@ -80,14 +83,14 @@ def _variance_shares(study: _TimeStudy, layout: Layout, evaluator: Evaluator) ->
     by the squares of their margins.
     """
     station_of = np.array(layout.stations)
-    moments = evaluator.moments(layout)
+    run = evaluator.run_of(layout)
     quantiles = np.where(study.counts > 1, stdtrit(np.maximum(study.counts - 1, 1), 0.975), NORMAL_QUANTILE)
     squared_margins = (quantiles * study.sds) ** 2 / study.counts
 
     def cycle_with(station: int, more_load: float) -> float:
-        means = moments.means.copy()
+        means = run.moments.means.copy()
         means[station] = np.maximum(means[station] + more_load, 0)
-        return evaluator.cycle(layout, moments._replace(means=means))
+        return sampled.cycle(run._replace(moments=run.moments._replace(means=means)))
 
     shares = np.zeros(len(station_of))
     for station in np.unique(station_of[squared_margins > 0]):
@@ -139,4 +142,5 @@ QUESTION = Question(
     answer_type=Forecast,
     work_out=_work_out,
     applies=lambda design: design.instance.has_readings,
+    searches=False,
 )

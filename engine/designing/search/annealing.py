@@ -1,183 +1,202 @@
-"""Proposes good assignments by annealing on a closed-form surrogate for the simulated cycle."""
+"""Proposes good lines by annealing tasks, workers, stations and workplaces on a surrogate for the cycle."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.balancing.rules import hold_at
-from engine.compiled import inner
+from engine import limits
+from engine.compiled import inner, part
 from engine.designing.search import steps
 from engine.designing.search.params import StepOdds
-from engine.designing.search.steps import Position, TaskArrays
+from engine.designing.search.position import BROKEN, MOVES, Position, Slots, TaskArrays, position_of, recount
+from engine.designing.search.pressure import (
+    FAULTS,
+    LEDGER_COLUMNS,
+    PRESSURE,
+    TOTALS,
+    WORKPLACES,
+    Surrogate,
+    enter_in_ledger,
+    machines_over,
+    next_staffing,
+)
+from engine.designing.search.steps import Draft
 from engine.simulation.times.bits import uniform
 
-_KEPT = 4
-_LARGEST_EXPONENT = 300.0  # The sum of a thousand such powers still fits a double.
+_KEPT = 3
 _SAME_SCORE = 1e-9
 
 
-class Surrogate(NamedTuple):
-    """A formula for a line's cycle time, which is far quicker than a simulation.
-
-    cycle = softness * log(sum(exp(((mean + risk * deviation) * pace - offset) / softness))) + a constant
-
-    That is a soft maximum over stations. `risk` and `offset` are set so that its slopes match the
-    simulation's at the line where annealing starts. A station's deviation includes that of its load
-    between the variants, and its pace is 1 over its workplaces.
-    """
-
-    risk: np.ndarray
-    offset: np.ndarray
-    pace: np.ndarray
-    softness: float
-
-
 class Schedule(NamedTuple):
-    """The temperatures at which an anneal starts and ends, its length, and its limit on moves."""
+    """One stretch of an anneal. Temperatures and prices are in the unit of the task times."""
 
     hot: float
     cold: float
     steps: int
+    most_taken: int
+    """It ends early once so many steps have been accepted."""
+    people: int
     most_moves: int
-    """The most moves from today's line. A start with more may keep or lower their number."""
-    price: float
-    """What a move adds to the score. With 0, moves are not counted at all."""
+    move_price: float
+    fault_price: float
+    """For each broken rule, and for each person, move or machine too many."""
 
 
 class Finds(NamedTuple):
-    """The few best lines met. A score is infinite until its row is filled."""
+    """The few best valid lines met. A score is infinite until its row is filled."""
 
     scores: np.ndarray
     at: np.ndarray  # [find, task]
-    workers: np.ndarray  # [find, station]
+    workers: np.ndarray  # [find, slot]
+    workplaces: np.ndarray  # [find, slot]
 
 
 class _Scratch(NamedTuple):
-    pressures: np.ndarray  # [station]: its term of the model's sum
-    source_swings: np.ndarray
-    target_swings: np.ndarray
+    ledger: np.ndarray
+    accepted_ledger: np.ndarray
+    machines_in_store: np.ndarray
+    changed: np.ndarray  # the slots whose rows of the ledger a step has changed
+    draft: Draft
 
 
-@inner
-def _pressure(model: Surrogate, s: int, mean: float, variance: float, swings: np.ndarray) -> float:
-    """One station's term of the surrogate's sum."""
-    for variant in range(len(swings)):
-        variance += swings[variant] * swings[variant]
-    excess = (mean + model.risk[s] * math.sqrt(max(variance, 0.0))) * model.pace[s] - model.offset[s]
-    return math.exp(max(-_LARGEST_EXPONENT, min(_LARGEST_EXPONENT, excess / model.softness)))
+class Annealer(NamedTuple):
+    """One line on one row of slots, which can be annealed stretch by stretch."""
+
+    tasks: TaskArrays
+    slots: Slots
+    line: Position
+    finds: Finds
+    words: np.ndarray  # the state of its random numbers
+    scratch: _Scratch
 
 
-@inner
-def _keep(line: Position, s: int, mean: float, variance: float, swings: np.ndarray) -> None:
-    line.means[s] = mean
-    line.variances[s] = variance
-    for variant in range(len(swings)):
-        line.swings[s, variant] = swings[variant]
+@part
+def _copy(source: np.ndarray, target: np.ndarray, slots: np.ndarray, count: int) -> None:
+    """Copy the totals and the rows of the first few slots from one ledger to another."""
+    for turn in range(-1, count):
+        slot = TOTALS if turn < 0 else slots[turn]
+        for column in range(LEDGER_COLUMNS):
+            target[slot, column] = source[slot, column]
 
 
-@inner
-def _total(values: np.ndarray) -> float:
-    total = 0.0
-    for n in range(len(values)):
-        total += values[n]
-    return total
-
-
-@inner
-def _remember(finds: Finds, score: float, same_within: float, line: Position) -> None:
+@part
+def _remember(finds: Finds, score: float, same_within: float, line: Position, ledger: np.ndarray) -> None:
     """Put a line in the place of the worst find, unless it is worse still, or a find has the same score."""
     worst = 0
-    for k in range(len(finds.scores)):
-        if abs(finds.scores[k] - score) <= same_within:
+    for find in range(len(finds.scores)):
+        if abs(finds.scores[find] - score) <= same_within:
             return
-        if finds.scores[k] > finds.scores[worst]:
-            worst = k
+        if finds.scores[find] > finds.scores[worst]:
+            worst = find
     if score < finds.scores[worst]:
         finds.scores[worst] = score
         for task in range(len(line.at)):
             finds.at[worst, task] = line.at[task]
-        for s in range(len(line.workers)):
-            finds.workers[worst, s] = line.workers[s]
+        for slot in range(len(line.workers)):
+            finds.workers[worst, slot] = line.workers[slot]
+            finds.workplaces[worst, slot] = int(ledger[slot, WORKPLACES])
+
+
+@part
+def _judge(
+    tasks: TaskArrays,
+    slots: Slots,
+    model: Surrogate,
+    schedule: Schedule,
+    line: Position,
+    scratch: _Scratch,
+    changed: int,
+) -> tuple[float, float, int]:
+    """Share out the people again after a change to some slots.
+
+    Returns the line's score, its faults, and the number of changed slots by then.
+    """
+    ledger = scratch.ledger
+    in_store = scratch.machines_in_store
+    entered = 0
+    change = 0
+    over = 0
+    free_people = 0
+    while entered < changed:
+        enter_in_ledger(tasks, slots, model, line, ledger, scratch.changed[entered], change)
+        entered += 1
+        if entered < changed:
+            continue
+        over = machines_over(tasks, line, ledger, in_store)
+        free_people = schedule.people - int(ledger[TOTALS, WORKPLACES])
+        if slots.people_can_move and changed < len(scratch.changed):
+            scratch.changed[changed], change = next_staffing(tasks, line, ledger, in_store, over, free_people)
+            changed += abs(change)
+
+    moves = line.counts[MOVES]
+    too_many = over + max(0, -free_people) + max(0, moves - schedule.most_moves)
+    faults = ledger[TOTALS, FAULTS] + line.counts[BROKEN] + too_many
+    cycle = model.softness * math.log(ledger[TOTALS, PRESSURE])
+    return cycle + schedule.move_price * moves + schedule.fault_price * faults, faults, changed
 
 
 @inner
-def _anneal(
-    tasks: TaskArrays,
-    model: Surrogate,
-    schedule: Schedule,
-    odds: StepOdds,
-    line: Position,
-    scratch: _Scratch,
-    words: np.ndarray,
-    finds: Finds,
-) -> None:
-    """Take Metropolis steps under a falling temperature, and keep the best lines in `finds`.
+def anneal(annealer: Annealer, model: Surrogate, schedule: Schedule, odds: StepOdds) -> int:
+    """Take Metropolis steps under a falling temperature, and return how many were accepted.
 
-    The score is the surrogate's cycle plus the price of the moves. A step changes only two stations, so only
-    their terms of the sum are worked out again. A step that is not accepted is undone by applying it again.
+    The score is the surrogate's cycle, plus the prices of the moves and the faults. So the way
+    may lead through lines that break any rule but the precedences. The first turn takes no step,
+    and only judges the start.
     """
-    pressures, source_swings, target_swings = scratch
-    for s in range(len(line.workers)):
-        line.means[s], line.variances[s] = steps.recount(tasks, line, s, line.swings[s])
-        pressures[s] = _pressure(model, s, line.means[s], line.variances[s], line.swings[s])
-    total = _total(pressures)
-    limited = schedule.price > 0
-    moves = steps.moves_in(tasks, line.at) if limited else 0
-    score = model.softness * math.log(total) + schedule.price * moves
+    tasks, slots, line, finds, words, scratch = annealer
+    recount(tasks, slots, line)
+    for slot in range(len(line.sizes)):
+        scratch.changed[slot] = slot
+    changed = len(line.sizes)
+    step = steps.Step(0, 0, 0, False)
+    score = np.inf
+    taken = -1
     temperature = schedule.hot
     cooling = (schedule.cold / schedule.hot) ** (1 / schedule.steps)
-    for _ in range(schedule.steps):
-        temperature *= cooling
-        step = steps.draw(tasks, line, odds, limited, words)
-        if step.kind == steps.REFUSED:
-            continue
-        steps.apply(step, line)
-        source = step.source
-        target = step.target
-        source_mean, source_variance = steps.evaluate(tasks, line, step, source, source_swings)
-        target_mean, target_variance = steps.evaluate(tasks, line, step, target, target_swings)
-        new_moves = steps.moves_after(tasks, line, step, moves) if limited else 0
-        if source_mean + target_mean < np.inf and new_moves <= max(moves, schedule.most_moves):
-            source_pressure = _pressure(model, source, source_mean, source_variance, source_swings)
-            target_pressure = _pressure(model, target, target_mean, target_variance, target_swings)
-            others = max(total - pressures[source] - pressures[target], 0.0)
-            new_score = model.softness * math.log(others + source_pressure + target_pressure)
-            if (
-                new_score + schedule.price * new_moves - score < -temperature * math.log(uniform(words))
-                and hold_at(tasks.rules, line.at, source)
-                and hold_at(tasks.rules, line.at, target)
-            ):
-                _keep(line, source, source_mean, source_variance, source_swings)
-                _keep(line, target, target_mean, target_variance, target_swings)
-                pressures[source] = source_pressure
-                pressures[target] = target_pressure
-                total = _total(pressures)
-                moves = new_moves
-                score = model.softness * math.log(total) + schedule.price * moves
-                _remember(finds, score, _SAME_SCORE * model.softness, line)
+    for turn in range(schedule.steps + 1):
+        if turn:
+            temperature *= cooling
+            step, is_possible = steps.draw(tasks, slots, line, odds, scratch.draft, words)
+            if not is_possible:
                 continue
-        steps.apply(step, line)
+            steps.apply(tasks, slots, line, scratch.draft, step)
+            scratch.changed[0] = step.source
+            scratch.changed[1] = step.target
+            changed = 2
+        new_score, faults, changed = _judge(tasks, slots, model, schedule, line, scratch, changed)
+        if new_score - score >= -temperature * math.log(uniform(words)):
+            steps.apply(tasks, slots, line, scratch.draft, step)
+            _copy(scratch.accepted_ledger, scratch.ledger, scratch.changed, changed)
+            continue
+        score = new_score
+        _copy(scratch.ledger, scratch.accepted_ledger, scratch.changed, changed)
+        if not faults:
+            _remember(finds, score, _SAME_SCORE * model.softness, line, scratch.ledger)
+        taken += 1
+        if taken == schedule.most_taken:
+            break
+    return taken
 
 
-def anneal(
-    tasks: TaskArrays,
-    model: Surrogate,
-    schedule: Schedule,
-    odds: StepOdds,
-    at: np.ndarray,
-    workers: np.ndarray,
-    words: np.ndarray,
-) -> list[tuple[np.ndarray, np.ndarray]]:
-    """The few best lines met from a valid start, each as its tasks' stations and its stations' workers."""
+def annealer_of(
+    tasks: TaskArrays, slots: Slots, at: np.ndarray, workers: np.ndarray, words: np.ndarray
+) -> Annealer:
+    """An annealer that starts from these slots of the tasks and workers of the slots, and changes
+    them in place."""
+    count = len(at)
     length = len(workers)
-    variants = tasks.swings.shape[1]
-    line = Position(at, workers, np.empty(length), np.empty(length), np.empty((length, variants)))
-    scratch = _Scratch(np.empty(length), np.empty(variants), np.empty(variants))
     finds = Finds(
         scores=np.full(_KEPT, np.inf),
-        at=np.empty((_KEPT, len(at)), np.int64),
+        at=np.empty((_KEPT, count), np.int64),
         workers=np.empty((_KEPT, length), np.int64),
+        workplaces=np.empty((_KEPT, length), np.int64),
     )
-    _anneal(tasks, model, schedule, odds, line, scratch, words, finds)
-    return [(finds.at[k], finds.workers[k]) for k in np.flatnonzero(np.isfinite(finds.scores))]
+    scratch = _Scratch(
+        ledger=np.zeros((length + 1, LEDGER_COLUMNS)),
+        accepted_ledger=np.zeros((length + 1, LEDGER_COLUMNS)),
+        machines_in_store=np.empty(len(tasks.machine_caps), np.int64),
+        changed=np.empty(length + 2 * limits.STATIONS, np.int64),
+        draft=Draft(movers=np.empty(count, np.int64), is_moving=np.zeros(count, np.bool_)),
+    )
+    return Annealer(tasks, slots, position_of(tasks, at, workers), finds, words, scratch)

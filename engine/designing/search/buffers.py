@@ -47,12 +47,11 @@ def improved(buffers: Buffers, cycle: Cycle, stop: Stop) -> Buffers:
     return buffers
 
 
-def stepped(buffers: Buffers, by: int, cycle: Cycle) -> Buffers:
-    """Add or take several places, one at a time in each of the gaps where that does best."""
-    step = 1 if by > 0 else -1
-    gaps_at_once = max(1, len(buffers) // 2)
-    while by:
-        for gap in _best_gaps(buffers, step, cycle)[: min(abs(by), gaps_at_once)]:
-            buffers = changed(buffers, gap, step)
-            by -= step
+def with_places(buffers: Buffers, places: int) -> Buffers:
+    """Buffers like these with another number of places. More are spread evenly, and the fullest gaps give."""
+    missing = places - sum(buffers)
+    if missing >= 0:
+        return tuple(map(sum, zip(buffers, spread_evenly(missing, len(buffers)), strict=True)))
+    for _ in range(-missing):
+        buffers = changed(buffers, buffers.index(max(buffers)), -1)
     return buffers

@@ -3,22 +3,33 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+Range = tuple[float, float]
+"""The ends between which a value is drawn afresh for each use."""
+
 
 class StepOdds(NamedTuple):
-    """How the annealer chooses its steps. Whole stations trade about once in as many steps as
-    there are tasks."""
+    """How the annealer chooses its steps."""
 
-    swap: float = 0.65
-    """The chance that a task which changes station sends another back. A tight line accepts little else."""
-    home: float = 0.25
-    """The chance that a task which has left today's station tries that one, where moves are limited."""
-    trade_tasks_only: float = 0.3
-    trade_workers_only: float = 0.3
-    """Otherwise both are traded, which changes only the stations' order."""
-    nearness: float = 3.0
-    """A step's reach is a uniform draw to this power, since precedences forbid most long ones."""
-    looks_for_a_partner: int = 3
-    """Random looks, for each station, for a task to send back."""
+    whole_station: float = 0.08
+    """The chance of a step with whole stations. Otherwise one task goes to another station."""
+    any_back: float = 0.7
+    two_back: float = 0.15
+    """The chances that it sends any task back, and that it sends two. A tight line accepts little else."""
+    home: float = 0.0
+    """The chance that a task which has left today's station tries that one."""
+    workers: float = 0.0
+    """The chance that two whole stations trade their workers."""
+    join_or_workers_only: float = 0.45
+    """The chance that they do not trade their tasks too. If no worker moves, one station then
+    joins the other."""
+
+
+class Persistence(NamedTuple):
+    """How long a search goes on: for so many generations at most, and for `patience` of them
+    without a gain."""
+
+    generations: int
+    patience: int
 
 
 @dataclass(frozen=True)
@@ -26,55 +37,70 @@ class SearchParams:
     """How much work a design does, and how it spends it. Work is counted, so that a seed's result repeats."""
 
     balancing_work: float = 40_000_000
-    """For each exact balance, in the solver's own steps."""
-    screening_work: float = 1_000_000
-    """For the quick balance by which a split of the people is judged."""
+    """For each balanced line or bowl that is reported, in the solver's own steps."""
+    starting_work: float = 2_000_000
+    """For a balanced line that only starts a search."""
     finalists: int = 6
     """The best lines of a search, among which an exact simulation chooses."""
 
-    rounds: int = 40
-    """For a line found from scratch. Twenty times the work adds under a thousandth of a percent."""
-    rounds_for_a_variation: int = 12
-    """For a line that starts from a good one, with a buffer place or a person more."""
-    rounds_per_move_limit: int = 4
-    runners_up: int = 4
-    """Under a limit on moves, this many assignments get their buffers or their sequence chosen anew."""
-    resequencing_steps: int = 8
-    elite: int = 8
+    chains: int = 4
+    """The rounds that run side by side in one generation. It is fixed, whatever the number of cores."""
+    thorough: Persistence = Persistence(generations=40, patience=6)  # noqa: RUF009 (a named tuple cannot change)
+    """For the recommended line."""
+    brief: Persistence = Persistence(generations=8, patience=3)  # noqa: RUF009
+    """For a line that starts from a good one, with a person, a place or a move more or fewer."""
+    glance: Persistence = Persistence(generations=3, patience=1)  # noqa: RUF009
+    least_gain: float = 1e-4
+    least_approach: float = 0.15
+    """A gain must shorten the cycle by the first share, and close the second of any gap to a target."""
+    most_effort: int = 4
+    """The first generation is brief. The n-th takes n times as many steps, up to this."""
+    elite: int = 6
     """A round starts from one of this many best lines, the better ones more often."""
+    exploring_odds: float = 0.75
+    exploring_odds_after_a_gain: float = 0.2
+    outsider_odds: float = 0.3
+    """The chance that a round which explores starts outside the scope, as from the best with a
+    person more."""
 
-    anneals_per_round: int = 8
-    steps_per_task: int = 400
-    fewest_steps: int = 10_000
-    most_steps: int = 150_000
-    step_odds: StepOdds = StepOdds()  # noqa: RUF009 (a named tuple cannot change)
-    temperature_decades: float = 3.5
-    """An anneal starts at a temperature of one task's share of the cycle, or up to this many powers
-    of 10 less."""
-    temperature_decades_with_a_limit: float = 1.5
-    """A limit on moves keeps even a hot anneal near its start, and only a hot one can undo a move."""
-    final_temperature: float = 1e-4
-    """As a fraction of one station's share of the cycle."""
-    price_decades: tuple[float, float] = (-4.0, -2.0)
-    """With a limit on moves, each costs a share of the cycle between these powers of 10. Some
-    anneals thus give up a poor move for a better one, which they could not do with every move
-    spent and none worth undoing."""
+    quick_size: int = 60_000
+    ranking_size: int = 250_000
+    """The station times in a sample: for slopes and walks, and for ranking what the rounds return."""
 
-    softness_spread: tuple[float, float] = (-1.5, 0.7)
-    """The natural logarithms of the factors between which the surrogate's softness is drawn."""
+    explorations: int = 3
+    exploring_steps_per_task: int = 500
+    exploring_heat: Range = (-1.5, -0.3)
+    """An anneal starts at a temperature of one person's share of the cycle, times 10 to such a power."""
+    guessed_risk: Range = (0.0, 1.2)
+    guessed_spread: Range = (-0.3, 0.5)
+    guessed_softness: Range = (-1.0, 0.5)
+    """The natural logarithm of the factor by which the softness differs from the usual one."""
+
+    refinements: int = 4
+    refining_steps_per_task: int = 150
+    refining_heat: Range = (-3.5, -0.5)
+    fitted_softness: Range = (-1.5, 0.7)
     least_softness: float = 2e-3
     """As a share of the heaviest load, for times that hardly vary."""
     prior_slope: float = 0.1
     """How much all stations together are believed to hold the line up, before their slopes are measured."""
 
-    walk_steps: int = 90
-    walk_temperature: float = 0.05
-    """Divided by the number of tasks, it is the usual share by which a step of a walk may
-    lengthen the cycle."""
-    walk_slack: float = 1.05
-    """A step that loads one station beyond this many cycles is not worth simulating."""
-    walk_sequence_odds: float = 0.2
-    walk_buffer_odds: float = 0.08
+    final_heat: float = -3.5
+    fault_price: Range = (0.3, 3.0)
+    """At the start of an anneal, in one person's share of the cycle. It doubles with each stretch."""
+    stretches: int = 8
+    move_price: Range = (-4.5, -2.0)
+    """With a limit on moves, each costs the cycle times 10 to such a power. Some anneals thus give up a poor
+    move for a better one."""
+
+    walk_steps_per_task: int = 20
+    walk_stretches: int = 8
+    """Each has a fresh sample and a lower temperature, and its line is ranked."""
+    walk_heat: Range = (-2.7, -1.7)
+    walk_filter_heat: Range = (-0.9, -0.3)
+    """The surrogate passes steps on to the simulation at this temperature."""
+    walk_slack: float = 0.05
+    """In cycles. See `Stretch.slack`."""
 
 
 USUAL_PARAMS = SearchParams()

@@ -1,41 +1,39 @@
 """The stoppages that every line meets on an evaluator's sample.
 
-Each task's equipment and each station stops on fixed items, exactly as often as it should, with repair times
-that are evenly spread quantiles. More work at a station makes its repairs longer in place of more frequent,
-which keeps its time under repair right and the estimate smooth.
+Each task's equipment and each workplace stops on fixed items, exactly as often as it should, with repair
+times that are evenly spread quantiles. More work makes its repairs longer in place of more frequent, which
+keeps its time under repair right and the estimate smooth.
 """
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.model import Instance, Layout, Stoppage
+from engine.model import Instance, Stoppage
+
+_NO_POSITIONS = np.zeros(0, np.int64)
 
 
 class Repairs(NamedTuple):
-    """All repairs of a sample. A source is a task's equipment, or a station's workplaces."""
+    """All repairs of a sample. A source is a task's equipment, or a workplace."""
 
-    item: np.ndarray  # [repair], ascending
-    lane: np.ndarray
-    source: np.ndarray
-    length: np.ndarray  # for each unit of its source's work
-    station: np.ndarray  # [source]
-    scale: np.ndarray  # [source]: its work on an item
+    item: np.ndarray = _NO_POSITIONS  # [repair], ascending
+    lane: np.ndarray = _NO_POSITIONS
+    source: np.ndarray = _NO_POSITIONS
+    length: np.ndarray = np.zeros(0)  # for each unit of its source's work
+    tasks: np.ndarray = _NO_POSITIONS  # those that stop, which are the first sources
+    sources: int = 0
 
 
-class RepairPlan(NamedTuple):
-    """A sample's repairs, before it is known where their sources stand and how much work they do."""
-
-    unplaced: Repairs
-    tasks: np.ndarray
-    """The tasks that stop, which are the first sources. The stations follow, if they stop."""
-
-    def on(self, layout: Layout, loads: np.ndarray, times: np.ndarray) -> Repairs:
-        """The repairs of a line that has these mean times, by station and by task."""
-        task_stations = np.array(layout.stations)[self.tasks]
-        return self.unplaced._replace(
-            station=np.r_[task_stations, np.arange(len(loads))], scale=np.r_[times[self.tasks], loads]
-        )
+def slowing_of(instance: Instance) -> np.ndarray:
+    """What each task's time is multiplied by, on average, when its repairs are counted in."""
+    slowing = np.ones(len(instance.tasks))
+    if instance.workplace_stoppage:
+        slowing += instance.workplace_stoppage.delay
+    for task, stoppage in instance.task_stoppages:
+        slowing[task] += stoppage.delay
+    return slowing
 
 
 def _scattered(
@@ -47,34 +45,63 @@ def _scattered(
     return rng.integers(visits, size=count), lengths * (visits * stoppage.delay / lengths.sum())
 
 
-def plan_repairs(
-    instance: Instance, like: Layout, warmup: int, measured: int, lanes: int, rng: np.random.Generator
-) -> RepairPlan:
-    """Scatter the repairs over a sample, for lines with the workplaces of `like`."""
-    sources = [(min(instance.times[task]), stoppage) for task, stoppage in instance.task_stoppages]
-    if instance.workplace_stoppage:
-        for count in like.workplaces:
-            sources.append((instance.total_time * count / like.people, instance.workplace_stoppage))
+class RepairPlan:
+    """Scatters repairs over a sample. Lines with more workplaces meet the same ones, and some more.
 
-    no_positions = np.zeros(0, np.int64)
-    visits = [no_positions]
-    source_of = [no_positions]
-    lengths = [np.zeros(0)]
-    for source, (work, stoppage) in enumerate(sources):
-        for first_item, items in ((0, warmup), (warmup, measured)):
-            own_visits, own_lengths = _scattered(work, stoppage, items * lanes, rng)
-            visits.append(first_item * lanes + own_visits)
-            source_of.append(np.full(len(own_visits), source, np.int64))
-            lengths.append(own_lengths)
+    Args:
+        usual_people: Each workplace stops as often as if so many people shared the work evenly.
+        spans: The items of the warm-up, and those that are measured.
+    """
 
-    order = np.argsort(np.concatenate(visits), kind="stable")
-    item, lane = np.divmod(np.concatenate(visits)[order], lanes)
-    repairs = Repairs(
-        item=item,
-        lane=lane,
-        source=np.concatenate(source_of)[order],
-        length=np.concatenate(lengths)[order],
-        station=no_positions,
-        scale=np.zeros(0),
-    )
-    return RepairPlan(repairs, np.array([task for task, _ in instance.task_stoppages], np.int64))
+    def __init__(
+        self,
+        instance: Instance,
+        usual_people: int,
+        spans: tuple[int, int],
+        lanes: int,
+        rng: np.random.Generator,
+    ) -> None:
+        self._instance = instance
+        self._workplace_work = instance.total_time / usual_people
+        self._spans = spans
+        self._lanes = lanes
+        self._rng = rng
+        self._by_people: dict[int, Repairs] = {}
+
+    def _scatter(self, people: int) -> Repairs:
+        """The repairs of the tasks that stop and then of the workplaces, wherever these stand."""
+        instance = self._instance
+        sources = [(min(instance.times[task]), stoppage) for task, stoppage in instance.task_stoppages]
+        if instance.workplace_stoppage:
+            sources += [(self._workplace_work, instance.workplace_stoppage)] * people
+        if not sources:
+            return Repairs()
+
+        rng = copy.deepcopy(self._rng)
+        warmup, measured = self._spans
+        visits = []
+        source_of = []
+        lengths = []
+        for source, (work, stoppage) in enumerate(sources):
+            for first_item, items in ((0, warmup), (warmup, measured)):
+                own_visits, own_lengths = _scattered(work, stoppage, items * self._lanes, rng)
+                visits.append(first_item * self._lanes + own_visits)
+                source_of.append(np.full(len(own_visits), source, np.int64))
+                lengths.append(own_lengths)
+
+        order = np.argsort(np.concatenate(visits), kind="stable")
+        item, lane = np.divmod(np.concatenate(visits)[order], self._lanes)
+        return Repairs(
+            item=item,
+            lane=lane,
+            source=np.concatenate(source_of)[order],
+            length=np.concatenate(lengths)[order],
+            tasks=np.array([task for task, _ in instance.task_stoppages], np.int64),
+            sources=len(sources),
+        )
+
+    def for_people(self, people: int) -> Repairs:
+        """The repairs of a line with this many workplaces."""
+        if people not in self._by_people:
+            self._by_people[people] = self._scatter(people)
+        return self._by_people[people]

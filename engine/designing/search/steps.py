@@ -1,176 +1,146 @@
-"""The annealer's steps. Each changes two stations, and applying it twice undoes it."""
+"""The annealer's steps. Each changes two slots and keeps the precedences, and applying it twice undoes it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from engine.balancing.rules import RuleArrays
-from engine.compiled import inner
+from engine.compiled import part
 from engine.designing.search.params import StepOdds
+from engine.designing.search.position import AFTER, BEFORE, Position, Slots, TaskArrays, enter, leave
 from engine.simulation.times.bits import uniform
 
-NO_TASK = -1
-REFUSED, SHIFT, TRADE_TASKS, TRADE_WORKERS, TRADE_BOTH = range(5)
-
-
-class TaskArrays(NamedTuple):
-    """An instance as the annealer's kernels take it."""
-
-    times: np.ndarray  # [task, worker]
-    variances: np.ndarray
-    swings: np.ndarray  # [task, variant]: its time less the average, times the root of the variant's share
-    arcs: np.ndarray  # [arc, (before, after)]
-    first_arc: np.ndarray  # the arcs that touch task i are arc_of[first_arc[i] : first_arc[i + 1]]
-    arc_of: np.ndarray
-    allowed: np.ndarray  # [task, station]
-    moves: np.ndarray  # [task, station]: what standing there counts as, in moves from today's line
-    home: np.ndarray  # [task]: the station where it counts least
-    rules: RuleArrays
-
-
-class Position(NamedTuple):
-    """The line that is being annealed."""
-
-    at: np.ndarray  # [task]: its station
-    workers: np.ndarray  # [station]
-    means: np.ndarray
-    variances: np.ndarray
-    swings: np.ndarray  # [station, variant]
+_MOST_PULLED = 3
+_REACH_WHEN_PULLING = 3
 
 
 class Step(NamedTuple):
-    """A change to two stations.
+    """Some tasks of two slots change sides, and so may the two workers."""
 
-    A shift takes `task` from `source` to `target`, and `partner` back if there is one. In a trade the two
-    stations exchange all their tasks, their workers, or both.
-    """
-
-    kind: int
     source: int
     target: int
-    task: int
-    partner: int
+    movers: int
+    """How many tasks change sides. They are the first in `Draft.movers`."""
+    trades_workers: bool
 
 
-@inner
-def _may_stand(tasks: TaskArrays, at: np.ndarray, task: int) -> bool:
-    """Whether a task is at an allowed station, and in order with all its neighbours."""
-    for k in range(tasks.first_arc[task], tasks.first_arc[task + 1]):
-        if at[tasks.arcs[tasks.arc_of[k], 0]] > at[tasks.arcs[tasks.arc_of[k], 1]]:
-            return False
-    return bool(tasks.allowed[task, at[task]])
+class Draft(NamedTuple):
+    """Scratch in which a step is put together."""
+
+    movers: np.ndarray
+    is_moving: np.ndarray  # [task]; all false between steps
 
 
-@inner
-def draw(tasks: TaskArrays, line: Position, odds: StepOdds, limited: bool, words: np.ndarray) -> Step:
-    """Choose a random step. A shift that breaks a precedence is refused at once, since most do."""
-    at = line.at
-    count = len(at)
-    length = len(line.workers)
-    task = int(uniform(words) * count)
-    source = at[task]
-    reach = 1 + int(uniform(words) ** odds.nearness * (length - 1))
-    target = (source + (reach if uniform(words) < 0.5 else length - reach)) % length
-
-    trade = uniform(words) * count
-    if trade < 1:
-        kind = TRADE_BOTH
-        if trade < odds.trade_tasks_only:
-            kind = TRADE_TASKS
-        elif trade > 1 - odds.trade_workers_only:
-            kind = TRADE_WORKERS
-        return Step(kind, source, target, task, NO_TASK)
-
-    if limited and tasks.home[task] != source and uniform(words) < odds.home:
-        target = tasks.home[task]
-    at[task] = target
-    valid = _may_stand(tasks, at, task)
-    partner = NO_TASK
-    if valid and uniform(words) < odds.swap:
-        for _ in range(odds.looks_for_a_partner * length):
-            other = int(uniform(words) * count)
-            if at[other] == target and other != task:
-                partner = other
-                at[partner] = source
-                valid = _may_stand(tasks, at, partner)
-                at[partner] = target
-                break
-    at[task] = source
-    return Step(SHIFT if valid else REFUSED, source, target, task, partner)
+@part
+def _nearest_link(tasks: TaskArrays, line: Position, task: int, forwards: bool, room: int) -> int:
+    """How many slots a task can go by itself, of the `room` that there is to the end of the line."""
+    row = AFTER if forwards else BEFORE
+    for link in range(tasks.first_link[row, task], tasks.first_link[row, task + 1]):
+        room = min(room, abs(line.at[tasks.links[link]] - line.at[task]))
+    return room
 
 
-@inner
-def apply(step: Step, line: Position) -> None:
-    """Change who stands where. The stations' totals are left to the caller."""
-    at = line.at
-    workers = line.workers
-    both = step.source + step.target  # Taking either station from this gives the other.
-    if step.kind == SHIFT:
-        at[step.task] = both - at[step.task]
-        if step.partner != NO_TASK:
-            at[step.partner] = both - at[step.partner]
-        return
-    if step.kind != TRADE_WORKERS:
-        for task in range(len(at)):
-            if at[task] == step.source or at[task] == step.target:
-                at[task] = both - at[task]
-    if step.kind != TRADE_TASKS:
+@part
+def _add(draft: Draft, count: int, task: int) -> int:
+    """Make a task one of the movers, unless it is one already. Return their new number."""
+    if draft.is_moving[task]:
+        return count
+    draft.is_moving[task] = True
+    draft.movers[count] = task
+    return count + 1
+
+
+@part
+def _with_pulled(tasks: TaskArrays, line: Position, draft: Draft, step: Step) -> tuple[int, bool]:
+    """Let the movers pull along those of their station whom a precedence would leave behind.
+
+    Returns the new number of movers, and whether the precedences then hold.
+    """
+    both = step.source + step.target  # Taking either slot from this gives the other.
+    count = step.movers
+    turn = 0
+    while turn < count:
+        task = draft.movers[turn]
+        turn += 1
+        origin = line.at[task]
+        distance = both - 2 * origin
+        row = AFTER if distance > 0 else BEFORE
+        for link in range(tasks.first_link[row, task], tasks.first_link[row, task + 1]):
+            other = tasks.links[link]
+            gap = abs(line.at[other] - origin)
+            if gap == 0:
+                count = _add(draft, count, other)
+            elif gap < abs(distance) or (gap == abs(distance) and draft.is_moving[other]):
+                return count, False
+        if count > step.movers + _MOST_PULLED:
+            return count, False
+    return count, True
+
+
+@part
+def draw(
+    tasks: TaskArrays, slots: Slots, line: Position, odds: StepOdds, draft: Draft, words: np.ndarray
+) -> tuple[Step, bool]:
+    """Choose a random step, and say whether it can be taken."""
+    task = int(uniform(words) * len(line.at))
+    source = line.at[task]
+    forwards = uniform(words) < 0.5
+    room = len(line.sizes) - 1 - source if forwards else source
+    kind = uniform(words)
+    is_whole = kind < odds.whole_station
+    if not is_whole:
+        free_room = _nearest_link(tasks, line, task, forwards, room)
+        room = free_room if free_room else min(room, _REACH_WHEN_PULLING)
+    reach = uniform(words)
+    distance = min(room, 1 + int(reach * reach * room))
+    target = source + distance if forwards else source - distance
+    if kind > 1 - odds.home and slots.home[task] != source:
+        target = slots.home[task]
+    if target == source:
+        return Step(source, target, 0, False), False
+
+    count = 0
+    trades_workers = False
+    choice = uniform(words)
+    if is_whole:
+        trades_workers = uniform(words) < odds.workers
+        # The station joins the other, or the two trade their tasks, or only their workers.
+        sides = 2
+        if choice < odds.join_or_workers_only:
+            sides = 0 if trades_workers else 1
+        for side in range(sides):
+            slot = target if side else source
+            for place in range(line.sizes[slot]):
+                count = _add(draft, count, line.members[slot, place])
+    else:
+        count = _add(draft, count, task)
+        partners = 2 if choice < odds.two_back else int(choice < odds.any_back)
+        for _ in range(min(partners, line.sizes[target])):
+            count = _add(draft, count, line.members[target, int(uniform(words) * line.sizes[target])])
+
+    count, in_order = _with_pulled(tasks, line, draft, Step(source, target, count, trades_workers))
+    for turn in range(count):
+        draft.is_moving[draft.movers[turn]] = False
+    return Step(source, target, count, trades_workers), in_order
+
+
+@part
+def _recount_for_worker(tasks: TaskArrays, line: Position, slot: int) -> None:
+    for trait in range(line.totals.shape[1]):
+        line.totals[slot, trait] = 0.0
+        for place in range(line.sizes[slot]):
+            line.totals[slot, trait] += tasks.traits[line.members[slot, place], line.workers[slot], trait]
+
+
+@part
+def apply(tasks: TaskArrays, slots: Slots, line: Position, draft: Draft, step: Step) -> None:
+    """Change who stands where, and the totals with that."""
+    for turn in range(step.movers):
+        task = draft.movers[turn]
+        leave(tasks, slots, line, task)
+        line.at[task] = step.source + step.target - line.at[task]
+        enter(tasks, slots, line, task)
+    if step.trades_workers:
+        workers = line.workers
         workers[step.source], workers[step.target] = workers[step.target], workers[step.source]
-
-
-@inner
-def recount(tasks: TaskArrays, line: Position, s: int, swings: np.ndarray) -> tuple[float, float]:
-    """A station's mean and variance, with its swings in `swings`. The mean is infinite if a task there is out
-    of order, or not allowed."""
-    mean = variance = 0.0
-    for variant in range(len(swings)):
-        swings[variant] = 0.0
-    for task in range(len(line.at)):
-        if line.at[task] == s:
-            mean += tasks.times[task, line.workers[s]] if _may_stand(tasks, line.at, task) else np.inf
-            variance += tasks.variances[task, line.workers[s]]
-            for variant in range(len(swings)):
-                swings[variant] += tasks.swings[task, variant]
-    return mean, variance
-
-
-@inner
-def evaluate(
-    tasks: TaskArrays, line: Position, step: Step, s: int, swings: np.ndarray
-) -> tuple[float, float]:
-    """As `recount`, for one of the stations of a step that has been applied. A shift needs no loop."""
-    if step.kind != SHIFT:
-        return recount(tasks, line, s, swings)
-    worker = line.workers[s]
-    mean = line.means[s]
-    variance = line.variances[s]
-    for variant in range(len(swings)):
-        swings[variant] = line.swings[s, variant]
-    for task in (step.task, step.partner):
-        if task != NO_TASK:
-            sign = 1.0 if line.at[task] == s else -1.0
-            mean += sign * tasks.times[task, worker]
-            variance += sign * tasks.variances[task, worker]
-            for variant in range(len(swings)):
-                swings[variant] += sign * tasks.swings[task, variant]
-    return mean, variance
-
-
-@inner
-def moves_in(tasks: TaskArrays, at: np.ndarray) -> int:
-    """Count an assignment's moves from today's line."""
-    total = 0
-    for task in range(len(at)):
-        total += tasks.moves[task, at[task]]
-    return total
-
-
-@inner
-def moves_after(tasks: TaskArrays, line: Position, step: Step, before: int) -> int:
-    """Count the moves once a step has been applied, from their number before it."""
-    if step.kind != SHIFT:
-        return moves_in(tasks, line.at)
-    after = before + tasks.moves[step.task, step.target] - tasks.moves[step.task, step.source]
-    if step.partner != NO_TASK:
-        after += tasks.moves[step.partner, step.source] - tasks.moves[step.partner, step.target]
-    return after
+        for slot in (step.source, step.target):
+            _recount_for_worker(tasks, line, slot)

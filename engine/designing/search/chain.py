@@ -1,0 +1,244 @@
+"""One round of the search: from a good line to a few that may be better. Rounds run side by side."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.designing.numbering import Numbering
+from engine.designing.search import buffers as buffering
+from engine.designing.search import surrogate
+from engine.designing.search.annealing import Schedule, anneal
+from engine.designing.search.evaluator import Evaluator
+from engine.designing.search.params import Range, SearchParams, StepOdds
+from engine.designing.search.position import Slots
+from engine.designing.search.pressure import Surrogate
+from engine.designing.search.repairs import slowing_of
+from engine.designing.search.scope import Scope
+from engine.designing.search.slots import Board, Slot
+from engine.designing.search.stopping import Stop
+from engine.designing.search.walk import Stretch, Walk
+from engine.model import Layout
+from engine.model.sequence import Given
+from engine.simulation.times.bits import words_of
+
+_MOST_STEPS = 1_500_000
+_LOOKS_FOR_A_STEP = 500
+_MOST_WALK_TIMES = 2e10
+_MOST_STRETCH_TIMES = 1e9
+"""The station times that a walk, and one stretch of it, would simulate if it gave up no step."""
+_LONGEST_DOUBLED = 12
+_DOUBLING_ODDS = 0.3
+_WORKER_ODDS = 0.7
+_HOME_ODDS = 0.25
+
+
+class Tried(NamedTuple):
+    """A valid line, with its estimated cycle time and its moves from today's line."""
+
+    cycle: float
+    moves: int
+    layout: Layout
+
+
+@dataclass(frozen=True)
+class Tools:
+    """What all rounds of one search share. None of it changes."""
+
+    numbering: Numbering
+    board: Board
+    quick: Evaluator
+    ranking: Evaluator
+    params: SearchParams
+    period: int
+    """The items in the shortest launch sequence, or 1 if the search does not choose the sequence."""
+
+    def tried(self, layout: Layout) -> Tried:
+        """Rank a valid line."""
+        return Tried(self.ranking.cycle(layout), self.numbering.moves(layout), layout)
+
+
+class Round:
+    """One round, with random numbers of its own.
+
+    It may first explore: anneal on guessed surrogates, with stations that open and close. It then refines the
+    line on surrogates that are fitted to it. A line that is not plain also takes a simulated walk.
+    """
+
+    def __init__(self, tools: Tools, scope: Scope, effort: int, rng: np.random.Generator, stop: Stop) -> None:
+        self._tools = tools
+        self._board = tools.board
+        self._params = tools.params
+        self._scope = scope
+        self._effort = effort
+        self._rng = rng
+        self._slowing = slowing_of(tools.numbering.instance)
+        self._stop = stop
+        self._words = words_of(rng.spawn(1)[0])
+        self._quick = tools.quick.redrawn(rng)
+        self._tasks = len(tools.board.groups.times)
+        self._odds = StepOdds(
+            workers=_WORKER_ODDS if tools.numbering.instance.workers else 0.0,
+            home=_HOME_ODDS if scope.limits_moves else 0.0,
+        )
+        self._tried: dict[Layout, Tried] = {}
+
+    def _power_of_ten(self, powers: Range) -> float:
+        return 10 ** self._rng.uniform(*powers)
+
+    def _best(self, layouts: list[Layout]) -> Layout | None:
+        """Rank some lines, and return the fastest of those that are within the scope."""
+        numbering = self._tools.numbering
+        within = []
+        for layout in layouts:
+            layout = replace(layout, buffers=buffering.with_places(layout.buffers, self._scope.places))
+            if layout not in self._tried:
+                # The annealer keeps every rule, but a pin may fail once the stations are numbered anew.
+                if numbering.pinned and not numbering.is_valid(layout):
+                    continue
+                self._tried[layout] = self._tools.tried(layout)
+            if self._scope.holds(layout, self._tried[layout].moves):
+                within.append(self._tried[layout])
+        return min(within, key=lambda tried: tried[:2]).layout if within else None
+
+    def _schedule(self, cycle: float, temperature: float, steps: int) -> Schedule:
+        """A stretch at one temperature, in which no fault is accepted."""
+        scope = self._scope
+        return Schedule(
+            hot=temperature,
+            cold=temperature,
+            steps=steps,
+            most_taken=steps,
+            people=scope.people,
+            most_moves=scope.moves,
+            move_price=0.0,
+            fault_price=1e6 * cycle,
+        )
+
+    def _anneal(
+        self,
+        layout: Layout,
+        row: list[Slot],
+        slots: Slots,
+        model: Surrogate,
+        cycle: float,
+        heat: Range,
+        steps: int,
+    ) -> list[Layout]:
+        """Anneal once, and return the best lines met. Faults grow dearer as it cools."""
+        params = self._params
+        share = cycle / self._scope.people
+        hot = share * self._power_of_ten(heat)
+        temperatures = np.geomspace(
+            hot, min(hot, share * 10**params.final_heat), params.stretches + 1
+        ).tolist()
+        schedule = self._schedule(cycle, hot, min(steps, _MOST_STEPS) // params.stretches + 1)
+        if self._scope.limits_moves:
+            schedule = schedule._replace(move_price=cycle * self._power_of_ten(params.move_price))
+        price = share * self._rng.uniform(*params.fault_price)
+        annealer = self._board.annealer(layout, row, slots, self._words)
+        for stretch in range(params.stretches):
+            if stretch and self._stop():
+                break
+            schedule = schedule._replace(
+                hot=temperatures[stretch], cold=temperatures[stretch + 1], fault_price=price * 2**stretch
+            )
+            anneal(annealer, model, schedule, self._odds)
+        return self._board.finds_of(annealer, layout, row)
+
+    def _explore(self, layout: Layout) -> Layout | None:
+        """The best of a few fresh lines. It may be slower than `layout`, and still be worth refining."""
+        params = self._params
+        loads = surrogate.loads_of(self._quick.run_of(layout), self._slowing, params)
+        steps = params.exploring_steps_per_task * self._tasks * self._effort
+        finds = []
+        for _ in range(params.explorations):
+            row = self._board.open_row(layout, self._scope, self._rng)
+            model = surrogate.guessed(loads, len(row), params, self._rng)
+            slots = self._board.slots_of(row)
+            finds += self._anneal(layout, row, slots, model, loads.means.max(), params.exploring_heat, steps)
+            if self._stop():
+                break
+        return self._best(finds)
+
+    def _refine(self, layout: Layout) -> tuple[Layout, Surrogate]:
+        """The best line of a few anneals on the same stations, and a surrogate that suits it."""
+        params = self._params
+        run = self._quick.run_of(layout)
+        loads = surrogate.loads_of(run, self._slowing, params)
+        slopes = surrogate.slopes_at(run, loads, self._stop)
+        row = self._board.fixed_row(layout)
+        slots = self._board.slots_of(row)
+        steps = params.refining_steps_per_task * self._tasks * self._effort
+        for _ in range(params.refinements):
+            model = surrogate.fitted(loads, slopes, params, self._rng)
+            if self._stop():
+                break
+            finds = self._anneal(layout, row, slots, model, loads.means.max(), params.refining_heat, steps)
+            best = self._best([layout, *finds])
+            if best and (best.workplaces, best.numbers) == (layout.workplaces, layout.numbers):
+                layout = best
+        return layout, model
+
+    def _needs_a_walk(self, layout: Layout) -> bool:
+        instance = self._tools.numbering.instance
+        return bool(instance.variants or instance.task_stoppages or any(layout.buffers))
+
+    def _now_and_then_doubled(self, layout: Layout) -> Layout:
+        """Two periods of a short sequence allow orders that one does not."""
+        period = self._tools.period
+        if not isinstance(layout.sequence, Given) or not 1 < period <= _LONGEST_DOUBLED // 2:
+            return layout
+        if self._rng.random() > _DOUBLING_ODDS:
+            return layout
+        order = layout.sequence.variants
+        return replace(layout, sequence=Given(order * (2 * period // len(order))))
+
+    def _walk(self, layout: Layout, model: Surrogate) -> None:
+        params = self._params
+        cycle = self._tried[layout].cycle
+        share = cycle / layout.people
+        row = self._board.fixed_row(layout)
+        filtering = self._schedule(
+            cycle, share * self._power_of_ten(params.walk_filter_heat), _LOOKS_FOR_A_STEP
+        )
+        walk = Walk(
+            self._now_and_then_doubled(layout),
+            self._board.groups.of,
+            self._board.annealer(layout, row, self._board.slots_of(row), self._words),
+            model,
+            filtering._replace(most_taken=1),
+            self._odds,
+        )
+
+        # Each kind of step is taken about as often as there are things for it to change.
+        places = min(sum(layout.buffers), layout.length)
+        launches = self._tools.period**2 // 4
+        choices = self._tasks + places + launches
+        steps = min(params.walk_steps_per_task * choices * self._effort, _MOST_WALK_TIMES / self._quick.size)
+        stretches = max(params.walk_stretches, math.ceil(steps * self._quick.size / _MOST_STRETCH_TIMES))
+        for temperature in np.linspace(share * self._power_of_ten(params.walk_heat), 0, stretches).tolist():
+            if self._stop():
+                break
+            stretch = Stretch(
+                steps=math.ceil(steps / stretches),
+                temperature=temperature,
+                slack=params.walk_slack * cycle,
+                launch_odds=launches / choices,
+                places_odds=places / choices,
+            )
+            reached = walk.take(stretch, self._quick.redrawn(self._rng))
+            self._best([self._tools.numbering.tidied(reached)])
+
+    def run(self, start: Layout, explores: bool) -> list[Tried]:
+        """Search from a line that keeps the precedences, and return all valid lines that were ranked.
+
+        A start that is not valid, or not within the scope, must be explored.
+        """
+        layout = self._explore(start) if explores else self._best([start])
+        if layout and layout.length > 1 and not self._stop():
+            layout, model = self._refine(layout)
+            if self._needs_a_walk(layout):
+                self._walk(layout, model)
+        return list(self._tried.values())

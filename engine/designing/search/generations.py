@@ -1,0 +1,192 @@
+"""The search: generations of rounds that run on all cores, and the lines that they have found."""
+
+import math
+import os
+import threading
+from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from engine.designing.numbering import Numbering
+from engine.designing.request import Request
+from engine.designing.search import buffers as buffering
+from engine.designing.search.chain import Round, Tools, Tried
+from engine.designing.search.evaluator import Evaluator, size_to_rank
+from engine.designing.search.params import Persistence, SearchParams
+from engine.designing.search.scope import Scope
+from engine.designing.search.slots import Board
+from engine.designing.search.stopping import Stop
+from engine.model import Layout
+from engine.model.sequence import period_of
+
+_RANKING_OVER_QUICK = 4
+_KEPT_FROM_A_ROUND = 4
+_STARTS_IN_USE = 3
+
+
+def frontier_of(lines: Iterable[Tried]) -> list[Tried]:
+    """The lines that are faster than all with fewer moves, in the order of their moves."""
+    frontier: list[Tried] = []
+    for tried in sorted(lines, key=lambda tried: (tried.moves, tried.cycle)):
+        if not frontier or tried.cycle < frontier[-1].cycle:
+            frontier.append(tried)
+    return frontier
+
+
+def _fastest(lines: Iterable[Tried], count: int) -> list[Tried]:
+    """The fastest few lines. Of equally fast ones, only that with the fewest people and moves counts."""
+    by_cycle: dict[str, Tried] = {}
+    for tried in sorted(lines, key=lambda tried: (tried.layout.people, tried.moves)):
+        by_cycle.setdefault(f"{tried.cycle:.6e}", tried)
+    return sorted(by_cycle.values(), key=lambda tried: tried.cycle)[:count]
+
+
+class Search:
+    """Looks for fast lines of one instance within any scope, and remembers the best that it finds.
+
+    What it found in one scope gives it starts in the next. Each round has random numbers of its own, and the
+    rounds' results are taken in a fixed order, so the number of cores changes nothing but the time.
+
+    Args:
+        like: A line of about the size to be searched, with the shortest launch sequence.
+        purpose: Seeds the search.
+    """
+
+    def __init__(
+        self, numbering: Numbering, request: Request, like: Layout, purpose: str, params: SearchParams
+    ) -> None:
+        instance = numbering.instance
+        quick = Evaluator(instance, request, like, max(params.quick_size, size_to_rank(like)))
+        ranking_size = max(params.ranking_size, _RANKING_OVER_QUICK * quick.size)
+        self.tools = Tools(
+            numbering=numbering,
+            board=Board(numbering, quick),
+            quick=quick,
+            ranking=Evaluator(instance, request, like, ranking_size),
+            params=params,
+            period=period_of(like.sequence) if request.sequence is None else 1,
+        )
+        self._rng = request.stream(instance, purpose)
+        self._tried: dict[Layout, Tried] = {}
+        self._starts: list[Layout] = []
+        self.on_generation: Callable[[], None] = lambda: None
+        """Called before each generation, on the caller's own thread. It may raise to cancel the search."""
+
+    def add(self, layout: Layout) -> Tried:
+        """Rank a valid line, and remember it."""
+        if layout not in self._tried:
+            self._tried[layout] = self.tools.tried(layout)
+        return self._tried[layout]
+
+    def start_from(self, layout: Layout) -> None:
+        """Offer a line that keeps the precedences as a start. It may break other rules."""
+        layout = self.tools.numbering.tidied(layout)
+        if layout not in self._starts:
+            self._starts.append(layout)
+        if self.tools.numbering.is_valid(layout):
+            self.add(layout)
+
+    def within(self, scope: Scope) -> list[Tried]:
+        """All lines so far that are within a scope."""
+        return [tried for tried in self._tried.values() if scope.holds(tried.layout, tried.moves)]
+
+    def fastest(self, scope: Scope, count: int = 1) -> list[Tried]:
+        """The fastest few lines so far within a scope, the fastest first. There may be none."""
+        return _fastest(self.within(scope), count)
+
+    def _outsiders(self, scope: Scope) -> list[Layout]:
+        """Lines that may lead to good ones in a scope: the nearest that was found outside it, and
+        a few starts."""
+
+        def distance(layout: Layout, moves: int) -> tuple[int, int, int]:
+            places = abs(sum(layout.buffers) - scope.places)
+            return abs(layout.people - scope.people), max(0, moves - scope.moves), places
+
+        outside = [tried for tried in self._tried.values() if not scope.holds(tried.layout, tried.moves)]
+        outside.sort(key=lambda tried: (distance(tried.layout, tried.moves), tried.cycle))
+        moves_of = self.tools.numbering.moves
+        starts = sorted(self._starts, key=lambda layout: distance(layout, moves_of(layout)))
+        if scope.limits_moves:
+            starts.insert(0, min(starts, key=moves_of))
+        return [tried.layout for tried in outside[:1]] + starts[:_STARTS_IN_USE]
+
+    def _adopt(self, scope: Scope) -> None:
+        """Give the best lines with other numbers of buffer places the scope's number."""
+        others = (tried for tried in self._tried.values() if tried.moves <= scope.moves)
+        for tried in _fastest((tried for tried in others if scope.can_staff(tried.layout)), 2):
+            self.add(replace(tried.layout, buffers=buffering.with_places(tried.layout.buffers, scope.places)))
+
+    def _next_starts(self, scope: Scope, exploring_odds: float) -> list[tuple[Layout, bool]]:
+        """Where each round of a generation starts, and whether it explores. The first refines the
+        best line."""
+        params = self.tools.params
+        rng = self._rng
+        elite = [tried.layout for tried in self.fastest(scope, params.elite)]
+        outsiders = self._outsiders(scope)
+        starts = [(layout, False) for layout in elite[:1]]
+        while len(starts) < params.chains:
+            explores = not elite or rng.random() < exploring_odds
+            is_alone = len(elite) < 2
+            lines = outsiders if explores and (is_alone or rng.random() < params.outsider_odds) else elite
+            starts.append((lines[int(rng.random() ** 2 * len(lines))], explores))
+        return starts
+
+    def run_generation(self, scope: Scope, stop: Stop, effort: int = 1, is_gaining: bool = False) -> None:
+        """Run one round on each chain. While refining `is_gaining`, few of them explore."""
+        self.on_generation()
+        self._adopt(scope)
+        params = self.tools.params
+        starts = self._next_starts(
+            scope, params.exploring_odds_after_a_gain if is_gaining else params.exploring_odds
+        )
+        abandoned = threading.Event()
+
+        def run(start: tuple[Layout, bool], rng: np.random.Generator) -> list[Tried]:
+            return Round(self.tools, scope, effort, rng, lambda: abandoned.is_set() or stop()).run(*start)
+
+        with ThreadPoolExecutor(min(len(starts), os.cpu_count() or 1)) as threads:
+            try:
+                results = list(threads.map(run, starts, self._rng.spawn(len(starts))))
+            finally:  # On Ctrl-C, the rounds must not run to their ends.
+                abandoned.set()
+        for lines in results:
+            within = [tried for tried in lines if scope.holds(tried.layout, tried.moves)]
+            for tried in (*_fastest(within, _KEPT_FROM_A_ROUND), *frontier_of(lines)):
+                self._tried.setdefault(tried.layout, tried)
+
+    def _shortest_cycle(self, scope: Scope) -> float:
+        return min((tried.cycle for tried in self.within(scope)), default=math.inf)
+
+    def improve(
+        self,
+        scope: Scope,
+        persistence: Persistence,
+        stop: Stop,
+        target: float | None = None,
+        is_reached: Callable[[], bool] | None = None,
+    ) -> None:
+        """Search within a scope while that gains something, and for one brief generation even if time is up.
+
+        With a `target` for the cycle, a gain must bring that clearly nearer, and the search ends once it
+        `is_reached`. By default the search's own estimate decides that.
+        """
+        params = self.tools.params
+        to_beat = self._shortest_cycle(scope)
+        idle = 0
+        for generation in range(persistence.generations):
+            effort = min(generation + 1, params.most_effort)
+            self.run_generation(scope, stop, effort, is_gaining=generation > 1 and not idle)
+            cycle = self._shortest_cycle(scope)
+            least_gain = params.least_gain * cycle
+            if target is not None:
+                if is_reached() if is_reached else self.within(scope) and cycle <= target:
+                    return
+                least_gain = max(least_gain, params.least_approach * (cycle - target))
+            idle += 1
+            if cycle + least_gain < to_beat:
+                to_beat = cycle
+                idle = 0
+            if idle == persistence.patience or stop():
+                return
