@@ -20,11 +20,11 @@ class StationLabel(NamedTuple):
     cell: str
     """For a column of stations: "3" or "New, after 2"."""
     in_words: str
-    """For a sentence: "station 3" or "the new station after station 2"."""
+    """For a sentence: "station 3" or "the new station (after station 2)"."""
 
     @property
     def title(self) -> str:
-        """For a heading: "Station 3" or "New station after station 2"."""
+        """For a heading: "Station 3" or "New station (after station 2)"."""
         return words.capitalised(self.in_words.removeprefix("the "))
 
 
@@ -41,7 +41,7 @@ def _new_label(rank: int | None, after: StationLabel | None) -> StationLabel:
     short_place = f"after {after.short}" if after else "at the start"
     place = f"after {after.in_words}" if after else "at the start"
     if rank is None:
-        return StationLabel("New", f"New, {short_place}", f"the new station {place}")
+        return StationLabel("New", f"New, {short_place}", f"the new station ({place})")
     return StationLabel(f"New {rank}", f"New {rank}, {short_place}", f"new station {rank} ({place})")
 
 

@@ -97,7 +97,7 @@ def test_a_click_on_the_curve_of_people_keeps_that_line(site, new_page):
     shows(page, "The recommended line has 5 people in place of today's 4")
     expect(page.locator(".station .name")).to_have_text(["1", "New", "2", "3", "4"])
     expect(page.locator(".task.moved")).to_have_accessible_name(
-        re.compile("^B: .*the new station after station 1, today at station 1$")
+        re.compile(r"^B: .*the new station \(after station 1\), today at station 1$")
     )
     settle(page)
     click_mark(page, "design_people", 0)

@@ -100,8 +100,8 @@ def test_a_new_station_says_where_it_stands():
     design = new_station()
     assert changed(design) == [
         ("People in all", "4", "5"),
-        ("New station after station 1", "None", "1 person"),
-        ("Task B", "Station 1", "New station after station 1"),
+        ("New station (after station 1)", "None", "1 person"),
+        ("Task B", "Station 1", "New station (after station 1)"),
         ("Buffer places in all", "0", "1"),
         ("Buffer places after station 1", "0", "1"),
     ]

@@ -60,6 +60,6 @@ def sentences(design: Design) -> list[str]:
     overstatement = max(0.0, design.kept.overstatement)
     comparisons.append(f"A plan made with fixed times would overstate its output by {overstatement:.1f}%.")
     planned = design.fixed_time_people
-    if planned and planned != design.recommended.layout.people:
-        comparisons.append(f"For the takt, such a plan would suggest {words.people(planned)}.")
+    if planned and planned < design.recommended.layout.people:
+        comparisons.append(f"For the takt, such a plan would suggest only {words.people(planned)}.")
     return comparisons

@@ -39,7 +39,7 @@ def _sentences(design: Design, steps: Sequence[PeopleStep]) -> list[str]:
         else:
             sentences.append("None of these lines meets the takt.")
     if with_spare := [str(step.people) for step in steps if _spare(step)]:
-        sentences.append(f"With {words.listed(with_spare)} people, the last person adds nothing measurable.")
+        sentences.append(f"With {words.listed(with_spare)} people, at least one is spare.")
     return sentences
 
 
