@@ -116,7 +116,8 @@ class DesignSearch:
         places = self._request.buffer_budget
         if goal.max_parallel == 1:
             start, stations_bound = self._balancer.for_cycle_time(goal.time, places)
-            self._fixed_time_people = self._numbering.tidied(start).length
+            if not self._numbering.pinned:
+                self._fixed_time_people = start.length
             bound = self._people_bound = max(bound, stations_bound)
         else:
             start, _ = self._balancer.for_cycle_time(

@@ -214,7 +214,7 @@ class Round:
 
         # Each kind of step is taken about as often as there are things for it to change.
         places = min(sum(layout.buffers), layout.length)
-        launches = self._tools.period**2 // 4
+        launches = self._tools.period * (self._tools.period - 1)
         choices = self._tasks + places + launches
         steps = min(params.walk_steps_per_task * choices * self._effort, _MOST_WALK_TIMES / self._quick.size)
         stretches = max(params.walk_stretches, math.ceil(steps * self._quick.size / _MOST_STRETCH_TIMES))

@@ -141,6 +141,8 @@ class Search:
         starts = self._next_starts(
             scope, params.exploring_odds_after_a_gain if is_gaining else params.exploring_odds
         )
+        tasks = len(self.tools.board.groups.times)
+        effort = min(effort, params.most_effort, math.ceil(tasks / params.tasks_for_an_effort))
         abandoned = threading.Event()
 
         def run(start: tuple[Layout, bool], rng: np.random.Generator) -> list[Tried]:
@@ -176,8 +178,7 @@ class Search:
         to_beat = self._shortest_cycle(scope)
         idle = 0
         for generation in range(persistence.generations):
-            effort = min(generation + 1, params.most_effort)
-            self.run_generation(scope, stop, effort, is_gaining=generation > 1 and not idle)
+            self.run_generation(scope, stop, generation + 1, is_gaining=generation > 1 and not idle)
             cycle = self._shortest_cycle(scope)
             least_gain = params.least_gain * cycle
             if target is not None:

@@ -45,7 +45,7 @@ class SearchParams:
 
     chains: int = 4
     """The rounds that run side by side in one generation. It is fixed, whatever the number of cores."""
-    thorough: Persistence = Persistence(generations=40, patience=6)  # noqa: RUF009 (a named tuple cannot change)
+    thorough: Persistence = Persistence(generations=40, patience=5)  # noqa: RUF009 (a named tuple cannot change)
     """For the recommended line."""
     brief: Persistence = Persistence(generations=8, patience=3)  # noqa: RUF009
     """For a line that starts from a good one, with a person, a place or a move more or fewer."""
@@ -54,7 +54,9 @@ class SearchParams:
     least_approach: float = 0.15
     """A gain must shorten the cycle by the first share, and close the second of any gap to a target."""
     most_effort: int = 4
-    """The first generation is brief. The n-th takes n times as many steps, up to this."""
+    tasks_for_an_effort: int = 20
+    """The first generation is brief. The n-th takes n times as many steps: up to the most, and on a small
+    line only up to one for so many tasks."""
     elite: int = 6
     """A round starts from one of this many best lines, the better ones more often."""
     exploring_odds: float = 0.75
@@ -99,7 +101,7 @@ class SearchParams:
     walk_heat: Range = (-2.7, -1.7)
     walk_filter_heat: Range = (-0.9, -0.3)
     """The surrogate passes steps on to the simulation at this temperature."""
-    walk_slack: float = 0.05
+    walk_slack: float = 0.1
     """In cycles. See `Stretch.slack`."""
 
 
