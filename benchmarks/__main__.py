@@ -15,6 +15,7 @@ from benchmarks import (
     scholl,
     simulation,
     studies,
+    to_beat,
 )
 from benchmarks.common import Data
 
@@ -37,6 +38,8 @@ PARTS = {
     "design": designing.gains,
     "first-answer": designing.first_answer,
     "design-size": designing.sizes,
+    "to-beat": to_beat.against_annealer,
+    "time-limit": to_beat.time_limit,
     "real-simulation": real_lines.against_simpy,
     "real-design": real_lines.design_time,
     "real-gains": real_lines.gains,

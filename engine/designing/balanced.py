@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from engine import options
 from engine.balancing.grouping import groups_of
+from engine.balancing.refusals import refuse_long_tasks
+from engine.balancing.solution import cycle_time_of
 from engine.balancing.solve import balance_within
 from engine.designing.budget import Budget, Phase
 from engine.designing.numbering import Numbering
@@ -14,10 +16,11 @@ from engine.designing.search import buffers as buffering
 from engine.designing.search.generations import Search
 from engine.designing.search.params import SearchParams
 from engine.errors import BowlineError
-from engine.model import Balance, Instance, Layout
+from engine.model import Balance, Instance, Layout, profile, stations_of
 from engine.model.sequence import LaunchSequence
 
 _BOWLS_SIMULATED = 3
+_MOST_TASKS_TO_COUNT = 500
 
 
 class Baselines(NamedTuple):
@@ -28,6 +31,14 @@ class Baselines(NamedTuple):
     beta: float
     """1 if there was no time for any bowl, or the line has no middle."""
     proved: bool
+
+
+class StationCount(NamedTuple):
+    """A line of few stations that keeps a cycle time if times are fixed, and a lower bound on
+    their number."""
+
+    layout: Layout
+    lower_bound: int
 
 
 def _with_allowed(instance: Instance, numbers: tuple[int, ...]) -> Instance:
@@ -60,40 +71,60 @@ class Balancer:
         buffers = buffering.spread_evenly(places, balance.layout.length - 1)
         return replace(balance.layout, buffers=buffers, sequence=self._sequence)
 
-    def for_cycle_time(self, cycle_time: float, places: int) -> tuple[Layout, int]:
-        """A line of few stations that keeps a cycle time if times are fixed, and a lower bound on
-        their number."""
-        solver = functools.partial(balance_within, cycle_time=cycle_time, work=self._params.balancing_work)
-        balance = self._budget.solve(Phase.STAFFING, functools.partial(solver, self._instance))
-        layout = self._layout(balance, places)
-        if self._numbering.pinned and not self._numbering.pins_count_positions:
-            # The stations before a pinned one may close, which the solver does not know.
-            unpinned = _with_allowed(self._instance, numbers=())
-            balance = self._budget.solve(Phase.STAFFING, functools.partial(solver, unpinned))
-        return layout, balance.stations_lower_bound or 1
+    def fewest_stations(self, cycle_time: float, places: int) -> StationCount | None:
+        """The fewest stations of one person each. None where the solver might overrun a short time limit."""
+        instance = self._instance
+        refuse_long_tasks(instance, cycle_time)
+        if len(instance.tasks) > _MOST_TASKS_TO_COUNT:
+            return None
+        if not self._numbering.pins_count_positions:
+            instance = _with_allowed(
+                instance, numbers=()
+            )  # The solver does not know that stations may close.
+        solver = functools.partial(
+            balance_within, instance, cycle_time=cycle_time, work=self._params.balancing_work
+        )
+        balance = self._budget.solve(Phase.STAFFING, solver)
+        return StationCount(self._layout(balance, places), balance.stations_lower_bound or 1)
 
-    def start(self, people: int, places: int) -> Layout:
+    def with_stations(self, people: int, places: int) -> Layout:
         """A quickly balanced line with a station for each person, as far as there is work for them.
-
-        It is longer where only today's length lets the solver keep the pins.
 
         Raises:
             BowlineError: The rules allow no such line.
         """
         instance = self._instance
-        most_useful = max(len(groups_of(instance).times) + self._numbering.furthest_pin + 1, 1)
+        most_useful = len(groups_of(instance).times) + max(0, self._numbering.furthest_pin)
         length = len(instance.workers) or min(people, most_useful)
-        solver = functools.partial(balance_within, instance, work=self._params.starting_work)
+        solver = functools.partial(balance_within, instance, length, work=self._params.starting_work)
+        return self._layout(self._budget.solve(Phase.SEARCHING, solver), places)
+
+    def start(self, people: int, places: int, may_be_longer: bool) -> Layout:
+        """As `with_stations`. If the rules need more stations and the line `may_be_longer`, it has those."""
         try:
-            balance = self._budget.solve(Phase.SEARCHING, functools.partial(solver, length))
+            return self.with_stations(people, places)
         except BowlineError:
-            if not self._numbering.pinned or self._numbering.pins_count_positions:
+            if not may_be_longer:
                 raise
-            balance = self._budget.solve(Phase.SEARCHING, functools.partial(solver, instance.length))
-        return self._layout(balance, places)
+        any_load = self._instance.total_time
+        solver = functools.partial(
+            balance_within, self._instance, cycle_time=any_load, work=self._params.starting_work
+        )
+        return self._layout(self._budget.solve(Phase.SEARCHING, solver), places)
+
+    def _cycle_time(self, layout: Layout, beta: float) -> float:
+        """What the solver minimises at one depth."""
+        shares = [
+            share * count
+            for share, count in zip(profile(layout.length, beta), layout.workplaces, strict=True)
+        ]
+        return cycle_time_of(stations_of(self._instance, layout), shares)
 
     def _like(self, line: Layout, beta: float) -> tuple[Layout, bool]:
-        """The exact line at one depth on another line's stations, and whether it was proved optimal."""
+        """The exact line at one depth on another line's stations, and whether it was proved optimal.
+
+        Where the solver was stopped with less even loads than that line has, the line is its own baseline.
+        """
         instance = self._instance
         workplaces = (1,) * len(instance.workers) or line.workplaces
         key = (workplaces, line.numbers, beta)
@@ -109,20 +140,26 @@ class Balancer:
                 workplaces=workplaces,
             )
             self._solved[key] = self._budget.solve(Phase.COMPARING, solver)
-        layout = self._layout(self._solved[key], sum(line.buffers))
+        balance = self._solved[key]
+        if balance.status != "optimal" and self._cycle_time(line, beta) < balance.cycle_time:
+            return replace(line, sequence=self._sequence), False
+        layout = self._layout(balance, sum(line.buffers))
         if layout.length == line.length:
             layout = replace(layout, numbers=line.numbers)
         tidied = self._numbering.tidied(layout)
         if self._numbering.pinned and not self._numbering.is_valid(tidied):
             tidied = layout
-        return tidied, self._solved[key].status == "optimal"
+        return tidied, balance.status == "optimal"
 
     def _well_buffered(self, layout: Layout, line: Layout, search: Search) -> Layout:
         """A baseline with its places moved while that helps, from an even spread and from where
         `line` has them."""
         stop = self._budget.until(Phase.COMPARING)
-        ranking = search.tools.ranking
-        cycle = functools.cache(lambda buffers: ranking.cycle(replace(layout, buffers=buffers)))
+
+        @functools.cache
+        def cycle(buffers: buffering.Buffers) -> float:
+            return search.tools.ranking.cycle(replace(layout, buffers=buffers))
+
         starts = [buffering.spread_evenly(sum(line.buffers), layout.length - 1)]
         if layout.length == line.length:
             starts.append(line.buffers)

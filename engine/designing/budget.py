@@ -15,7 +15,6 @@ Progress = Callable[[float, str], None]
 
 _SHARE_FOR_A_SOLVE = 0.2
 _CUT_SOLVE = 0.97  # A solve that takes this much of its time was stopped by the clock.
-_LEAST_FOR_A_QUESTION = 0.02
 _QUESTIONS = 4
 """So many share what a design leaves of its time limit."""
 
@@ -40,7 +39,7 @@ def ignore_progress(share: float, doing: str) -> None:
 
 def question_seconds(time_limit: float, spent: float) -> float:
     """The time for each question, so that the design and all of them together keep to the limit."""
-    return max(_LEAST_FOR_A_QUESTION * time_limit, (time_limit - spent) / _QUESTIONS)
+    return max(0.0, time_limit - spent) / _QUESTIONS
 
 
 class Budget:

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from engine import limits
 from engine.balancing.check import violations
-from engine.balancing.grouping import groups_of
 from engine.designing import alternatives
 from engine.designing.balanced import Balancer, Baselines
 from engine.designing.budget import Budget, Phase
@@ -101,7 +100,8 @@ class DesignSearch:
         """Search for the fastest line of so many people, and let those go who add nothing to it."""
         self._budget.report(0.02, f"Searching lines for {people} people")
         scope = scope_of(self._goal, self._request, people)
-        search = self._new_search(self._balancer.start(people, scope.places), people)
+        stations_may_close = not self._numbering.pins_count_positions and bool(self._numbering.pinned)
+        search = self._new_search(self._balancer.start(people, scope.places, stations_may_close), people)
         search.improve(scope, self._params.thorough, self._budget.until(Phase.SEARCHING))
         line = self._fastest_in(search, scope)
         as_fast = self._staffing(search).nearly_as_fast_as(line, _ADDS_NOTHING)
@@ -114,17 +114,17 @@ class DesignSearch:
         """Search for the fewest people who keep a takt, and then for their fastest line."""
         self._budget.report(0.0, "Finding how many people keep the takt")
         places = self._request.buffer_budget
-        if goal.max_parallel == 1:
-            start, stations_bound = self._balancer.for_cycle_time(goal.time, places)
-            if not self._numbering.pinned:
-                self._fixed_time_people = start.length
-            bound = self._people_bound = max(bound, stations_bound)
-        else:
-            start, _ = self._balancer.for_cycle_time(
-                max(goal.time, groups_of(self._instance).times.max()), places
-            )
+        counted = self._balancer.fewest_stations(goal.time, places) if goal.max_parallel == 1 else None
+        if counted:
+            bound = self._people_bound = max(bound, counted.lower_bound)
         scope = scope_of(goal, self._request, min(bound, limits.STATIONS))
-        search = self._new_search(start, scope.people)
+        search = self._new_search(
+            self._balancer.start(scope.people, places, may_be_longer=True), scope.people
+        )
+        if counted:
+            search.start_from(counted.layout)
+            if not self._numbering.pinned:
+                self._fixed_time_people = counted.layout.length
         staffing = self._staffing(search)
         stop = self._budget.until(Phase.STAFFING)
 

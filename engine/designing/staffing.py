@@ -19,8 +19,6 @@ _NEAR = 1.03
 _TESTED = 2
 _FLAT = 1.005
 """More people are not worth a gain of less than this factor."""
-_HURRIED_GROWTH = 1.1
-"""When time is up, the number of people grows by at least this factor at each try."""
 
 
 @dataclass(frozen=True)
@@ -49,7 +47,7 @@ class Staffing:
         if layout := self.line_in(scope):
             return layout
         with contextlib.suppress(BowlineError):  # The rules may need more stations.
-            self.search.start_from(self.balancer.start(scope.people, scope.places))
+            self.search.start_from(self.balancer.with_stations(scope.people, scope.places))
         self.search.improve(scope, persistence, stop, self.target, lambda: self.line_in(scope) is not None)
         return self.line_in(scope)
 
@@ -74,11 +72,10 @@ class Staffing:
         last_cycle = math.inf
         while not (line := self.attempt(scope, tools.params.glance, stop)) and scope.people < most:
             cycle = min((tried.cycle for tried in self.search.within(scope)), default=math.inf)
-            stride = 2 * stride if cycle * _FLAT >= last_cycle else 1
+            is_stalled = cycle * _FLAT >= last_cycle
+            stride = 2 * stride if is_stalled or stop() else 1
             last_cycle = cycle
             growth = cycle / self.target if cycle < math.inf else 1.0
-            if stop():
-                growth = max(growth, _HURRIED_GROWTH)
             scope = replace(scope, people=min(most, max(scope.people + stride, int(scope.people * growth))))
         return line
 

@@ -47,19 +47,24 @@ class Variations:
             workplaces=scope.workplaces if scope.can_staff(line) else (),
         )
 
-    def for_people(self, people: int) -> Scope:
-        """The scope with another head count. The usual cap on workplaces grows as it would in a design."""
+    def best(self, scope: Scope, persistence: Persistence, stop: Stop) -> Layout | None:
+        """Search a scope, and return its fastest line. None if there was no time, or no line was found."""
+        if stop():
+            return None
+        self.search.improve(scope, persistence, stop)
+        return next((tried.layout for tried in self.search.fastest(scope)), None)
+
+    def best_for(self, people: int, stop: Stop) -> Layout | None:
+        """As `best`, for another head count. The usual cap on workplaces grows as it would in a design."""
+        if stop():
+            return None
         most = self.scope.max_parallel
         if isinstance(self._goal, People) and not self._design.request.max_parallel:
             most = max(most, usual_max_parallel(self._design.instance, people))
         with contextlib.suppress(BowlineError):  # The rules may need more stations.
-            self.search.start_from(self._balancer.start(people, self.scope.places))
-        return replace(self.scope, people=people, max_parallel=most, workplaces=())
-
-    def best(self, scope: Scope, persistence: Persistence, stop: Stop) -> Layout | None:
-        """Search a scope, and return its fastest line if any was found."""
-        self.search.improve(scope, persistence, stop)
-        return next((tried.layout for tried in self.search.fastest(scope)), None)
+            self.search.start_from(self._balancer.with_stations(people, self.scope.places))
+        scope = replace(self.scope, people=people, max_parallel=most, workplaces=())
+        return self.best(scope, self.search.tools.params.brief, stop)
 
 
 def anchor_of(design: Design) -> Layout:

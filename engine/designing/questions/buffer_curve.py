@@ -62,10 +62,8 @@ def _work_out(design: Design, resources: Resources) -> tuple[BufferStep, ...]:
     steps = {own: _step(anchor, resources)}
     for done, places in enumerate(others):
         stop = budget.until(share=1 / (len(others) - done))
-        layout = None
-        if not stop():
-            layout = variations.best(replace(variations.scope, places=places), resources.params.glance, stop)
-        elif done and places:
+        layout = variations.best(replace(variations.scope, places=places), resources.params.glance, stop)
+        if not layout and done and places:
             continue
         if not layout or layout.length == 1:
             layout = _with_places(anchor, places)

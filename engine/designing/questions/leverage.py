@@ -55,12 +55,13 @@ def _person_gain(design: Design, resources: Resources) -> float | None:
     """What one more person adds, beyond all that rebalancing gives without them."""
     layout = design.kept.layout
     budget = resources.budget
-    brief = resources.params.brief
-    if design.instance.workers or layout.people >= limits.STATIONS or budget.until()():
+    if design.instance.workers or layout.people >= limits.STATIONS:
         return None
     variations = Variations(design, layout, "person", budget, resources.params)
-    without = variations.best(variations.for_people(layout.people), brief, budget.until(share=0.4)) or layout
-    larger = variations.best(variations.for_people(layout.people + 1), brief, budget.until()) or layout
+    without = variations.best_for(layout.people, budget.until(share=0.4)) or layout
+    larger = variations.best_for(layout.people + 1, budget.until())
+    if not larger:
+        return None
     sample = resources.sample.stretched_for(larger)
     return max(0.0, min(sample.gain(larger, over=smaller).value for smaller in (without, layout)))
 

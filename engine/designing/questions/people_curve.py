@@ -32,10 +32,7 @@ def _work_out(design: Design, resources: Resources) -> tuple[PeopleStep, ...]:
     counts = [own + offset for offset in _OFFSETS if 1 <= own + offset <= limits.STATIONS]
     layouts = {own: anchor}
     for done, people in enumerate(counts):
-        stop = budget.until(share=1 / (len(counts) - done))
-        if stop():
-            break
-        if layout := variations.best(variations.for_people(people), resources.params.brief, stop):
+        if layout := variations.best_for(people, budget.until(share=1 / (len(counts) - done))):
             layouts[people] = layout
 
     sample = resources.sample

@@ -1,5 +1,6 @@
 """Where buffer places go."""
 
+import math
 from collections.abc import Callable
 
 from engine.designing.search.stopping import Stop
@@ -10,6 +11,8 @@ Cycle = Callable[[Buffers], float]
 """Gives a line's cycle time with some buffers."""
 
 _STRIDES = (16, 4, 1)
+_SOURCES_TRIED = 3
+_LEAST_GAIN = 1e-6
 
 
 def spread_evenly(places: int, gaps: int) -> Buffers:
@@ -26,22 +29,22 @@ def changed(buffers: Buffers, gap: int, by: int) -> Buffers:
     return (*buffers[:gap], buffers[gap] + by, *buffers[gap + 1 :])
 
 
-def _best_gaps(buffers: Buffers, by: int, cycle: Cycle) -> list[int]:
+def _best_gaps(buffers: Buffers, by: int, cycle: Cycle, stop: Stop) -> list[int]:
     """The gaps to which this many places can be added, or from which they can be taken, the best first."""
     possible = [gap for gap, places in enumerate(buffers) if places + by >= 0]
-    return sorted(possible, key=lambda gap: cycle(changed(buffers, gap, by)))
+    return sorted(possible, key=lambda gap: math.inf if stop() else cycle(changed(buffers, gap, by)))
 
 
 def improved(buffers: Buffers, cycle: Cycle, stop: Stop) -> Buffers:
     """Move places from where they are missed least to where they help most, until that gains nothing."""
     for stride in _STRIDES:
-        while not stop():
+        while max(buffers, default=0) >= stride and not stop():
             candidates = []
-            for source in _best_gaps(buffers, -stride, cycle)[:2]:
+            for source in _best_gaps(buffers, -stride, cycle, stop)[:_SOURCES_TRIED]:
                 fewer = changed(buffers, source, -stride)
-                candidates.append(changed(fewer, _best_gaps(fewer, stride, cycle)[0], stride))
-            best = min(candidates, key=cycle, default=buffers)
-            if cycle(best) >= cycle(buffers) * (1 - 1e-9):
+                candidates.append(changed(fewer, _best_gaps(fewer, stride, cycle, stop)[0], stride))
+            best = min(candidates, key=cycle)
+            if cycle(best) >= cycle(buffers) * (1 - _LEAST_GAIN):
                 break
             buffers = best
     return buffers

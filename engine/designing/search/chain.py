@@ -25,6 +25,8 @@ from engine.simulation.times.bits import words_of
 
 _MOST_STEPS = 1_500_000
 _LOOKS_FOR_A_STEP = 500
+_MOST_TIMES_FOR_SLOPES = 2e8
+"""A line of more than about a hundred stations is refined on guessed surrogates."""
 _MOST_WALK_TIMES = 2e10
 _MOST_STRETCH_TIMES = 1e9
 """The station times that a walk, and one stretch of it, would simulate if it gave up no step."""
@@ -167,12 +169,17 @@ class Round:
         params = self._params
         run = self._quick.run_of(layout)
         loads = surrogate.loads_of(run, self._slowing, params)
-        slopes = surrogate.slopes_at(run, loads, self._stop)
+        slopes = None
+        if layout.length * self._quick.size <= _MOST_TIMES_FOR_SLOPES:
+            slopes = surrogate.slopes_at(run, loads, self._stop)
         row = self._board.fixed_row(layout)
         slots = self._board.slots_of(row)
         steps = params.refining_steps_per_task * self._tasks * self._effort
         for _ in range(params.refinements):
-            model = surrogate.fitted(loads, slopes, params, self._rng)
+            if slopes:
+                model = surrogate.fitted(loads, slopes, params, self._rng)
+            else:
+                model = surrogate.guessed(loads, layout.length, params, self._rng)
             if self._stop():
                 break
             finds = self._anneal(layout, row, slots, model, loads.means.max(), params.refining_heat, steps)
