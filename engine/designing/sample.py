@@ -1,5 +1,6 @@
 """Exact simulation of candidate lines, for choosing among the last few and for reporting."""
 
+import functools
 import math
 from collections.abc import Sequence
 
@@ -67,31 +68,34 @@ class Sample:
         lines = [self._times.on(layout) for layout in layouts]
         self._affordable_items = _affordable_items(lines[0], request.time_limit)
         warmup, measured = least_length(layouts[0].length, request.buffer_budget)
-        self.length = run_length.choose(
-            lines,
-            options.REPLICATIONS,
-            most_items=int(self._affordable_items / _FEWEST_WHEN_LONG),
-            least_warmup=max(warmup, least_warmup),
-        )
+        self._lines = lines
+        self.warmup = max(warmup, least_warmup)
+        if 2 * self.warmup < self._affordable_items / _FEWEST_WHEN_LONG:  # Or a pilot could change nothing.
+            self.warmup = self.length.warmup
+            measured = max(measured, self.length.measured)
         # The search may double a sequence.
-        self._measured = run_length.whole_periods(
-            max(measured, self.length.measured), lines, sequence_repeats=2
-        )
+        self._measured = run_length.whole_periods(max(measured, self.warmup), lines, sequence_repeats=2)
         self._runs: dict[Layout, Simulation] = {}
-        self._by_warmup = {self.length.warmup: self}
+        self._by_warmup = {self.warmup: self}
+
+    @functools.cached_property
+    def length(self) -> run_length.RunLength:
+        """What a pilot finds: the warm-up that the lines need, as far as it is affordable."""
+        most_items = int(self._affordable_items / _FEWEST_WHEN_LONG)
+        return run_length.choose(self._lines, options.REPLICATIONS, most_items, least_warmup=self.warmup)
 
     def stretched_for(self, layout: Layout) -> "Sample":
         """This sample, or a longer one if the line needs that to settle, as more buffer places do."""
         if layout in self._runs:
             return self
-        other = Sample(self._instance, self._request, [layout], self._purpose, self.length.warmup)
-        return self._by_warmup.setdefault(other.length.warmup, other)
+        other = Sample(self._instance, self._request, [layout], self._purpose, self.warmup)
+        return self._by_warmup.setdefault(other.warmup, other)
 
     def _simulate(self, layout: Layout, measured: int, *label: str) -> Simulation:
-        items = self.length.warmup + measured
+        items = self.warmup + measured
         replications = max(_FEWEST_REPLICATIONS, min(_MOST_REPLICATIONS, int(self._affordable_items / items)))
         rng = self._request.stream(self._instance, self._purpose, *label)
-        return replicate(self._times.on(layout), rng, replications, items, self.length.warmup)
+        return replicate(self._times.on(layout), rng, replications, items, self.warmup)
 
     def run(self, layout: Layout) -> Simulation:
         """A line's simulation on this sample. Each line is simulated only once."""

@@ -19,6 +19,7 @@ from engine.designing.sample import Sample
 from engine.designing.search.generations import Search
 from engine.designing.search.params import SearchParams
 from engine.designing.search.scope import ANY_NUMBER, Scope
+from engine.designing.search.stopping import Stop
 from engine.designing.staffing import Staffing
 from engine.designing.starts import search_from
 from engine.errors import BowlineError, OptionError
@@ -96,19 +97,27 @@ class DesignSearch:
                 raise refusal
         return search.fastest(scope)[0].layout
 
+    def _without_spare_people(self, line: Layout, search: Search, scope: Scope, stop: Stop) -> Layout:
+        as_fast = self._staffing(search).nearly_as_fast_as(line, _ADDS_NOTHING)
+        return as_fast.fewer_than(
+            line, scope, people_for(self._work, as_fast.target), self._params.glance, stop
+        )
+
     def _for_people(self, people: int) -> _Searched:
         """Search for the fastest line of so many people, and let those go who add nothing to it."""
         self._budget.report(0.02, f"Searching lines for {people} people")
         scope = scope_of(self._goal, self._request, people)
         stations_may_close = not self._numbering.pins_count_positions and bool(self._numbering.pinned)
         search = self._new_search(self._balancer.start(people, scope.places, stations_may_close), people)
-        search.improve(scope, self._params.thorough, self._budget.until(Phase.SEARCHING))
+        stop = self._budget.until(Phase.SEARCHING)
+        search.improve(scope, self._params.thorough, stop)
         line = self._fastest_in(search, scope)
-        as_fast = self._staffing(search).nearly_as_fast_as(line, _ADDS_NOTHING)
-        bound = people_for(self._work, as_fast.target)
-        stop = self._budget.until(Phase.SIMPLIFYING, share=0.5)
-        line = as_fast.fewer_than(line, scope, bound, self._params.glance, stop)
-        return _Searched(search, replace(scope, people=line.people), line)
+        smaller = self._without_spare_people(line, search, scope, stop)
+        if search.add(smaller).cycle * _ADDS_NOTHING < search.add(line).cycle:
+            # Fewer people made more, so the search had missed something. It goes on from there with all.
+            search.improve(scope, self._params.brief, stop)
+            smaller = self._without_spare_people(self._fastest_in(search, scope), search, scope, stop)
+        return _Searched(search, replace(scope, people=smaller.people), smaller)
 
     def _for_takt(self, goal: Takt, bound: int) -> _Searched:
         """Search for the fewest people who keep a takt, and then for their fastest line."""

@@ -97,7 +97,7 @@ def _work_out(design: Design, resources: Resources) -> Leverage:
         design.request,
         layout,
         size=min(_MOST_TIMES_IN_ONE, times_in_all // estimates),
-        settled_after=resources.sample.stretched_for(layout).length.warmup,
+        settled_after=resources.sample.stretched_for(layout).warmup,
     )
     cycle = evaluator.cycle(layout)
 

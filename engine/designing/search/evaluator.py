@@ -11,7 +11,7 @@ from engine.designing.request import Request
 from engine.designing.sample import least_length
 from engine.designing.search import sampled
 from engine.designing.search.lanes import LANES
-from engine.designing.search.repairs import RepairPlan
+from engine.designing.search.repairs import task_repairs, workplace_repairs
 from engine.designing.search.sampled import ITEMS_BETWEEN_CHECKS, Draws, Flow, Run
 from engine.model import Instance, Layout
 from engine.model.sequence import Given, Random, period_of
@@ -55,6 +55,11 @@ def _spans(like: Layout, size: int, settled_after: int) -> tuple[int, int]:
     return warmup, math.ceil(measured / period) * period
 
 
+def _as_pool(values: np.ndarray) -> np.ndarray:
+    """Values over and over, so that a run may begin at any of them and never reach the end."""
+    return np.tile(values.astype(np.float32), 3)
+
+
 class Evaluator:
     """Estimates the cycle times of many lines on one fixed sample, so that even tiny differences are real.
 
@@ -72,6 +77,7 @@ class Evaluator:
         self.tasks = TaskMoments(means, sds**2)
         self.shares = np.array([variant.share for variant in instance.variants] or [1.0])
 
+        self._most_workplaces = max(limits.STATIONS, instance.today.people if instance.today else 0)
         warmup, self._measured = _spans(like, size, settled_after)
         self.size = (warmup + self._measured) * LANES * like.length
         """The number of station times in one estimate."""
@@ -80,18 +86,20 @@ class Evaluator:
         z = rng.standard_normal(self._measured * LANES // 2)
         z /= np.sqrt((z**2).mean())
         self._draws = Draws(
-            pool=np.tile(np.column_stack([z, -z]).ravel().astype(np.float32), 3),
+            pool=_as_pool(np.column_stack([z, -z]).ravel()),
+            repair_pool=_as_pool(workplace_repairs(instance, like.people, self._measured * LANES, rng)),
             starts=self._starts(rng),
             warmup=warmup,
             items=warmup + self._measured,
             skewed=not times.distribution.is_normal,
             launches=self._shuffled(warmup, rng) if isinstance(like.sequence, Random) else _NO_LAUNCHES,
         )
-        self._repairs = RepairPlan(instance, like.people, (warmup, self._measured), LANES, rng.spawn(1)[0])
+        self._repairs = task_repairs(instance, warmup, self._measured, LANES, rng)
 
     def _starts(self, rng: np.random.Generator) -> np.ndarray:
-        """Where each station begins to read the pool. Even places keep the pairs of replications."""
-        return 2 * rng.integers(self._measured * LANES // 2, size=limits.STATIONS)
+        """Where each station or workplace begins to read a pool. Even places keep the pairs of
+        replications."""
+        return 2 * rng.integers(self._measured * LANES // 2, size=self._most_workplaces)
 
     def redrawn(self, rng: np.random.Generator) -> Self:
         """The same evaluator with other draws of the times, so that a long search cannot learn its luck."""
@@ -114,19 +122,16 @@ class Evaluator:
         length = layout.length
         rows = layout.people + sum(layout.buffers) + 1
         lanes = aligned((2 * rows + length, LANES), np.float32, zeroed=True)
-        repairs = self._repairs.for_people(layout.people)
         flow = Flow(
             clocks=lanes[:rows].ravel(),
             variants=lanes[rows : 2 * rows],
             delays=lanes[2 * rows :],
             marks=np.empty((length + 1, 4), np.int64),
-            source_stations=np.empty(repairs.sources, np.int64),
-            source_work=np.empty(repairs.sources),
             course=np.full((2, self._draws.items // ITEMS_BETWEEN_CHECKS), np.inf),
         )
         run = Run(
             draws=self._draws,
-            repairs=repairs,
+            repairs=self._repairs,
             task_means=means,
             task_variances=variances,
             shares=self.shares,

@@ -143,9 +143,12 @@ class Search:
         )
         tasks = len(self.tools.board.groups.times)
         effort = min(effort, params.most_effort, math.ceil(tasks / params.tasks_for_an_effort))
+        indispensable = next((start for start in starts if start[1]), None)
         abandoned = threading.Event()
 
         def run(start: tuple[Layout, bool], rng: np.random.Generator) -> list[Tried]:
+            if start is not indispensable and stop():
+                return []
             return Round(self.tools, scope, effort, rng, lambda: abandoned.is_set() or stop()).run(*start)
 
         with ThreadPoolExecutor(min(len(starts), os.cpu_count() or 1)) as threads:

@@ -5,25 +5,20 @@ times that are evenly spread quantiles. More work makes its repairs longer in pl
 keeps its time under repair right and the estimate smooth.
 """
 
-import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.model import Instance, Stoppage
 
-_NO_POSITIONS = np.zeros(0, np.int64)
-
 
 class Repairs(NamedTuple):
-    """All repairs of a sample. A source is a task's equipment, or a workplace."""
+    """The repairs of the tasks' own equipment in one sample, in the order of their items."""
 
-    item: np.ndarray = _NO_POSITIONS  # [repair], ascending
-    lane: np.ndarray = _NO_POSITIONS
-    source: np.ndarray = _NO_POSITIONS
-    length: np.ndarray = np.zeros(0)  # for each unit of its source's work
-    tasks: np.ndarray = _NO_POSITIONS  # those that stop, which are the first sources
-    sources: int = 0
+    item: np.ndarray
+    lane: np.ndarray
+    task: np.ndarray
+    length: np.ndarray  # for each unit of the task's time
 
 
 def slowing_of(instance: Instance) -> np.ndarray:
@@ -45,63 +40,31 @@ def _scattered(
     return rng.integers(visits, size=count), lengths * (visits * stoppage.delay / lengths.sum())
 
 
-class RepairPlan:
-    """Scatters repairs over a sample. Lines with more workplaces meet the same ones, and some more.
+def task_repairs(
+    instance: Instance, warmup: int, measured: int, lanes: int, rng: np.random.Generator
+) -> Repairs:
+    """Scatter the repairs of the tasks' equipment over a sample."""
+    visits = [np.zeros(0, np.int64)]
+    tasks = [np.zeros(0, np.int64)]
+    lengths = [np.zeros(0)]
+    for task, stoppage in instance.task_stoppages:
+        for first_item, items in ((0, warmup), (warmup, measured)):
+            own_visits, own_lengths = _scattered(min(instance.times[task]), stoppage, items * lanes, rng)
+            visits.append(first_item * lanes + own_visits)
+            tasks.append(np.full(len(own_visits), task, np.int64))
+            lengths.append(own_lengths)
+    order = np.argsort(np.concatenate(visits), kind="stable")
+    item, lane = np.divmod(np.concatenate(visits)[order], lanes)
+    return Repairs(item, lane, np.concatenate(tasks)[order], np.concatenate(lengths)[order])
 
-    Args:
-        usual_people: Each workplace stops as often as if so many people shared the work evenly.
-        spans: The items of the warm-up, and those that are measured.
+
+def workplace_repairs(instance: Instance, people: int, visits: int, rng: np.random.Generator) -> np.ndarray:
+    """The repair that each of so many visits meets, for a unit of work, if so many people share
+    the work evenly.
+
+    It is empty where workplaces do not stop.
     """
-
-    def __init__(
-        self,
-        instance: Instance,
-        usual_people: int,
-        spans: tuple[int, int],
-        lanes: int,
-        rng: np.random.Generator,
-    ) -> None:
-        self._instance = instance
-        self._workplace_work = instance.total_time / usual_people
-        self._spans = spans
-        self._lanes = lanes
-        self._rng = rng
-        self._by_people: dict[int, Repairs] = {}
-
-    def _scatter(self, people: int) -> Repairs:
-        """The repairs of the tasks that stop and then of the workplaces, wherever these stand."""
-        instance = self._instance
-        sources = [(min(instance.times[task]), stoppage) for task, stoppage in instance.task_stoppages]
-        if instance.workplace_stoppage:
-            sources += [(self._workplace_work, instance.workplace_stoppage)] * people
-        if not sources:
-            return Repairs()
-
-        rng = copy.deepcopy(self._rng)
-        warmup, measured = self._spans
-        visits = []
-        source_of = []
-        lengths = []
-        for source, (work, stoppage) in enumerate(sources):
-            for first_item, items in ((0, warmup), (warmup, measured)):
-                own_visits, own_lengths = _scattered(work, stoppage, items * self._lanes, rng)
-                visits.append(first_item * self._lanes + own_visits)
-                source_of.append(np.full(len(own_visits), source, np.int64))
-                lengths.append(own_lengths)
-
-        order = np.argsort(np.concatenate(visits), kind="stable")
-        item, lane = np.divmod(np.concatenate(visits)[order], self._lanes)
-        return Repairs(
-            item=item,
-            lane=lane,
-            source=np.concatenate(source_of)[order],
-            length=np.concatenate(lengths)[order],
-            tasks=np.array([task for task, _ in instance.task_stoppages], np.int64),
-            sources=len(sources),
-        )
-
-    def for_people(self, people: int) -> Repairs:
-        """The repairs of a line with this many workplaces."""
-        if people not in self._by_people:
-            self._by_people[people] = self._scatter(people)
-        return self._by_people[people]
+    if not instance.workplace_stoppage:
+        return np.zeros(0)
+    met, lengths = _scattered(instance.total_time / people, instance.workplace_stoppage, visits, rng)
+    return np.bincount(met, lengths, visits)

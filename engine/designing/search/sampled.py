@@ -36,7 +36,8 @@ class Draws(NamedTuple):
     """
 
     pool: np.ndarray
-    starts: np.ndarray  # [station]
+    repair_pool: np.ndarray  # the same for the workplaces' repairs, or empty
+    starts: np.ndarray  # [station], and for repairs [workplace]
     warmup: int
     items: int
     skewed: bool
@@ -50,8 +51,6 @@ class Flow(NamedTuple):
     variants: np.ndarray  # the same rows
     delays: np.ndarray  # [station, lane]: the repairs that the present item will meet
     marks: np.ndarray  # [station, OLDEST | NEWEST | RING | HELD], and a row for beyond the last
-    source_stations: np.ndarray  # [source of repairs]
-    source_work: np.ndarray
     course: np.ndarray  # [COURSE | LIMIT, check]
 
 
@@ -96,28 +95,11 @@ def add_up(run: Run) -> None:
 
 
 @part
-def _place_repairs(run: Run) -> None:
-    """Work out where each source of repairs stands, and its work on an item."""
-    flow = run.flow
-    stopping_tasks = run.repairs.tasks
-    station = 0
-    taken = 0
-    for source in range(len(flow.source_work)):
-        work = 0.0
-        if source < len(stopping_tasks):
-            task = stopping_tasks[source]
-            flow.source_stations[source] = run.stations[task]
-            for variant in range(len(run.shares)):
-                work += run.shares[variant] * run.task_means[task, run.workers[run.stations[task]], variant]
-        else:
-            if taken == run.workplaces[station]:
-                station += 1
-                taken = 0
-            taken += 1
-            flow.source_stations[source] = station
-            for variant in range(len(run.shares)):
-                work += run.shares[variant] * run.moments.means[station, variant] / run.workplaces[station]
-        flow.source_work[source] = work
+def _average(by_variant: np.ndarray, shares: np.ndarray) -> float:
+    total = 0.0
+    for variant in range(len(shares)):
+        total += shares[variant] * by_variant[variant]
+    return total
 
 
 @part
@@ -178,7 +160,6 @@ def cycle(run: Run) -> float:
     marks = flow.marks
     means, sds = run.moments
     _lay_out(flow, run.buffers, run.workplaces)
-    _place_repairs(run)
     is_random = len(draws.launches) > 0
     # With overtaking, or at random, a station's lanes can hold different variants.
     variants_mix = is_random
@@ -189,14 +170,16 @@ def cycle(run: Run) -> float:
     repair = 0
     for item in range(draws.items):
         while repair < len(repairs.item) and repairs.item[repair] == item:
-            source = repairs.source[repair]
-            delay = repairs.length[repair] * flow.source_work[source]
-            flow.delays[flow.source_stations[source], repairs.lane[repair]] += delay
+            task = repairs.task[repair]
+            its_station = run.stations[task]
+            work = _average(run.task_means[task, run.workers[its_station]], run.shares)
+            flow.delays[its_station, repairs.lane[repair]] += repairs.length[repair] * work
             repair += 1
 
         variant = np.uint64(run.order[item % len(run.order)])
         variants = load(draws.launches, item * LANES) if is_random else everywhere(variant)
         passing = everywhere(-np.inf)
+        workplace = 0
         for station in range(len(run.workplaces)):
             s = np.uint64(station)  # An unsigned index needs no test for its sign.
             mean = everywhere(means[s, variant])
@@ -208,6 +191,13 @@ def cycle(run: Run) -> float:
             if len(repairs.item):
                 time = time + load(flow.delays, station * LANES)
                 store(flow.delays, station * LANES, everywhere(0.0))
+            if len(draws.repair_pool):
+                work = _average(means[s], run.shares) / run.workplaces[s]
+                for _ in range(run.workplaces[s]):
+                    time = time + everywhere(work) * load(
+                        draws.repair_pool, draws.starts[workplace] + item * LANES
+                    )
+                    workplace += 1
             passing = _later(passing, load(clocks, marks[s, NEWEST])) + time
 
             following = s + np.uint64(1)
