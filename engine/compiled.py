@@ -16,7 +16,8 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
-from numba.core import event
+from numba import _dynfunc
+from numba.core import codegen, compiler, event
 from numba.core.caching import NullCache
 from numba.core.compiler_lock import global_compiler_lock
 
@@ -27,7 +28,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _compiled(function: Function, **options: bool) -> Function:
     """Make a kernel that Python can call, that releases the GIL, and that is kept on disk."""
-    dispatcher = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     dispatcher._cache = cache_for(function)  # What `cache=True` does, but with a cache of our own.
     compile_for = dispatcher.compile
 
@@ -59,6 +60,34 @@ def inner(function: Function) -> Function:
     return _compiled(function, _nrt=False)
 
 
+class _PartLibrary(codegen.JITCodeLibrary):
+    """Holds a part's code only for linking into kernels, which optimise it and make machine code of it."""
+
+    def _optimize_final_module(self) -> None:
+        """Leave this to the kernel."""
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+
+def _without_entry(library: _PartLibrary, description: Any, environment: Any) -> Any:
+    """The object by which Numba knows a compiled part. It has no address, so Python cannot call it."""
+    library.finalize()
+    return _dynfunc.make_function(description.lookup_module(), description.qualname, "", 0, environment, ())
+
+
+class _PartCompiler(compiler.Compiler):
+    """Numba's usual compiler would optimise a part and make machine code of it again at each level of
+    calls."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        context = self.state.targetctx  # This compiler's own copy.
+        context.get_executable = _without_entry
+        self.state.library = _PartLibrary(context.codegen(), "part")
+
+
 def part(function: Function) -> Function:
     """Compile a function that only kernels call, and that allocates nothing.
 
@@ -66,7 +95,12 @@ def part(function: Function) -> Function:
     again for each constant that it is called with.
     """
     dispatcher = numba.njit(
-        error_model="numpy", forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False
+        error_model="numpy",
+        forceinline=True,
+        no_cpython_wrapper=True,
+        no_cfunc_wrapper=True,
+        _nrt=False,
+        pipeline_class=_PartCompiler,
     )(function)
     template_for = dispatcher.get_call_template
 
