@@ -39,7 +39,7 @@ def with_pins(design: Design, tasks: Collection[int]) -> Design:
 def redesigned(design: Design) -> Layout:
     """Search again from the kept line, with as many people and buffer places. Pinned tasks stay
     where they are."""
-    loading.load(design.instance, design.request, walks=any(design.kept.layout.buffers), is_parallel=False)
+    loading.load_for_variations(design)
     budget = Budget(min(design.request.time_limit, _REDESIGN_SECONDS))
     variations = Variations(design, design.kept.layout, "pinned", budget, USUAL_PARAMS)
     return variations.best(variations.scope, USUAL_PARAMS.thorough, budget.until()) or design.kept.layout

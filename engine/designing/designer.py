@@ -8,7 +8,7 @@ from engine.balancing.check import violations
 from engine.designing import loading
 from engine.designing.budget import Budget, Progress, ignore_progress, question_seconds
 from engine.designing.choosing import report_sample
-from engine.designing.goal import Stations, Takt, goal_of, with_takt_of
+from engine.designing.goal import Takt, goal_of, with_takt_of
 from engine.designing.question import Question, Resources
 from engine.designing.questions import all_questions, forecast
 from engine.designing.request import Request
@@ -65,13 +65,10 @@ class Designer:
         goal = goal_of(instance, request)
         request = with_takt_of(goal, request)
         progress(0.0, "Loading the search, which is compiled on first use")
-        walks = request.buffer_budget > 0 or isinstance(goal, Takt)
-        loading.load(
-            instance,
-            request,
-            walks=walks,
-            is_parallel=not isinstance(goal, Stations) or goal.max_parallel > 1,
-        )
+        has_buffers = request.buffer_budget > 0 or isinstance(
+            goal, Takt
+        )  # A takt tries what places would save.
+        loading.load(instance, request, goal, has_buffers=has_buffers)
         budget = Budget(request.time_limit, progress)
         design, sample = DesignSearch(sequenced, request, goal, budget, params).run()
         budget.report(1.0, "Done")
@@ -127,7 +124,7 @@ class Designer:
             subject = _subject(question, design)
             if question.applies(design) and subject not in self._answers:
                 if question.searches:
-                    loading.load(design.instance, design.request, walks=True, is_parallel=True)
+                    loading.load_for_variations(design, question.adds_buffers)
                 budget = Budget(question_seconds(design.request.time_limit, design.seconds))
                 value = question.work_out(design, Resources(self.sample, budget, self._params))
                 self._answers[subject] = Answer(value, budget.cut_short)

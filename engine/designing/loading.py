@@ -1,10 +1,18 @@
 """Compiling or loading a design's kernels on a toy line, so that this never counts against its time limit."""
 
 import functools
+import json
+import sys
+from collections.abc import Sequence
+from typing import NamedTuple
 
-from engine.balancing.loading import load_kernels
+from engine import side_by_side
+from engine.balancing import loading as balancing
+from engine.balancing.by_station.packing import load_knapsack
+from engine.designing.goal import Goal, Stations, goal_of
 from engine.designing.numbering import Numbering
 from engine.designing.request import Request
+from engine.designing.result import Design
 from engine.designing.sample import Sample
 from engine.designing.search.params import SearchParams
 from engine.designing.search.scope import Scope
@@ -37,11 +45,53 @@ def _load_simulation(distribution: str, has_stoppages: bool, is_parallel: bool) 
     Sample(_toy(has_stoppages), request, [layout], "toy").run(layout)
 
 
-def load(instance: Instance, request: Request, *, walks: bool, is_parallel: bool) -> None:
-    """Get the kernels ready that searching an instance needs: with a simulated walk, or with
-    parallel workplaces."""
-    load_kernels(bool(instance.workers))
-    _load_search(walks or bool(instance.variants or instance.task_stoppages))
-    _load_simulation(
-        request.distribution, bool(instance.workplace_stoppage or instance.task_stoppages), is_parallel
+class _Needs(NamedTuple):
+    """All that decides which kernels are used."""
+
+    mixed: bool
+    walks: bool
+    distribution: str
+    has_stoppages: bool
+    is_parallel: bool
+
+
+def _loaders(needs: _Needs) -> list[side_by_side.Loader]:
+    simulation = functools.partial(_load_simulation, needs.distribution, needs.has_stoppages)
+    loaders = balancing.loaders(needs.mixed)
+    loaders += [load_knapsack, functools.partial(simulation, False)]
+    if needs.is_parallel:  # Lines with one workplace at each station are tried as well.
+        loaders.append(functools.partial(simulation, True))
+    return [*loaders, functools.partial(_load_search, needs.walks)]
+
+
+def load(
+    instance: Instance, request: Request, goal: Goal, *, has_buffers: bool, lines: Sequence[Layout] = ()
+) -> None:
+    """Get the kernels ready for searching towards a goal, and for simulating what is found.
+
+    Args:
+        has_buffers: Whether lines with buffer places are searched for.
+        lines: Lines besides today's that the search starts from or is compared with.
+    """
+    known = [*lines, instance.today] if instance.today else lines
+    may_add_workplaces = not isinstance(goal, Stations) or goal.max_parallel > 1
+    needs = _Needs(
+        mixed=bool(instance.workers),
+        walks=has_buffers or bool(instance.variants or instance.task_stoppages),
+        distribution=request.distribution,
+        has_stoppages=bool(instance.workplace_stoppage or instance.task_stoppages),
+        is_parallel=may_add_workplaces or any(max(layout.workplaces) > 1 for layout in known),
     )
+    side_by_side.load(_loaders(needs), helper_command=[__name__, json.dumps(needs)])
+
+
+def load_for_variations(design: Design, adds_buffers: bool = False) -> None:
+    """Get the kernels ready for searching again near a finished design."""
+    lines = [line.layout for line in design.lines.values()]
+    has_buffers = adds_buffers or any(design.kept.layout.buffers) or any(design.recommended.layout.buffers)
+    goal = goal_of(design.instance, design.request)
+    load(design.instance, design.request, goal, has_buffers=has_buffers, lines=lines)
+
+
+if __name__ == "__main__":
+    side_by_side.help_parent(_loaders(_Needs(*json.loads(sys.argv[1]))))

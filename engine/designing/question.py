@@ -46,7 +46,9 @@ class Question(Generic[Value]):
     is_about_kept_line: bool = True
     """Whether the answer must be worked out again when a user keeps another line."""
     searches: bool = True
-    """Whether it searches for other lines, and so needs all the search's kernels."""
+    """Whether it searches for other lines, and so needs the search's kernels."""
+    adds_buffers: bool = False
+    """Whether those lines have buffer places even if the design has none, which takes one more kernel."""
 
     def answer_in(self, design: Design) -> Value | None:
         """The answer that a design holds, or None if the question does not apply to it.

@@ -79,5 +79,9 @@ def _work_out(design: Design, resources: Resources) -> tuple[BufferStep, ...]:
 
 
 QUESTION = Question(
-    key="buffer_curve", answer_type=tuple[BufferStep, ...], work_out=_work_out, is_about_kept_line=False
+    key="buffer_curve",
+    answer_type=tuple[BufferStep, ...],
+    work_out=_work_out,
+    is_about_kept_line=False,
+    adds_buffers=True,
 )
