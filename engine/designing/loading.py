@@ -13,12 +13,13 @@ from engine.designing.goal import Goal, Stations, goal_of
 from engine.designing.numbering import Numbering
 from engine.designing.request import Request
 from engine.designing.result import Design
-from engine.designing.sample import Sample
 from engine.designing.search.params import SearchParams
 from engine.designing.search.scope import Scope
 from engine.designing.search.stopping import never
 from engine.designing.starts import search_from
 from engine.model import Instance, Layout, Stoppage, Task
+from engine.simulation import run_length
+from engine.simulation.replications import replicate
 
 _LEAST_WORK = SearchParams(
     chains=1, quick_size=1, ranking_size=1, explorations=1, refinements=1, walk_stretches=1
@@ -41,8 +42,12 @@ def _load_search(walks: bool) -> None:
 @functools.cache
 def _load_simulation(distribution: str, has_stoppages: bool, is_parallel: bool) -> None:
     layout = Layout(stations=(0, 1), workers=(0, 0), buffers=(0,), workplaces=(1, 2 if is_parallel else 1))
-    request = Request(distribution=distribution, time_limit=0.001)
-    Sample(_toy(has_stoppages), request, [layout], "toy").run(layout)
+    request = Request(distribution=distribution)
+    toy = _toy(has_stoppages)
+    line = request.times_of(toy).on(layout)
+    # The pilot and the simulation proper can have different kernels. So short a warm-up always gets a pilot.
+    run_length.choose([line], replications=2, most_items=2, least_warmup=1)
+    replicate(line, request.stream(toy, "toy"), replications=2, items=2, warmup=1)
 
 
 class _Needs(NamedTuple):
