@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import EXAMPLES, designed, table
+from helpers import EXAMPLES, table
 from oracles import every_line, random_instance, with_rules
 
 import engine
 from engine.balancing.grouping import groups_of
 from engine.designing.animation import animate
-from engine.designing.by_hand import obstacles, redesigned
+from engine.designing.by_hand import obstacles, redesigned, with_pins
 from engine.model import Layout
 from engine.simulation.flow.events import visits
 from engine.simulation.flow.state import Flow
@@ -33,9 +33,10 @@ def test_a_station_is_closed_to_a_task_exactly_where_no_valid_line_results(seed)
 
 def test_a_redesign_keeps_the_pins_and_is_the_best_line_round_them():
     text = "task,time,predecessors,station\na,6,,1\nb,6,,1\nc,4,,1\nd,4,,1\ne,2,,2\n"
-    found = designed(table(text), cv=0.02)
-    assert redesigned(found, found.instance.today, {0, 1}).stations == (0, 0, 1, 1, 1)
-    assert redesigned(found, found.instance.today, {0, 1, 2}).stations == (0, 0, 0, 1, 1)
+    line = engine.design(table(text), cv=0.02)
+    today = line.designer.with_line(line.result.instance.today)
+    assert redesigned(with_pins(today, {0, 1})).stations == (0, 0, 1, 1, 1)
+    assert redesigned(with_pins(today, {0, 1, 2})).stations == (0, 0, 0, 1, 1)
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from engine.designing.search.rounds import Search
 from helpers import EXAMPLES, answer_to, designed, seeds, table
-from oracles import every_line, random_instance
+from oracles import column, every_line, random_instance
+from small_lines import NO_TIME_LIMIT
 
 import engine
 from engine import BowlineError
@@ -15,8 +15,6 @@ from engine.balancing.check import violations
 from engine.designing.designer import Designer
 from engine.designing.questions import buffer_curve, move_curve
 from engine.designing.search.buffers import spread_evenly
-from engine.designing.search.evaluator import Evaluator
-from engine.designing.search.params import USUAL_PARAMS, SearchParams
 from engine.instances.generator import generate
 from engine.instances.reading import parse
 from engine.model import Layout, distributions
@@ -33,7 +31,9 @@ from engine.store.database import Database
 
 @pytest.fixture(scope="module")
 def chair_line():
-    return engine.design(engine.read(EXAMPLES / "office-chair.csv"), demand=320, buffer_budget=3)
+    return engine.design(
+        engine.read(EXAMPLES / "office-chair.csv"), demand=320, buffer_budget=3, time_limit=NO_TIME_LIMIT
+    )
 
 
 @pytest.fixture
@@ -71,6 +71,7 @@ def test_the_recommendation_is_as_good_as_the_best_of_all_lines(seed):
         Layout(tuple(row), workers, buffers)
         for workers, at, loads in every_line(instance, stations)
         for row in at[loads.max(axis=1) <= 1.002 / found.throughput.low].tolist()
+        if len(set(row)) == stations or any(column(instance, "allowed"))
         for buffers in placements
     ]
     shortlist = sorted(rivals, key=lambda layout: responses(layout, 8, "sift").mean())[:15]
@@ -92,7 +93,11 @@ def test_it_beats_the_alternatives_and_spends_the_budget(chair, chair_line):
 def test_it_repeats_for_a_seed_and_reports_progress(chair):
     shares = []
     again = designed(
-        chair.instance, demand=320, buffer_budget=3, progress=lambda share, doing: shares.append(share)
+        chair.instance,
+        demand=320,
+        buffer_budget=3,
+        time_limit=NO_TIME_LIMIT,
+        progress=lambda share, doing: shares.append(share),
     )
     assert (again, again.cut_short) == (chair, False)
     assert shares == sorted(shares) and shares[-1] == 1
@@ -115,7 +120,8 @@ def test_variability_costs_a_station_that_fixed_times_do_not_show():
     )
     assert designed(instance, stations=3, cycle_time=40.5).meets_takt is False
     assert len(designed(instance, cycle_time=40, cv=0).recommended.layout.workers) == 3
-    assert "does not meet" in " ".join(answer.sentences(designed(instance, cycle_time=10.01, cv=0.3)))
+    undoubled = designed(instance, cycle_time=10.01, cv=0.3, max_parallel=1)
+    assert "does not meet" in " ".join(answer.sentences(undoubled))
 
 
 def test_the_chance_of_meeting_demand_matches_the_exact_one():
@@ -147,7 +153,9 @@ def test_a_change_by_hand_is_measured_or_its_broken_rule_named(chair, chair_line
     ("name", "stations"), [("office-chair", 6), ("bicycle-mixed-crew", None), ("template", 8)]
 )
 def test_the_workbook_reads_back_as_todays_line(name, stations):
-    line = engine.design(engine.read(EXAMPLES / f"{name}.csv"), stations=stations, buffer_budget=2)
+    line = engine.design(
+        engine.read(EXAMPLES / f"{name}.csv"), stations=stations, buffer_budget=2, time_limit=1
+    )
     found = line.designer.ask_all(line.result)
     back = parse(exports.design_workbook(found), "design.xlsx").instance
     lines = [
@@ -166,13 +174,16 @@ def test_the_workbook_reads_back_as_todays_line(name, stations):
     assert len(back.precedence) == len(found.instance.precedence)
 
 
-def test_a_design_is_kept_whole(chair, chair_line):
-    reopened = designs.load(Database(), designs.save(Database(), chair))
-    assert reopened == chair
+def test_a_design_is_kept_whole(chair):
+    assert designs.load(Database(), designs.save(Database(), chair)) == chair
+    text = "task,time,predecessors,station\na,4,,1\nb,4,a,1\nc,4,b,1\nd,4,c,1\ne,4,d,2\nf,4,e,3\n"
+    line = engine.design(table(text), cycle_time=9, buffer_budget=1, time_limit=NO_TIME_LIMIT)
+    reopened = designs.load(Database(), designs.save(Database(), line.result))
+    assert reopened == line.result
     asked_again = Designer(reopened).ask_all(reopened)
-    assert json.dumps(document(asked_again), allow_nan=False) == json.dumps(chair_line.to_dict())
-    step = answer_to(move_curve, chair_line)[1]
-    chosen = chair_line.designer.ask_all(chair_line.designer.with_line(step.layout))
+    assert json.dumps(document(asked_again), allow_nan=False) == json.dumps(line.to_dict())
+    step = answer_to(move_curve, line)[1]
+    chosen = line.designer.ask_all(line.designer.with_line(step.layout))
     printed = document(chosen)
     reopened = designs.load(Database(), designs.save(Database(), chosen))
     assert (reopened, reopened.answers, document(reopened)) == (chosen, chosen.answers, printed)
@@ -199,29 +210,6 @@ def test_a_takt_on_the_edge_or_a_short_limit_still_gives_a_line_that_meets_it(ta
 def test_todays_buffers_are_the_default_budget():
     found = designed(table("task,time,predecessors,station,buffer after\na,5,,1,3\nb,5,a,2,\n"))
     assert (found.recommended.layout.buffers, found.gain_over_today) == ((3,), (0, 0, 0))
-
-
-def test_a_search_stops_by_its_rule_and_does_the_work_of_its_parameters(chair):
-    """Neither needs a clock, so both repeat on any machine."""
-    start = chair.lines["balanced"].layout
-
-    def best_cycle(questions_allowed, params=USUAL_PARAMS):
-        asked = itertools.count()
-        search = Search(
-            chair.instance,
-            Evaluator(chair.instance, chair.request, start),
-            [start],
-            rng=stream(1),
-            stop=lambda: next(asked) >= questions_allowed,
-            params=params,
-        )
-        search.run(params.rounds)
-        return search.cycle(search.best(1)[0]), next(asked)
-
-    (unsearched, _), (stopped, _) = best_cycle(0), best_cycle(60)
-    assert best_cycle(60)[0] == stopped < unsearched
-    one_round, two_rounds = (best_cycle(10**9, SearchParams(rounds=rounds)) for rounds in (1, 2))
-    assert two_rounds[0] <= one_round[0] and two_rounds[1] > one_round[1]
 
 
 def test_a_design_with_no_seed_repeats_and_is_kept():

@@ -39,8 +39,7 @@ def made_up_study(seed, like):
         name: trial.measured(line, best)
         for name, line in ((TODAY, today), (BALANCED, best), (RECOMMENDED, best))
     }
-    designer = Designer(replace(like, instance=study, lines=lines, answers={}))
-    designer.sample = trial
+    designer = Designer(replace(like, instance=study, lines=lines, answers={}), sample=trial)
     found = forecast.QUESTION.answer_in(designer.first_answer())
     truth = with_columns(study, times=[(mean,) for mean in means], sd=sds)
     now, then = (1200 / responses(truth, 0, line, 32).mean() for line in (today, best))

@@ -107,6 +107,14 @@ def test_a_limit_keeps_todays_stations_for_a_takt_and_says_if_that_fails():
     assert designed(table(CHAIN), max_moves=0).kept.layout == table(CHAIN).today
 
 
+def test_more_people_combine_with_a_limit_on_moves():
+    """With three at the first station, its load of 16 takes 16 / 3. One move leaves 12, 8 and 4."""
+    unmoved = designed(table(CHAIN), operators=5, max_parallel=3, max_moves=0, cv=0)
+    assert (unmoved.kept.layout.workplaces, unmoved.moves) == ((3, 1, 1), [])
+    moved = designed(table(CHAIN), operators=6, max_parallel=3, max_moves=1, cv=0)
+    assert (1 / moved.kept.throughput.value, len(moved.moves)) == (pytest.approx(4), 1)
+
+
 def test_a_line_that_breaks_a_rule_or_loses_a_station_starts_from_the_nearest_valid_one():
     broken = table(CHAIN.replace("a,4,,1", "a,4,,3"))
     assert answer_to(move_curve, engine.design(broken))[0].moves == 1
@@ -120,7 +128,6 @@ def test_a_line_that_breaks_a_rule_or_loses_a_station_starts_from_the_nearest_va
     ("text", "asked", "message"),
     [
         ("task,time,predecessors\na,1,\nb,1,\n", {"stations": 2, "max_moves": 1}, "no station column"),
-        (CHAIN, {"operators": 5, "max_moves": 1}, "keeps today's workplaces"),
         (CHAIN, {"max_moves": -1}, "max moves must be a whole number"),
     ],
 )

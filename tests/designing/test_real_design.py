@@ -6,13 +6,14 @@ from dataclasses import replace
 import pytest
 from helpers import EXAMPLES, bowline_json, designed, seeds, table
 from oracles import column
-from small_lines import behind_the_best, every_layout, small_line
+from small_lines import behind_the_best, every_layout, gain_of, small_line
 
 import engine
 from engine import BowlineError
 from engine.balancing.check import violations
 from engine.designing.designer import Designer
 from engine.instances.reading import parse
+from engine.model import Layout
 from engine.reporting import exports, reports
 from engine.reporting.design import answer
 from engine.store import designs
@@ -33,13 +34,12 @@ def test_the_design_is_within_three_in_a_thousand_of_an_exhaustive_search(seed):
     assert not violations(instance, found.recommended.layout)
 
 
-def test_a_task_longer_than_the_takt_doubles_its_station_and_no_other():
+def test_a_task_longer_than_the_takt_doubles_its_station_and_others_only_if_that_pays():
     found = designed(table(LONG), cycle_time=10, cv=0.05)
-    assert (found.recommended.layout.workplaces, found.meets_takt, found.fixed_time_people) == (
-        (1, 2, 1, 1),
-        True,
-        5,
-    )
+    layout = found.recommended.layout
+    assert (layout.workplaces, found.meets_takt, found.fixed_time_people) == ((1, 2, 2), True, 5)
+    doubled_once = Layout((0, 1, 2, 2, 3), (0,) * 4, (0,) * 3, (1, 2, 1, 1))
+    assert gain_of(found.instance, 0.05, layout, over=doubled_once).low > 0
     assert "line has 5 people" in answer.headline(found)
     assert designed(table(LONG), operators=4, cycle_time=10, max_parallel=2).meets_takt is False
 
@@ -52,7 +52,9 @@ def test_people_stand_one_to_a_station_unless_a_task_needs_more():
 def test_buffers_go_where_they_protect_most():
     text = "task,time,predecessors,mtbf,mttr\na,10,,300,60\nb,10,a,300,60\nc,10,b,,\nd,10,c,,\ne,10,d,,\n"
     found = designed(table(text), stations=5, buffer_budget=4, cv=0)
-    assert found.recommended.layout.buffers == (4, 0, 0, 0) and found.recommended.gain.low > 1
+    assert found.recommended.layout.buffers == found.lines["balanced"].layout.buffers == (4, 0, 0, 0)
+    evenly = replace(found.recommended.layout, buffers=(1, 1, 1, 1))
+    assert gain_of(found.instance, 0, found.recommended.layout, over=evenly).low > 1
 
 
 @pytest.mark.parametrize(

@@ -39,9 +39,27 @@ def _compare(actual, released, tolerance, place):
         assert actual == expected, f"{place} is {actual!r}, and was {released!r}"
 
 
+def released_value(file, name):
+    """The entry `name` of a JSON file."""
+    return _values_in(file)[name]
+
+
+def assert_same_types(actual, released, place):
+    """Check that every released key is still there, with the same type. A list may have another length."""
+    assert isinstance(actual, type(released)), f"{place} is {actual!r}, and was {released!r}"
+    if isinstance(released, dict):
+        for key, value in released.items():
+            assert key in actual, f"{place} has lost {key}"
+            assert_same_types(actual[key], value, f"{place} / {key}")
+    elif isinstance(released, list) and released:
+        assert actual, f"{place} is empty, and was {released!r}"
+        for index, value in enumerate(actual):
+            assert_same_types(value, released[min(index, len(released) - 1)], f"{place} / {index}")
+
+
 def assert_as_released(file, name, actual, tolerance=ROUNDING):
     """Check a value against the entry `name` of a JSON file. A dictionary may have gained keys."""
-    _compare(actual, _values_in(file)[name], tolerance, name)
+    _compare(actual, released_value(file, name), tolerance, name)
 
 
 def without(document, *keys):

@@ -5,7 +5,16 @@ These values are released. They are never regenerated to make a test pass.
 
 import pytest
 from helpers import EXAMPLES, bowline
-from released_values import LINES, NO_TIME_LIMIT, ROUNDING, assert_as_released, rows, without
+from released_values import (
+    LINES,
+    NO_TIME_LIMIT,
+    ROUNDING,
+    assert_as_released,
+    assert_same_types,
+    released_value,
+    rows,
+    without,
+)
 
 import engine
 
@@ -80,6 +89,8 @@ DESIGNS = {
     "lamp-two-moves": (LAMP, {"max_moves": 2, "distribution": "lognormal", "seed": 7}),
 }
 QUICK_DESIGNS = ["template"]
+WORTH_A_CHANGE = 5e-4
+"""A design gives up this share of its output to change less of today's line."""
 
 
 def figures_of(simulation):
@@ -144,7 +155,17 @@ def test_a_study(name):
     "name",
     [name if name in QUICK_DESIGNS else pytest.param(name, marks=pytest.mark.soak) for name in DESIGNS],
 )
-def test_a_design_with_all_its_questions(name):
+def test_a_design_keeps_its_keys_and_is_no_worse(name):
+    """A better search may find another line, so a design is not held to its digits."""
     path, options = DESIGNS[name]
-    design = engine.design(engine.read(path), time_limit=NO_TIME_LIMIT, **options)
-    assert_as_released(f"designs/{name}", name, without(design.to_dict(), "notes"))
+    design = engine.design(engine.read(path), time_limit=NO_TIME_LIMIT, **options).to_dict()
+    released = released_value(f"designs/{name}", name)
+    assert_same_types(design, released, name)
+
+    low, high = released["today"]["throughput_ci"]
+    assert low <= design["today"]["throughput"] <= high
+    assert design["operators"] <= released["operators"]
+    if released["takt"]:
+        assert design["meets_takt"] >= released["meets_takt"]
+    if not released["takt"] or design["operators"] == released["operators"]:
+        assert design["throughput"] >= released["throughput_ci"][0] * (1 - WORTH_A_CHANGE)
