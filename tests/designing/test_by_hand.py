@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import EXAMPLES, table
+from helpers import EXAMPLES, seeds, table
 from oracles import every_line, random_instance, with_rules
 
 import engine
@@ -64,7 +64,7 @@ def test_with_parallel_workplaces_they_give_the_simulators_throughput():
     assert len(times) / max(visit.left for visit in found) == pytest.approx(exact, rel=0.015)
 
 
-@pytest.mark.parametrize("name", ["coffee-machines", "polo-shirt"])
+@pytest.mark.parametrize("name", seeds(["coffee-machines", "polo-shirt"], ["polo-shirt"]))
 def test_an_item_takes_the_same_work_and_repairs_on_both_lines_of_an_animation(name):
     line = engine.design(engine.read(EXAMPLES / f"{name}.csv"), mtbf="1h", mttr="2min", time_limit=1)
     found = line.result

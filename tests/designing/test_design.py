@@ -41,7 +41,7 @@ def chair(chair_line):
     return chair_line.result
 
 
-@pytest.mark.parametrize("seed", seeds(range(12), [0, 5, 10]))
+@pytest.mark.parametrize("seed", seeds(range(12), [5, 10]))
 def test_the_recommendation_is_as_good_as_the_best_of_all_lines(seed):
     stations, cv, budget = 3 + seed % 2, (0.1, 0.3, 0.5)[seed % 3], seed // 4
     distribution = "lognormal" if cv == 0.5 else "normal"

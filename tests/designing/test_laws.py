@@ -5,7 +5,7 @@ import itertools
 from dataclasses import replace
 
 import pytest
-from helpers import answer_to, seeds
+from helpers import answer_to, designed, seeds, table
 from oracles import column
 from requests_at_random import (
     TASKS,
@@ -175,13 +175,45 @@ def rivals_of(case, design):
     return every_answer(case, design.max_parallel, people, longest=1.002 / line.throughput.low)
 
 
-@seeds_where(always)
-def test_no_line_makes_three_in_a_thousand_more(seed):
-    case = case_of(seed)
-    design = answer_of(seed).result
+def assert_is_the_best(case, design):
     layout = design.recommended.layout
     best = fastest_of(case.instance, case.cv, [layout, *rivals_of(case, design)])
     assert gain_of(case.instance, case.cv, best, over=layout).low <= 0.3, (layout, best)
+
+
+@seeds_where(always)
+def test_no_line_makes_three_in_a_thousand_more(seed):
+    assert_is_the_best(case_of(seed), answer_of(seed).result)
+
+
+HARD_CASES = {
+    "doubles a station for its pins": (
+        "task,time,predecessors,allowed stations\na,4,,\nb,1,a,1\nc,1,b,\nd,1,c,\ne,1,d,\n",
+        {"cycle_time": 3.3, "max_parallel": 2, "buffer_budget": 0, "cv": 0.05},
+    ),
+    "reopens the first station": (
+        "task,time X,time Y,predecessors,station,allowed stations\nmix,2,1,,,\n"
+        "a,0,0.79,,1,\nb,5.17,2.07,,2,last\nc,5.71,2.28,,1,\nd,8.74,3.49,e,3,\ne,2.54,11.45,,3,2\n",
+        {"operators": 5, "buffer_budget": 2, "cv": 0.1},
+    ),
+    "closes the last station": (
+        "task,time,predecessors,station,operators,machine,same station as,allowed stations\n"
+        "a,1.43,d,3,2,p,c,\nb,8.2,,2,1,p,,\nc,5.26,d,3,2,,,\nd,2.03,,1,2,,,\ne,7.97,,2,1,,,last\n",
+        {"max_moves": 3, "buffer_budget": 1, "cv": 0.25},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", HARD_CASES)
+@pytest.mark.parametrize("seed", seeds(range(4), [2]))
+def test_the_best_line_is_found_where_pins_make_it_hard_to_reach(name, seed):
+    text, asked = HARD_CASES[name]
+    instance = table(text)
+    if instance.machine_kinds:
+        instance = replace(instance, rules=replace(instance.rules, machine_caps=(("p", 2),)))
+    assert_is_the_best(
+        Case(instance, asked), designed(instance, seed=seed, time_limit=NO_TIME_LIMIT, **asked)
+    )
 
 
 @seeds_where(has_today)

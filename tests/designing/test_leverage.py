@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from helpers import EXAMPLES, answer_to, designed, sentences_on, table
+from helpers import EXAMPLES, answer_to, designed, seeds, sentences_on, table
 from oracles import exponential_line
 from small_lines import responses
 
@@ -25,7 +25,13 @@ def shortened(instance, task):
     return replace(instance, task_records=tuple(tasks))
 
 
-@pytest.mark.parametrize("name", ["office-chair", "bicycle-mixed-crew", "polo-shirt", "coffee-machines"])
+@pytest.mark.parametrize(
+    "name",
+    seeds(
+        ["office-chair", "bicycle-mixed-crew", "polo-shirt", "coffee-machines"],
+        ["bicycle-mixed-crew", "coffee-machines"],
+    ),
+)
 def test_the_ranking_of_tasks_is_that_of_direct_simulation(name):
     found = engine.design(engine.read(EXAMPLES / f"{name}.csv"), time_limit=2)
     instance, layout = found.result.instance, found.result.kept.layout

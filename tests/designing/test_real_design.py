@@ -69,7 +69,7 @@ def test_a_sequence_that_is_asked_for_is_kept(sequence, shown):
     ("name", "asked"), [("polo-shirt", {"max_machines": 2, "mtbf": "4h", "mttr": 5}), ("coffee-machines", {})]
 )
 def test_an_example_is_saved_reported_and_read_back_whole(name, asked):
-    line = engine.design(engine.read(EXAMPLES / f"{name}.csv"), buffer_budget=2, time_limit=4, **asked)
+    line = engine.design(engine.read(EXAMPLES / f"{name}.csv"), buffer_budget=2, time_limit=1, **asked)
     found = line.designer.ask_all(line.result)
     assert designs.load(Database(), designs.save(Database(), found)) == found
     assert json.dumps(line.to_dict(), allow_nan=False) and "Lead time" in reports.design_report(found)
@@ -108,7 +108,7 @@ def test_a_change_by_hand_names_a_broken_rule():
 
 
 def test_the_command_gives_the_new_keys():
-    flags = ["--stations", 4, "--mtbf", "4h", "--mttr", "10min", "--sequence", "level", "--time-limit", 3]
+    flags = ["--stations", 4, "--mtbf", "4h", "--mttr", "10min", "--sequence", "level", "--time-limit", 1]
     found = bowline_json("design", EXAMPLES / "coffee-machines.csv", *flags)
     assert sorted(found["sequence"]) == ["Barista", "Basic", "Basic", "Grinder"] and 2 < found["wip"] <= 5
     assert sum(s["loads"]["Basic"] for s in found["stations"]) == 284
