@@ -26,10 +26,10 @@ class Phase(float, Enum):
     questions follow.
     """
 
-    STAFFING = 0.5
-    SEARCHING = 0.66
-    SIMPLIFYING = 0.72
-    COMPARING = 0.78
+    STAFFING = 0.62
+    SEARCHING = 0.7
+    SIMPLIFYING = 0.75
+    COMPARING = 0.79
     ALTERNATIVES = 0.85
 
 

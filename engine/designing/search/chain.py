@@ -24,6 +24,8 @@ from engine.model.sequence import Given
 from engine.simulation.times.bits import words_of
 
 _MOST_STEPS = 1_500_000
+_STEPS_IN_ALL = 2_500_000
+"""For one anneal, and for all of a round's explorations."""
 _LOOKS_FOR_A_STEP = 500
 _MOST_TIMES_FOR_SLOPES = 2e8
 """A line of more than about a hundred stations is refined on guessed surrogates."""
@@ -44,6 +46,16 @@ class Tried(NamedTuple):
     layout: Layout
 
 
+class Start(NamedTuple):
+    """Where a round begins. The line keeps the precedences."""
+
+    layout: Layout
+    explorations: int = 0
+    """The fresh lines to look for first. A line that is not valid, or not within the scope, needs some."""
+    section: range | None = None
+    """If given, only these stations change."""
+
+
 @dataclass(frozen=True)
 class Tools:
     """What all rounds of one search share. None of it changes."""
@@ -55,6 +67,11 @@ class Tools:
     params: SearchParams
     period: int
     """The items in the shortest launch sequence, or 1 if the search does not choose the sequence."""
+
+    def needs_a_walk(self, layout: Layout) -> bool:
+        """Whether a line has anything that the surrogate knows too little of."""
+        instance = self.numbering.instance
+        return bool(instance.variants or instance.task_stoppages or any(layout.buffers))
 
     def tried(self, layout: Layout) -> Tried:
         """Rank a valid line."""
@@ -149,13 +166,13 @@ class Round:
             anneal(annealer, model, schedule, self._odds)
         return self._board.finds_of(annealer, layout, row)
 
-    def _explore(self, layout: Layout) -> Layout | None:
+    def _explore(self, layout: Layout, explorations: int) -> Layout | None:
         """The best of a few fresh lines. It may be slower than `layout`, and still be worth refining."""
         params = self._params
         loads = surrogate.loads_of(self._quick.run_of(layout), self._slowing, params)
         steps = params.exploring_steps_per_task * self._tasks * self._effort
         finds = []
-        for _ in range(params.explorations):
+        for _ in range(min(explorations, max(params.explorations, _STEPS_IN_ALL // steps))):
             row = self._board.open_row(layout, self._scope, self._rng)
             model = surrogate.guessed(loads, len(row), params, self._rng)
             slots = self._board.slots_of(row)
@@ -164,7 +181,7 @@ class Round:
                 break
         return self._best(finds)
 
-    def _refine(self, layout: Layout) -> tuple[Layout, Surrogate]:
+    def _refine(self, layout: Layout, section: range) -> tuple[Layout, Surrogate]:
         """The best line of a few anneals on the same stations, and a surrogate that suits it."""
         params = self._params
         run = self._quick.run_of(layout)
@@ -172,8 +189,6 @@ class Round:
         slopes = None
         if layout.length * self._quick.size <= _MOST_TIMES_FOR_SLOPES:
             slopes = surrogate.slopes_at(run, loads, self._stop)
-        row = self._board.fixed_row(layout)
-        slots = self._board.slots_of(row)
         steps = params.refining_steps_per_task * self._tasks * self._effort
         for _ in range(params.refinements):
             if slopes:
@@ -182,15 +197,13 @@ class Round:
                 model = surrogate.guessed(loads, layout.length, params, self._rng)
             if self._stop():
                 break
+            row = self._board.fixed_row(layout)
+            slots = self._board.slots_of(row, section)
             finds = self._anneal(layout, row, slots, model, loads.means.max(), params.refining_heat, steps)
             best = self._best([layout, *finds])
-            if best and (best.workplaces, best.numbers) == (layout.workplaces, layout.numbers):
+            if best and best.workplaces == layout.workplaces:
                 layout = best
         return layout, model
-
-    def _needs_a_walk(self, layout: Layout) -> bool:
-        instance = self._tools.numbering.instance
-        return bool(instance.variants or instance.task_stoppages or any(layout.buffers))
 
     def _now_and_then_doubled(self, layout: Layout) -> Layout:
         """Two periods of a short sequence allow orders that one does not."""
@@ -202,27 +215,28 @@ class Round:
         order = layout.sequence.variants
         return replace(layout, sequence=Given(order * (2 * period // len(order))))
 
-    def _walk(self, layout: Layout, model: Surrogate) -> None:
+    def _walk(self, layout: Layout, model: Surrogate, section: range) -> None:
         params = self._params
         cycle = self._tried[layout].cycle
         share = cycle / layout.people
+        is_whole = len(section) == layout.length
         row = self._board.fixed_row(layout)
         filtering = self._schedule(
             cycle, share * self._power_of_ten(params.walk_filter_heat), _LOOKS_FOR_A_STEP
         )
         walk = Walk(
-            self._now_and_then_doubled(layout),
+            self._now_and_then_doubled(layout) if is_whole else layout,
             self._board.groups.of,
-            self._board.annealer(layout, row, self._board.slots_of(row), self._words),
+            self._board.annealer(layout, row, self._board.slots_of(row, section), self._words),
             model,
             filtering._replace(most_taken=1),
             self._odds,
         )
 
         # Each kind of step is taken about as often as there are things for it to change.
-        places = min(sum(layout.buffers), layout.length)
-        launches = self._tools.period * (self._tools.period - 1)
-        choices = self._tasks + places + launches
+        places = min(sum(layout.buffers[section[0] : section[-1]]), len(section))
+        launches = self._tools.period * (self._tools.period - 1) if is_whole else 0
+        choices = sum(station in section for station in layout.stations) + places + launches + 1
         steps = min(params.walk_steps_per_task * choices * self._effort, _MOST_WALK_TIMES / self._quick.size)
         stretches = max(params.walk_stretches, math.ceil(steps * self._quick.size / _MOST_STRETCH_TIMES))
         for temperature in np.linspace(share * self._power_of_ten(params.walk_heat), 0, stretches).tolist():
@@ -238,14 +252,18 @@ class Round:
             reached = walk.take(stretch, self._quick.redrawn(self._rng))
             self._best([self._tools.numbering.tidied(reached)])
 
-    def run(self, start: Layout, explores: bool) -> list[Tried]:
-        """Search from a line that keeps the precedences, and return all valid lines that were ranked.
-
-        A start that is not valid, or not within the scope, must be explored.
-        """
-        layout = self._explore(start) if explores else self._best([start])
+    def run(self, start: Start, to_beat: float) -> list[Tried]:
+        """Search from a start, and return all valid lines that were ranked. `to_beat` is the best
+        cycle so far."""
+        layout = (
+            self._explore(start.layout, start.explorations)
+            if start.explorations
+            else self._best([start.layout])
+        )
         if layout and layout.length > 1 and not self._stop():
-            layout, model = self._refine(layout)
-            if self._needs_a_walk(layout):
-                self._walk(layout, model)
+            section = start.section or range(layout.length)
+            layout, model = self._refine(layout, section)
+            is_promising = self._tried[layout].cycle <= to_beat * self._params.worth_a_walk
+            if is_promising and self._tools.needs_a_walk(layout):
+                self._walk(layout, model, section)
         return list(self._tried.values())

@@ -12,10 +12,11 @@ import numpy as np
 from engine.designing.numbering import Numbering
 from engine.designing.request import Request
 from engine.designing.search import buffers as buffering
-from engine.designing.search.chain import Round, Tools, Tried
+from engine.designing.search.chain import Round, Start, Tools, Tried
 from engine.designing.search.evaluator import Evaluator, size_to_rank
 from engine.designing.search.params import Persistence, SearchParams
 from engine.designing.search.scope import Scope
+from engine.designing.search.sections import sections_of, with_section
 from engine.designing.search.slots import Board
 from engine.designing.search.stopping import Stop
 from engine.model import Layout
@@ -118,48 +119,80 @@ class Search:
         for tried in _fastest((tried for tried in others if scope.can_staff(tried.layout)), 2):
             self.add(replace(tried.layout, buffers=buffering.with_places(tried.layout.buffers, scope.places)))
 
-    def _next_starts(self, scope: Scope, exploring_odds: float) -> list[tuple[Layout, bool]]:
-        """Where each round of a generation starts, and whether it explores. The first refines the
-        best line."""
+    def _next_starts(self, scope: Scope, explorations: int) -> list[Start]:
+        """Where each round of a generation starts. The first always refines the best line."""
         params = self.tools.params
         rng = self._rng
         elite = [tried.layout for tried in self.fastest(scope, params.elite)]
+        starts = [Start(best) for best in elite[:1]]
+        if elite and not explorations:
+            best = elite[0]
+            is_long = best.length >= params.chains * params.stations_for_a_section
+            if is_long and self.tools.needs_a_walk(best):
+                return [
+                    Start(best, section=section) for section in sections_of(best.length, params.chains, rng)
+                ]
+
         outsiders = self._outsiders(scope)
-        starts = [(layout, False) for layout in elite[:1]]
         while len(starts) < params.chains:
-            explores = not elite or rng.random() < exploring_odds
-            is_alone = len(elite) < 2
-            lines = outsiders if explores and (is_alone or rng.random() < params.outsider_odds) else elite
-            starts.append((lines[int(rng.random() ** 2 * len(lines))], explores))
+            is_outsider = not elite or (
+                explorations and (len(elite) == 1 or rng.random() < params.outsider_odds)
+            )
+            lines = outsiders if is_outsider else elite
+            starts.append(
+                Start(
+                    lines[int(rng.random() ** 2 * len(lines))],
+                    explorations if elite else max(explorations, params.explorations),
+                )
+            )
         return starts
 
-    def run_generation(self, scope: Scope, stop: Stop, effort: int = 1, is_gaining: bool = False) -> None:
-        """Run one round on each chain. While refining `is_gaining`, few of them explore."""
-        self.on_generation()
-        self._adopt(scope)
-        params = self.tools.params
-        starts = self._next_starts(
-            scope, params.exploring_odds_after_a_gain if is_gaining else params.exploring_odds
-        )
-        tasks = len(self.tools.board.groups.times)
-        effort = min(effort, params.most_effort, math.ceil(tasks / params.tasks_for_an_effort))
-        indispensable = next((start for start in starts if start[1]), None)
+    def _run_rounds(self, starts: list[Start], scope: Scope, effort: int, stop: Stop) -> list[list[Tried]]:
+        """Run rounds on all cores. Even if time is up, the first that explores takes a few steps."""
+        to_beat = self._shortest_cycle(scope)
+        indispensable = next((start for start in starts if start.explorations), None)
         abandoned = threading.Event()
 
-        def run(start: tuple[Layout, bool], rng: np.random.Generator) -> list[Tried]:
+        def run(start: Start, rng: np.random.Generator) -> list[Tried]:
             if start is not indispensable and stop():
                 return []
-            return Round(self.tools, scope, effort, rng, lambda: abandoned.is_set() or stop()).run(*start)
+            return Round(self.tools, scope, effort, rng, lambda: abandoned.is_set() or stop()).run(
+                start, to_beat
+            )
 
         with ThreadPoolExecutor(min(len(starts), os.cpu_count() or 1)) as threads:
             try:
-                results = list(threads.map(run, starts, self._rng.spawn(len(starts))))
+                return list(threads.map(run, starts, self._rng.spawn(len(starts))))
             finally:  # On Ctrl-C, the rounds must not run to their ends.
                 abandoned.set()
+
+    def _join(self, starts: list[Start], results: list[list[Tried]]) -> None:
+        """Put together the best that each round made of its section of one line."""
+        numbering = self.tools.numbering
+        joined = starts[0].layout
+        for start, lines in zip(starts, results, strict=True):
+            alike = [tried for tried in lines if tried.layout.workplaces == joined.workplaces]
+            if start.section and alike:
+                joined = with_section(joined, _fastest(alike, 1)[0].layout, start.section)
+                if numbering.is_valid(numbering.numbered(joined)):
+                    self.add(numbering.numbered(joined))
+
+    def run_generation(self, scope: Scope, stop: Stop, effort: int = 1, explorations: int = 3) -> None:
+        """Run one round on each chain. Without `explorations` they only polish the best lines."""
+        self.on_generation()
+        self._adopt(scope)
+        params = self.tools.params
+        tasks = len(self.tools.board.groups.times)
+        effort = min(effort, params.most_effort, math.ceil(tasks / params.tasks_for_an_effort))
+        # More explorations pay only for splitting people among stations, and not on a tiny line.
+        useful = tasks * effort // 3 if scope.max_parallel > 1 else 0
+        starts = self._next_starts(scope, min(explorations, max(params.explorations, useful)))
+        results = self._run_rounds(starts, scope, effort, stop)
         for lines in results:
             within = [tried for tried in lines if scope.holds(tried.layout, tried.moves)]
             for tried in (*_fastest(within, _KEPT_FROM_A_ROUND), *frontier_of(lines)):
                 self._tried.setdefault(tried.layout, tried)
+        self._join(starts, results)
 
     def _shortest_cycle(self, scope: Scope) -> float:
         return min((tried.cycle for tried in self.within(scope)), default=math.inf)
@@ -181,11 +214,13 @@ class Search:
         to_beat = self._shortest_cycle(scope)
         idle = 0
         for generation in range(persistence.generations):
-            self.run_generation(scope, stop, generation + 1, is_gaining=generation > 1 and not idle)
+            polishes = generation % 2 == 1
+            self.run_generation(scope, stop, generation + 1, 0 if polishes else persistence.explorations)
             cycle = self._shortest_cycle(scope)
             least_gain = params.least_gain * cycle
-            if target is not None:
-                if is_reached() if is_reached else self.within(scope) and cycle <= target:
+            if target is not None and cycle < math.inf:
+                has_arrived = is_reached() if is_reached else cycle <= target
+                if has_arrived or cycle > persistence.reach * target:
                     return
                 least_gain = max(least_gain, params.least_approach * (cycle - target))
             idle += 1

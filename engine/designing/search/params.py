@@ -30,6 +30,11 @@ class Persistence(NamedTuple):
 
     generations: int
     patience: int
+    reach: float
+    """A search for a target ends once a generation leaves it further away than this factor."""
+    explorations: int = 3
+    """The most anneals in a round that explores parallel workplaces. A good split of the people
+    can be rare."""
 
 
 @dataclass(frozen=True)
@@ -45,11 +50,11 @@ class SearchParams:
 
     chains: int = 4
     """The rounds that run side by side in one generation. It is fixed, whatever the number of cores."""
-    thorough: Persistence = Persistence(generations=40, patience=5)  # noqa: RUF009 (a named tuple cannot change)
+    thorough: Persistence = Persistence(generations=40, patience=6, reach=1.15, explorations=32)  # noqa: RUF009 (a named tuple cannot change)
     """For the recommended line."""
-    brief: Persistence = Persistence(generations=8, patience=3)  # noqa: RUF009
+    brief: Persistence = Persistence(generations=8, patience=3, reach=1.1)  # noqa: RUF009
     """For a line that starts from a good one, with a person, a place or a move more or fewer."""
-    glance: Persistence = Persistence(generations=3, patience=1)  # noqa: RUF009
+    glance: Persistence = Persistence(generations=3, patience=1, reach=1.04)  # noqa: RUF009
     least_gain: float = 1e-4
     least_approach: float = 0.15
     """A gain must shorten the cycle by the first share, and close the second of any gap to a target."""
@@ -59,8 +64,6 @@ class SearchParams:
     line only up to one for so many tasks."""
     elite: int = 6
     """A round starts from one of this many best lines, the better ones more often."""
-    exploring_odds: float = 0.75
-    exploring_odds_after_a_gain: float = 0.2
     outsider_odds: float = 0.3
     """The chance that a round which explores starts outside the scope, as from the best with a
     person more."""
@@ -70,12 +73,13 @@ class SearchParams:
     """The station times in a sample: for slopes and walks, and for ranking what the rounds return."""
 
     explorations: int = 3
+    """With one workplace at each station."""
     exploring_steps_per_task: int = 500
-    exploring_heat: Range = (-1.5, -0.3)
+    exploring_heat: Range = (-1.4, 0.3)
     """An anneal starts at a temperature of one person's share of the cycle, times 10 to such a power."""
     guessed_risk: Range = (0.0, 1.2)
     guessed_spread: Range = (-0.3, 0.5)
-    guessed_softness: Range = (-1.0, 0.5)
+    guessed_softness: Range = (-1.7, 0.4)
     """The natural logarithm of the factor by which the softness differs from the usual one."""
 
     refinements: int = 4
@@ -88,13 +92,17 @@ class SearchParams:
     """How much all stations together are believed to hold the line up, before their slopes are measured."""
 
     final_heat: float = -3.5
-    fault_price: Range = (0.3, 3.0)
+    fault_price: Range = (0.3, 4.0)
     """At the start of an anneal, in one person's share of the cycle. It doubles with each stretch."""
     stretches: int = 8
     move_price: Range = (-4.5, -2.0)
     """With a limit on moves, each costs the cycle times 10 to such a power. Some anneals thus give up a poor
     move for a better one."""
 
+    worth_a_walk: float = 1.015
+    """A freshly explored line takes a walk only if its cycle is within this factor of the best."""
+    stations_for_a_section: int = 5
+    """A line with so many for each chain is walked in sections, side by side."""
     walk_steps_per_task: int = 20
     walk_stretches: int = 8
     """Each has a fresh sample and a lower temperature, and its line is ranked."""

@@ -44,6 +44,9 @@ class Slots(NamedTuple):
     home: np.ndarray  # [task]: the slot where it counts the fewest moves
     fewest: np.ndarray  # [slot]: the workplaces that it has even when it is empty
     most: np.ndarray
+    first: int
+    last: int
+    """Steps change only the slots from the first to the last."""
     people_can_move: bool  # whether any open slot has a choice of workplaces
 
 

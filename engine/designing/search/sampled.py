@@ -95,14 +95,6 @@ def add_up(run: Run) -> None:
 
 
 @part
-def _average(by_variant: np.ndarray, shares: np.ndarray) -> float:
-    total = 0.0
-    for variant in range(len(shares)):
-        total += shares[variant] * by_variant[variant]
-    return total
-
-
-@part
 def _later(first: Any, second: Any) -> Any:
     return if_less(second, first, first, second)
 
@@ -169,15 +161,16 @@ def cycle(run: Run) -> float:
     elapsed = 0.0
     repair = 0
     for item in range(draws.items):
-        while repair < len(repairs.item) and repairs.item[repair] == item:
-            task = repairs.task[repair]
-            its_station = run.stations[task]
-            work = _average(run.task_means[task, run.workers[its_station]], run.shares)
-            flow.delays[its_station, repairs.lane[repair]] += repairs.length[repair] * work
-            repair += 1
-
         variant = np.uint64(run.order[item % len(run.order)])
         variants = load(draws.launches, item * LANES) if is_random else everywhere(variant)
+        while repair < len(repairs.item) and repairs.item[repair] == item:
+            task = repairs.task[repair]
+            lane = repairs.lane[repair]
+            its_variant = np.uint64(draws.launches[item, lane]) if is_random else variant
+            work = run.task_means[task, run.workers[run.stations[task]], its_variant]
+            flow.delays[run.stations[task], lane] += repairs.length[repair] * work
+            repair += 1
+
         passing = everywhere(-np.inf)
         workplace = 0
         for station in range(len(run.workplaces)):
@@ -192,11 +185,9 @@ def cycle(run: Run) -> float:
                 time = time + load(flow.delays, station * LANES)
                 store(flow.delays, station * LANES, everywhere(0.0))
             if len(draws.repair_pool):
-                work = _average(means[s], run.shares) / run.workplaces[s]
+                share = mean * everywhere(1 / run.workplaces[s])
                 for _ in range(run.workplaces[s]):
-                    time = time + everywhere(work) * load(
-                        draws.repair_pool, draws.starts[workplace] + item * LANES
-                    )
+                    time = time + share * load(draws.repair_pool, draws.starts[workplace] + item * LANES)
                     workplace += 1
             passing = _later(passing, load(clocks, marks[s, NEWEST])) + time
 

@@ -17,6 +17,8 @@ from engine.designing.search.scope import Scope
 from engine.model import Instance, Layout
 from engine.model.records import FIRST, LAST
 
+_END_SHIFTS = (0, 0, 0, 1, -1, -2)
+"""How many slots further out an end of the line may be put."""
 _NEW = limits.STATIONS
 """The number of a slot for a new station. No task is tied to it."""
 
@@ -87,6 +89,8 @@ class Slot(NamedTuple):
     number: int
     most: int
     fewest: int = 0
+    is_barred: bool = False
+    """Whether it lies beyond an end of the line, so that any task there must leave."""
 
 
 class Board:
@@ -140,27 +144,43 @@ class Board:
             could_grow = layout.length == today.length and may_grow and rng.random() < 0.5
             if max(layout.numbers) < today.length and not could_grow:
                 row = self._todays_row(layout, scope, today.length)
-        if any({FIRST, LAST}.intersection(task.allowed) for task in self._numbering.pinned.values()):
-            # A task that is tied to an end of the line must find that end in the row's first or last slot.
-            used = [index for index, slot in enumerate(row) if slot.station is not None]
-            row = row[used[0] : used[-1] + 1]
-        return row
+        return self._with_ends(row, rng)
+
+    def _with_ends(self, row: list[Slot], rng: np.random.Generator) -> list[Slot]:
+        """Settle in which slot the line begins or ends, where a task is tied to that. It is near
+        where it was."""
+        named = {station for task in self._numbering.pinned.values() for station in task.allowed}
+        used = [index for index, slot in enumerate(row) if slot.station is not None]
+        first = 0
+        last = len(row) - 1
+        if FIRST in named:
+            first = min(max(0, used[0] - int(rng.choice(_END_SHIFTS))), last)
+        if LAST in named:
+            last = max(min(last, used[-1] + int(rng.choice(_END_SHIFTS))), first)
+        return [slot._replace(is_barred=not first <= index <= last) for index, slot in enumerate(row)]
 
     def _allowed(self, row: list[Slot]) -> np.ndarray:
         """Where each pinned group may stand. The first line of the table is for all the others."""
-        numbers = [slot.number for slot in row]
-        positions = [_NEW if slot.station is None else slot.station for slot in row]
-        allowed = np.ones((self.tasks.pin.max() + 1, len(row)), np.bool_)
+        inside = [index for index, slot in enumerate(row) if not slot.is_barred]
+        numbers = [row[index].number for index in inside]
+        positions = [
+            _NEW if station is None else station for station in (row[index].station for index in inside)
+        ]
+        allowed = np.zeros((self.tasks.pin.max() + 1, len(row)), np.bool_)
+        allowed[:, inside] = True
         for index, task in self._numbering.pinned.items():
             pin = self.tasks.pin[self.groups.of[index]]
-            allowed[pin] &= [task.is_allowed_at(slot, numbers) for slot in range(len(row))]
+            allowed[pin, inside] &= [task.is_allowed_at(slot, numbers) for slot in range(len(inside))]
             if self._numbering.pins_count_positions:
                 as_listed = self._instance.task_records[index]
-                allowed[pin] &= [as_listed.is_allowed_at(slot, positions) for slot in range(len(row))]
+                allowed[pin, inside] &= [
+                    as_listed.is_allowed_at(slot, positions) for slot in range(len(inside))
+                ]
         return allowed
 
-    def slots_of(self, row: list[Slot]) -> Slots:
-        """A row as the annealer takes it."""
+    def slots_of(self, row: list[Slot], section: range | None = None) -> Slots:
+        """A row as the annealer takes it. With a `section`, only those slots may change."""
+        section = section or range(len(row))
         today = np.minimum([slot.number for slot in row], self.tasks.moves.shape[1] - 1)
         return Slots(
             today=today,
@@ -168,6 +188,8 @@ class Board:
             home=self.tasks.moves[:, today].argmin(axis=1),
             fewest=np.array([slot.fewest for slot in row], np.int64),
             most=np.array([slot.most for slot in row], np.int64),
+            first=section[0],
+            last=section[-1],
             people_can_move=any(slot.most > max(slot.fewest, 1) for slot in row),
         )
 

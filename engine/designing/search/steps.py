@@ -83,8 +83,10 @@ def draw(
     """Choose a random step, and say whether it can be taken."""
     task = int(uniform(words) * len(line.at))
     source = line.at[task]
+    if not slots.first <= source <= slots.last:
+        return Step(source, source, 0, False), False
     forwards = uniform(words) < 0.5
-    room = len(line.sizes) - 1 - source if forwards else source
+    room = slots.last - source if forwards else source - slots.first
     kind = uniform(words)
     is_whole = kind < odds.whole_station
     if not is_whole:
@@ -95,7 +97,7 @@ def draw(
     target = source + distance if forwards else source - distance
     if kind > 1 - odds.home and slots.home[task] != source:
         target = slots.home[task]
-    if target == source:
+    if target == source or not slots.first <= target <= slots.last:
         return Step(source, target, 0, False), False
 
     count = 0

@@ -51,7 +51,10 @@ def _any_below(count: int, words: np.ndarray) -> int:
 
 @part
 def _move_places(buffers: np.ndarray, words: np.ndarray) -> bool:
-    """Move a buffer place, or now and then several, to another gap. That is often the next one."""
+    """Move a buffer place, or now and then several, to another gap. That is often the next one.
+
+    The last of the `buffers` is no gap, and one of the others must have a place.
+    """
     gaps = len(buffers) - 1
     source = _any_below(gaps, words)
     while not buffers[source]:
@@ -126,7 +129,7 @@ def _walk(
         elif kind < stretch.launch_odds:
             is_changed = _move_launch(run.order, words)
         elif kind > 1 - stretch.places_odds:
-            is_changed = _move_places(run.buffers, words)
+            is_changed = _move_places(run.buffers[annealer.slots.first : annealer.slots.last + 1], words)
         else:
             is_changed = anneal(annealer, model, schedule, odds) > 0
             is_changed &= _stations_in_use(annealer) >= walker.stations_in_use
