@@ -26,8 +26,8 @@ class Phase(float, Enum):
     questions follow.
     """
 
-    STAFFING = 0.62
-    SEARCHING = 0.7
+    STAFFING = 0.56
+    SEARCHING = 0.71
     SIMPLIFYING = 0.75
     COMPARING = 0.79
     ALTERNATIVES = 0.85

@@ -60,14 +60,20 @@ def line_with(features, seed):
 @pytest.mark.parametrize("seed", seeds(range(4), [0]))
 @pytest.mark.parametrize("features", LINES, ids="+".join)
 def test_the_searchs_estimate_is_the_exact_simulators_cycle(features, seed):
-    """Skewed times are only approximated from two moments, and stoppages are rare and so noisy."""
+    """Skewed times are only approximated from two moments, and stoppages are rare and so noisy.
+
+    A variant with more work gets longer repairs in place of more frequent ones, which is rougher still.
+    """
     instance, layout = line_with(features, seed)
     skewed = {"lognormal", "gamma"}.intersection(features)
     request = Request(cv=0.4, distribution=skewed.pop()) if skewed else Request(cv=0.2)
     exact = replicate(request.times_of(instance).on(layout), stream("judge"), 400, 2700, 300)
     estimate = Evaluator(instance, request, layout, size=2_000_000).cycle(layout)
     is_rough = "stoppages" in features or request.distribution != "normal"
-    assert estimate * exact.throughput == pytest.approx(1, abs=0.005 if is_rough else 0.002)
+    tolerance = 0.005 if is_rough else 0.002
+    if "stoppages" in features and instance.variants:
+        tolerance = 0.01
+    assert estimate * exact.throughput == pytest.approx(1, abs=tolerance)
 
 
 @pytest.mark.parametrize("seed", seeds([3, 6, 15], [15]))

@@ -39,6 +39,8 @@ class Schedule(NamedTuple):
     people: int
     most_moves: int
     move_price: float
+    idle_price: float
+    """For each person left out. Behind one clear bottleneck, nothing else would speak for using them."""
     fault_price: float
     """For each broken rule, and for each person, move or machine too many."""
 
@@ -133,7 +135,12 @@ def _judge(
     too_many = over + max(0, -free_people) + max(0, moves - schedule.most_moves)
     faults = ledger[TOTALS, FAULTS] + line.counts[BROKEN] + too_many
     cycle = model.softness * math.log(ledger[TOTALS, PRESSURE])
-    return cycle + schedule.move_price * moves + schedule.fault_price * faults, faults, changed
+    prices = (
+        schedule.move_price * moves
+        + schedule.idle_price * max(0, free_people)
+        + schedule.fault_price * faults
+    )
+    return cycle + prices, faults, changed
 
 
 @inner

@@ -34,6 +34,7 @@ _MOST_STRETCH_TIMES = 1e9
 """The station times that a walk, and one stretch of it, would simulate if it gave up no step."""
 _LONGEST_DOUBLED = 12
 _DOUBLING_ODDS = 0.3
+_RUNNERS_UP = 4
 _WORKER_ODDS = 0.7
 _HOME_ODDS = 0.25
 
@@ -106,8 +107,8 @@ class Round:
     def _power_of_ten(self, powers: Range) -> float:
         return 10 ** self._rng.uniform(*powers)
 
-    def _best(self, layouts: list[Layout]) -> Layout | None:
-        """Rank some lines, and return the fastest of those that are within the scope."""
+    def _ranked(self, layouts: list[Layout]) -> list[Layout]:
+        """Rank some lines, and return those that are within the scope, the fastest first."""
         numbering = self._tools.numbering
         within = []
         for layout in layouts:
@@ -119,7 +120,10 @@ class Round:
                 self._tried[layout] = self._tools.tried(layout)
             if self._scope.holds(layout, self._tried[layout].moves):
                 within.append(self._tried[layout])
-        return min(within, key=lambda tried: tried[:2]).layout if within else None
+        return [tried.layout for tried in sorted(dict.fromkeys(within), key=lambda tried: tried[:2])]
+
+    def _best(self, layouts: list[Layout]) -> Layout | None:
+        return next(iter(self._ranked(layouts)), None)
 
     def _schedule(self, cycle: float, temperature: float, steps: int) -> Schedule:
         """A stretch at one temperature, in which no fault is accepted."""
@@ -132,6 +136,7 @@ class Round:
             people=scope.people,
             most_moves=scope.moves,
             move_price=0.0,
+            idle_price=0.0,
             fault_price=1e6 * cycle,
         )
 
@@ -155,6 +160,8 @@ class Round:
         schedule = self._schedule(cycle, hot, min(steps, _MOST_STEPS) // params.stretches + 1)
         if self._scope.limits_moves:
             schedule = schedule._replace(move_price=cycle * self._power_of_ten(params.move_price))
+        else:
+            schedule = schedule._replace(idle_price=share * params.idle_price)
         price = share * self._rng.uniform(*params.fault_price)
         annealer = self._board.annealer(layout, row, slots, self._words)
         for stretch in range(params.stretches):
@@ -179,7 +186,16 @@ class Round:
             finds += self._anneal(layout, row, slots, model, loads.means.max(), params.exploring_heat, steps)
             if self._stop():
                 break
-        return self._best(finds)
+        # The start's buffer places may not suit other stations, so each line is also tried with them spread.
+        for find in finds[:]:
+            if find.workplaces != layout.workplaces:
+                finds.append(replace(find, buffers=(0,) * (find.length - 1)))
+        ranked = self._ranked(finds)
+        if ranked and self._tools.needs_a_walk(
+            layout
+        ):  # A runner-up may only lack its own buffers or sequence.
+            return ranked[int(self._rng.random() ** 2 * min(len(ranked), _RUNNERS_UP))]
+        return next(iter(ranked), None)
 
     def _refine(self, layout: Layout, section: range) -> tuple[Layout, Surrogate]:
         """The best line of a few anneals on the same stations, and a surrogate that suits it."""
@@ -263,7 +279,9 @@ class Round:
         if layout and layout.length > 1 and not self._stop():
             section = start.section or range(layout.length)
             layout, model = self._refine(layout, section)
-            is_promising = self._tried[layout].cycle <= to_beat * self._params.worth_a_walk
+            is_promising = self._tried[layout].cycle <= to_beat * (
+                1 + self._params.worth_a_walk / layout.people
+            )
             if is_promising and self._tools.needs_a_walk(layout):
                 self._walk(layout, model, section)
         return list(self._tried.values())

@@ -97,15 +97,27 @@ class Search:
         """The fastest few lines so far within a scope, the fastest first. There may be none."""
         return _fastest(self.within(scope), count)
 
+    def _contenders(self, scope: Scope) -> list[Tried]:
+        """The lines to search on from. They are those that use the most people, unless moves are limited.
+
+        A rough line with everyone on it can trail a polished one with fewer people, and yet has more promise.
+        """
+        lines = self.within(scope)
+        if scope.limits_moves:
+            return lines
+        most = max((tried.layout.people for tried in lines), default=0)
+        return [tried for tried in lines if tried.layout.people == most]
+
     def _outsiders(self, scope: Scope) -> list[Layout]:
-        """Lines that may lead to good ones in a scope: the nearest that was found outside it, and
+        """Lines that may lead to good ones in a scope: the nearest that is no contender, and
         a few starts."""
 
         def distance(layout: Layout, moves: int) -> tuple[int, int, int]:
             places = abs(sum(layout.buffers) - scope.places)
             return abs(layout.people - scope.people), max(0, moves - scope.moves), places
 
-        outside = [tried for tried in self._tried.values() if not scope.holds(tried.layout, tried.moves)]
+        contenders = {id(tried) for tried in self._contenders(scope)}
+        outside = [tried for tried in self._tried.values() if id(tried) not in contenders]
         outside.sort(key=lambda tried: (distance(tried.layout, tried.moves), tried.cycle))
         moves_of = self.tools.numbering.moves
         starts = sorted(self._starts, key=lambda layout: distance(layout, moves_of(layout)))
@@ -123,7 +135,7 @@ class Search:
         """Where each round of a generation starts. The first always refines the best line."""
         params = self.tools.params
         rng = self._rng
-        elite = [tried.layout for tried in self.fastest(scope, params.elite)]
+        elite = [tried.layout for tried in _fastest(self._contenders(scope), params.elite)]
         starts = [Start(best) for best in elite[:1]]
         if elite and not explorations:
             best = elite[0]
@@ -190,12 +202,17 @@ class Search:
         results = self._run_rounds(starts, scope, effort, stop)
         for lines in results:
             within = [tried for tried in lines if scope.holds(tried.layout, tried.moves)]
-            for tried in (*_fastest(within, _KEPT_FROM_A_ROUND), *frontier_of(lines)):
+            fully_staffed = [tried for tried in within if tried.layout.people == scope.people]
+            for tried in (
+                *_fastest(within, _KEPT_FROM_A_ROUND),
+                *_fastest(fully_staffed, 1),
+                *frontier_of(lines),
+            ):
                 self._tried.setdefault(tried.layout, tried)
         self._join(starts, results)
 
     def _shortest_cycle(self, scope: Scope) -> float:
-        return min((tried.cycle for tried in self.within(scope)), default=math.inf)
+        return min((tried.cycle for tried in self._contenders(scope)), default=math.inf)
 
     def improve(
         self,
@@ -219,7 +236,7 @@ class Search:
             cycle = self._shortest_cycle(scope)
             least_gain = params.least_gain * cycle
             if target is not None and cycle < math.inf:
-                has_arrived = is_reached() if is_reached else cycle <= target
+                has_arrived = is_reached() if is_reached else self.fastest(scope)[0].cycle <= target
                 if has_arrived or cycle > persistence.reach * target:
                     return
                 least_gain = max(least_gain, params.least_approach * (cycle - target))

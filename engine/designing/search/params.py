@@ -77,8 +77,12 @@ class SearchParams:
     exploring_steps_per_task: int = 500
     exploring_heat: Range = (-1.4, 0.3)
     """An anneal starts at a temperature of one person's share of the cycle, times 10 to such a power."""
-    guessed_risk: Range = (0.0, 1.2)
+    guessed_risk: Range = (-0.25, 1.2)
+    """A draw below 0 counts as 0, which suits well buffered lines."""
     guessed_spread: Range = (-0.3, 0.5)
+    guessed_unevenness: Range = (-2.0, 0.5)
+    """The slots' offsets differ at random, by about one slot's share of the cycle times 10 to
+    such a power."""
     guessed_softness: Range = (-1.7, 0.4)
     """The natural logarithm of the factor by which the softness differs from the usual one."""
 
@@ -94,13 +98,15 @@ class SearchParams:
     final_heat: float = -3.5
     fault_price: Range = (0.3, 4.0)
     """At the start of an anneal, in one person's share of the cycle. It doubles with each stretch."""
+    idle_price: float = 0.2
+    """In the same unit. It is not asked under a limit on moves, where using everyone may cost moves."""
     stretches: int = 8
     move_price: Range = (-4.5, -2.0)
     """With a limit on moves, each costs the cycle times 10 to such a power. Some anneals thus give up a poor
     move for a better one."""
 
-    worth_a_walk: float = 1.015
-    """A freshly explored line takes a walk only if its cycle is within this factor of the best."""
+    worth_a_walk: float = 0.5
+    """A fresh line takes a walk only if it trails the best by less than this much of one person's share."""
     stations_for_a_section: int = 5
     """A line with so many for each chain is walked in sections, side by side."""
     walk_steps_per_task: int = 20

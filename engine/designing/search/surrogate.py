@@ -41,11 +41,13 @@ def loads_of(run: Run, slowing: np.ndarray, params: SearchParams) -> Loads:
 
 
 def guessed(loads: Loads, slots: int, params: SearchParams, rng: np.random.Generator) -> Surrogate:
-    """A surrogate that treats all stations alike. It is drawn at random, since no one guess suits
+    """A surrogate that treats all stations much alike. It is drawn at random, since no one guess suits
     all lines."""
+    cycle = loads.means.mean()
+    unevenness = cycle / slots * 10 ** rng.uniform(*params.guessed_unevenness)
     return Surrogate(
-        risk=np.full(slots, rng.uniform(*params.guessed_risk)),
-        offset=np.full(slots, loads.means.mean()),
+        risk=np.full(slots, max(0.0, rng.uniform(*params.guessed_risk))),
+        offset=rng.normal(cycle, unevenness, slots),
         spread=_WORKPLACES ** rng.uniform(*params.guessed_spread),
         softness=loads.usual_softness * math.exp(rng.uniform(*params.guessed_softness)),
     )
