@@ -70,3 +70,8 @@ def without(document, *keys):
 def rows(store, sql, *parameters):
     """A query's rows as lists of plain values."""
     return store.query(sql, parameters).to_numpy(dtype=object).tolist()
+
+
+def assert_same(actual, released, place):
+    """As `assert_as_released`, for a released value that is at hand."""
+    _compare(actual, released, ROUNDING, place)

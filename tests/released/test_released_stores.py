@@ -5,7 +5,7 @@ These values are released. They are never regenerated to make a test pass.
 
 import pytest
 from helpers import bowline_json, released_store
-from released_values import assert_as_released, rows, without
+from released_values import assert_as_released, assert_same, assert_same_types, released_value, rows, without
 
 import engine
 
@@ -23,12 +23,36 @@ INSTANCES = "SELECT instance_id, fingerprint, set_name, name FROM instances ORDE
 RUN_FINGERPRINTS = "SELECT run_id, fingerprint FROM runs ORDER BY run_id"
 
 
+NOT_SAVED_IN_FORMAT_1 = ("leverage", "next_person_gain_percent", "next_place", "move_curve")
+"""These are worked out when the design is opened, by today's search and on its samples."""
+
+
+def assert_leverage_agrees(document, released):
+    assert_same_types(document, released, "format 1")
+    now, then = (
+        {row["task"]: row["gain_percent"] for row in each["leverage"]} for each in (document, released)
+    )
+    assert now == pytest.approx(then, abs=0.05)
+    now, then = (each["next_place"]["gain_percent"] for each in (document, released))
+    assert now == pytest.approx(then, abs=0.05)
+    assert document["next_person_gain_percent"] == pytest.approx(
+        released["next_person_gain_percent"], abs=0.05
+    )
+    assert [step["moves"] for step in document["move_curve"]] == [
+        step["moves"] for step in released["move_curve"]
+    ]
+
+
 @pytest.mark.parametrize(("name", "design_id"), DESIGNS)
 def test_a_saved_design_reopens_with_the_same_figures(name, design_id, tmp_path):
     path = released_store(name, tmp_path / "old.duckdb")
     document = bowline_json("designs", design_id, "--store", path)
     entry = f"{name}-design-{design_id}"
-    assert_as_released(f"designs/{entry}", entry, without(document, "notes"))
+    released = released_value(f"designs/{entry}", entry)
+    if name == "format-1":
+        assert_leverage_agrees(document, released)
+        released = without(released, *NOT_SAVED_IN_FORMAT_1)
+    assert_same(document, released, entry)
 
 
 @pytest.mark.parametrize(("name", "run_id", "flags"), RUNS)

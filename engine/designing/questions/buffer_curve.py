@@ -62,7 +62,7 @@ def _work_out(design: Design, resources: Resources) -> tuple[BufferStep, ...]:
     steps = {own: _step(anchor, resources)}
     for done, places in enumerate(others):
         stop = budget.until(share=1 / (len(others) - done))
-        layout = variations.best(replace(variations.scope, places=places), resources.params.glance, stop)
+        layout = variations.best(replace(variations.scope, places=places), resources.params.brief, stop)
         if not layout and done and places:
             continue
         if not layout or layout.length == 1:

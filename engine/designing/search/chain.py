@@ -191,11 +191,14 @@ class Round:
             if find.workplaces != layout.workplaces:
                 finds.append(replace(find, buffers=(0,) * (find.length - 1)))
         ranked = self._ranked(finds)
-        if ranked and self._tools.needs_a_walk(
-            layout
-        ):  # A runner-up may only lack its own buffers or sequence.
-            return ranked[int(self._rng.random() ** 2 * min(len(ranked), _RUNNERS_UP))]
-        return next(iter(ranked), None)
+        if not ranked or not self._tools.needs_a_walk(layout):
+            return next(iter(ranked), None)
+        # A runner-up may lack only its own buffers or sequence. Other splits of the people come first.
+        best_of_split: dict[tuple[int, ...], Layout] = {}
+        for find in ranked:
+            best_of_split.setdefault(find.workplaces, find)
+        runners_up = list(dict.fromkeys([*best_of_split.values(), *ranked]))[:_RUNNERS_UP]
+        return runners_up[int(self._rng.random() ** 2 * len(runners_up))]
 
     def _refine(self, layout: Layout, section: range) -> tuple[Layout, Surrogate]:
         """The best line of a few anneals on the same stations, and a surrogate that suits it."""

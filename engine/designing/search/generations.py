@@ -196,9 +196,9 @@ class Search:
         params = self.tools.params
         tasks = len(self.tools.board.groups.times)
         effort = min(effort, params.most_effort, math.ceil(tasks / params.tasks_for_an_effort))
-        # More explorations pay only for splitting people among stations, and not on a tiny line.
-        useful = tasks * effort // 3 if scope.max_parallel > 1 else 0
-        starts = self._next_starts(scope, min(explorations, max(params.explorations, useful)))
+        if scope.max_parallel == 1:
+            explorations = min(explorations, params.explorations)
+        starts = self._next_starts(scope, explorations)
         results = self._run_rounds(starts, scope, effort, stop)
         for lines in results:
             within = [tried for tried in lines if scope.holds(tried.layout, tried.moves)]

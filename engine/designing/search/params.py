@@ -1,5 +1,6 @@
 """The values that steer the search. None decides whether a line is valid, only how good a one is found."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -30,7 +31,7 @@ class Persistence(NamedTuple):
 
     generations: int
     patience: int
-    reach: float
+    reach: float = math.inf
     """A search for a target ends once a generation leaves it further away than this factor."""
     explorations: int = 3
     """The most anneals in a round that explores parallel workplaces. A good split of the people
@@ -50,7 +51,7 @@ class SearchParams:
 
     chains: int = 4
     """The rounds that run side by side in one generation. It is fixed, whatever the number of cores."""
-    thorough: Persistence = Persistence(generations=40, patience=6, reach=1.15, explorations=32)  # noqa: RUF009 (a named tuple cannot change)
+    thorough: Persistence = Persistence(generations=40, patience=6, reach=1.15, explorations=24)  # noqa: RUF009 (a named tuple cannot change)
     """For the recommended line."""
     brief: Persistence = Persistence(generations=8, patience=3, reach=1.1)  # noqa: RUF009
     """For a line that starts from a good one, with a person, a place or a move more or fewer."""
@@ -77,8 +78,11 @@ class SearchParams:
     exploring_steps_per_task: int = 500
     exploring_heat: Range = (-1.4, 0.3)
     """An anneal starts at a temperature of one person's share of the cycle, times 10 to such a power."""
-    guessed_risk: Range = (-0.25, 1.2)
-    """A draw below 0 counts as 0, which suits well buffered lines."""
+    steady_odds: float = 0.2
+    steady_softness: float = 0.01
+    """Some guesses take times as fixed, with this share of the cycle as softness. That suits
+    buffered lines."""
+    guessed_risk: Range = (0.0, 1.2)
     guessed_spread: Range = (-0.3, 0.5)
     guessed_unevenness: Range = (-2.0, 0.5)
     """The slots' offsets differ at random, by about one slot's share of the cycle times 10 to

@@ -17,7 +17,7 @@ from engine.designing.search.scope import Scope
 from engine.model import Instance, Layout
 from engine.model.records import FIRST, LAST
 
-_END_SHIFTS = (0, 0, 0, 1, -1, -2)
+_END_SHIFTS = (0, 0, 1, 1, -1, -2)
 """How many slots further out an end of the line may be put."""
 _NEW = limits.STATIONS
 """The number of a slot for a new station. No task is tied to it."""

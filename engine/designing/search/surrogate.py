@@ -44,12 +44,18 @@ def guessed(loads: Loads, slots: int, params: SearchParams, rng: np.random.Gener
     """A surrogate that treats all stations much alike. It is drawn at random, since no one guess suits
     all lines."""
     cycle = loads.means.mean()
+    risk = rng.uniform(*params.guessed_risk)
+    softness = loads.usual_softness * math.exp(rng.uniform(*params.guessed_softness))
     unevenness = cycle / slots * 10 ** rng.uniform(*params.guessed_unevenness)
+    if rng.random() < params.steady_odds:
+        risk = 0.0
+        softness = min(softness, params.steady_softness * cycle)
+        unevenness = 0.0
     return Surrogate(
-        risk=np.full(slots, max(0.0, rng.uniform(*params.guessed_risk))),
+        risk=np.full(slots, risk),
         offset=rng.normal(cycle, unevenness, slots),
         spread=_WORKPLACES ** rng.uniform(*params.guessed_spread),
-        softness=loads.usual_softness * math.exp(rng.uniform(*params.guessed_softness)),
+        softness=softness,
     )
 
 
