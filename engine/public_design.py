@@ -136,7 +136,8 @@ def design(
         seed: Seeds all random numbers.
         progress: Called now and then with the share done and a few words.
         operators: The number of people. They go on as many stations as is best.
-        max_parallel: The most workplaces at a station. By default as many as the longest task needs.
+        max_parallel: The most workplaces at a station. By default today's most, or what the
+        longest task needs.
         max_machines: The most kinds of machine at a station, from the table's machine column.
         mtbf: Every workplace stops after this much work on average: a time, or text such as "4h".
         mttr: The mean length of such a stoppage.

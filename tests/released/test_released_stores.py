@@ -35,9 +35,8 @@ def assert_leverage_agrees(document, released):
     assert now == pytest.approx(then, abs=0.05)
     now, then = (each["next_place"]["gain_percent"] for each in (document, released))
     assert now == pytest.approx(then, abs=0.05)
-    assert document["next_person_gain_percent"] == pytest.approx(
-        released["next_person_gain_percent"], abs=0.05
-    )
+    # A new station may now open before a pinned one, which can only add to what a person brings.
+    assert document["next_person_gain_percent"] >= released["next_person_gain_percent"] - 0.05
     assert [step["moves"] for step in document["move_curve"]] == [
         step["moves"] for step in released["move_curve"]
     ]
