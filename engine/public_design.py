@@ -144,7 +144,7 @@ def design(
         sequence: How variants are launched: "level", "random", or names such as "A,A,B". By default the
             design chooses a repeating sequence.
         max_moves: The most tasks that may end at another station than today's. The line then keeps today's
-            stations and workplaces, even for a takt, unless `stations` is given.
+            stations and workplaces, even for a takt, unless `stations`, `operators` or `max_parallel` is given.
         machines: The most machines of some kinds on the whole line, as in {"press": 2} or "press=2,saw=1".
 
     Raises:

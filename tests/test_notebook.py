@@ -83,7 +83,7 @@ def test_showing_a_design_neither_searches_nor_simulates(lamp, monkeypatch):
 
     fresh = engine.design(table(LINE), cv=0.02)
     for name in (
-        "engine.designing.search.rounds.Search.__init__",
+        "engine.designing.search.generations.Search.__init__",
         "engine.designing.search.evaluator.Evaluator.__init__",
         "engine.designing.sample.Sample.run",
         "engine.simulation.flow.state.Flow.__init__",
