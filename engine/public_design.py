@@ -136,15 +136,16 @@ def design(
         seed: Seeds all random numbers.
         progress: Called now and then with the share done and a few words.
         operators: The number of people. They go on as many stations as is best.
-        max_parallel: The most workplaces at a station. By default today's most, or what the
-        longest task needs.
+        max_parallel: The most workplaces at a station. By default today's most, or what the longest task
+            needs if that is more.
         max_machines: The most kinds of machine at a station, from the table's machine column.
         mtbf: Every workplace stops after this much work on average: a time, or text such as "4h".
         mttr: The mean length of such a stoppage.
         sequence: How variants are launched: "level", "random", or names such as "A,A,B". By default the
             design chooses a repeating sequence.
         max_moves: The most tasks that may end at another station than today's. The line then keeps today's
-            stations and workplaces, even for a takt, unless `stations`, `operators` or `max_parallel` is given.
+            stations and workplaces, even for a takt, unless `stations`, `operators` or `max_parallel`
+            is given.
         machines: The most machines of some kinds on the whole line, as in {"press": 2} or "press=2,saw=1".
 
     Raises:

@@ -134,7 +134,7 @@ def design(
     stations: flags.Stations = None,
     cycle_time: Annotated[
         float | None,
-        Option("--cycle-time", "--takt", help="The takt time. Finds the fewest people who really meet it."),
+        Option("--cycle-time", "--takt", help="The takt time. Finds how few people really meet it."),
     ] = None,
     demand: Annotated[int | None, Option(help="Items wanted in each shift, in place of a takt time.")] = None,
     shift_hours: flags.ShiftHours = options.USUAL_SHIFT_HOURS,
@@ -147,7 +147,7 @@ def design(
         int | None, Option(help="A number of people, on as many stations as is best.")
     ] = None,
     max_parallel: Annotated[
-        int | None, Option(help="The most workplaces at a station. Default: what the longest task needs.")
+        int | None, Option(help="The most workplaces at a station. Default: today's, or what a task needs.")
     ] = None,
     max_machines: flags.MaxMachines = None,
     machines: Annotated[

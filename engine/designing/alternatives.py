@@ -80,8 +80,8 @@ def with_more_places(
 
 def people_with_fixed_times(
     line: Layout, scope: Scope, search: Search, request: Request, budget: Budget
-) -> int:
-    """The fewest people found who would keep the takt if times did not vary, and nothing ever stopped."""
+) -> int | None:
+    """The fewest people found who would keep the takt if times did not vary and nothing stopped, if any."""
     tools = search.tools
     instance = tools.numbering.instance
     takt = request.takt
@@ -99,6 +99,8 @@ def people_with_fixed_times(
         target=takt,
         reaches=lambda layout: request.times_of(steady).on(layout).cycle_time <= takt * (1 + 1e-12),
     )
+    if not staffing.reaches(start):
+        return None
     bound = people_for(steady.total_time, takt)
     stop = budget.until(Phase.ALTERNATIVES, share=1 / 3)
     return staffing.fewer_than(start, replace(scope, places=0), bound, tools.params.brief, stop).people

@@ -147,7 +147,8 @@ class Balancer:
         if layout.length == line.length:
             layout = replace(layout, numbers=line.numbers)
         tidied = self._numbering.tidied(layout)
-        if self._numbering.pinned and not self._numbering.is_valid(tidied):
+        has_an_empty_station = len(set(line.stations)) < line.length
+        if has_an_empty_station or (self._numbering.pinned and not self._numbering.is_valid(tidied)):
             tidied = layout
         return tidied, balance.status == "optimal"
 

@@ -64,7 +64,8 @@ class Budget:
     def until(self, phase: Phase = Phase.SEARCHING, share: float = 1.0) -> Stop:
         """The rule that ends work once it has had a share of what is left of a phase.
 
-        Ask it only where a yes leaves work undone, since that sets `cut_short`.
+        By default that is the search, which leaves time to measure what it finds. Ask the rule only where a
+        yes leaves work undone, since that sets `cut_short`.
         """
         end = self.spent + share * self._left_until(phase)
 

@@ -91,7 +91,8 @@ class Design:
     gain_over_recommended: Estimate | None = None
     """These three gains are the kept line's, in percent."""
     fixed_time_people: int | None
-    """How many people the takt would need if times did not vary. None unless a takt decided their number."""
+    """How many people the takt would need if times did not vary. None unless a takt decided their
+    number, and such a line was found."""
     people_lower_bound: int | None = None
     """With a takt: fewer people provably cannot keep it, with at most `max_parallel` at a station."""
     max_parallel: int | None = None
@@ -142,6 +143,15 @@ class Design:
     def keeps_today(self) -> bool:
         """Whether the kept line is today's, with nothing changed."""
         return TODAY in self.lines and self.kept.layout == self.lines[TODAY].layout
+
+    @property
+    def takt_decided_the_size(self) -> bool:
+        """Whether the search chose the number of people, to keep a takt."""
+        request = self.request
+        is_given = (
+            request.stations or request.people or request.max_moves is not None or self.instance.workers
+        )
+        return request.takt is not None and not is_given
 
     @property
     def meets_takt(self) -> bool | None:

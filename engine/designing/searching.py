@@ -132,7 +132,7 @@ class DesignSearch:
         )
         if counted:
             search.start_from(counted.layout)
-            if not self._numbering.pinned:
+            if not self._numbering.pinned and not self._instance.rules.machine_caps:
                 self._fixed_time_people = counted.layout.length
         staffing = self._staffing(search)
         stop = self._budget.until(Phase.STAFFING)
@@ -271,9 +271,9 @@ class DesignSearch:
             asked_people = goal.count
         line, baselines = self._compared(searched)
         self._budget.report(0.8, "Measuring on fresh replications")
-        line = self._confirmed(
-            line, baselines, replace(searched.scope, people=asked_people or searched.scope.people)
-        )
+        line = self._confirmed(line, baselines, replace(searched.scope, people=asked_people or line.people))
+        if line == self._chooser.today:
+            baselines = self._baselines(line, searched.search)
 
         today = self._chooser.today
         sample = self._chooser.report_sample_for(line)
@@ -298,8 +298,13 @@ class DesignSearch:
         )
         design = self._with_alternatives(design, searched)
         notes = self._notes(line, baselines, sample)
+        if line.people > searched.scope.people:
+            notes.append(
+                f"Today's line has more people than it needs: {searched.scope.people} can make as much."
+            )
         if self._budget.cut_short:
             notes.append("The time limit cut the search short. More time may find a better line.")
-        return replace(
+        design = replace(
             design, cut_short=self._budget.cut_short, notes=tuple(notes), seconds=self._budget.spent
-        ), sample
+        )
+        return design, sample

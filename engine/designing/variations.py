@@ -55,16 +55,19 @@ class Variations:
         return next((tried.layout for tried in self.search.fastest(scope)), None)
 
     def best_for(self, people: int, stop: Stop) -> Layout | None:
-        """As `best`, for another head count. The usual cap on workplaces grows as it would in a design."""
-        if stop():
-            return None
+        """The fastest line for another head count, if any is found. It takes a few steps even if time is up.
+
+        The usual cap on workplaces grows as it would in a design.
+        """
         most = self.scope.max_parallel
         if isinstance(self._goal, People) and not self._design.request.max_parallel:
             most = max(most, usual_max_parallel(self._design.instance, people))
-        with contextlib.suppress(BowlineError):  # The rules may need more stations.
-            self.search.start_from(self._balancer.with_stations(people, self.scope.places))
+        if not stop():
+            with contextlib.suppress(BowlineError):  # The rules may need more stations.
+                self.search.start_from(self._balancer.with_stations(people, self.scope.places))
         scope = replace(self.scope, people=people, max_parallel=most, workplaces=())
-        return self.best(scope, self.search.tools.params.brief, stop)
+        self.search.improve(scope, self.search.tools.params.brief, stop)
+        return next((tried.layout for tried in self.search.fastest(scope)), None)
 
 
 def anchor_of(design: Design) -> Layout:

@@ -117,3 +117,20 @@ def test_it_says_how_many_buffer_places_save_a_person():
     cycles = [1 / throughput_of(instance, 0.1, Layout((0, 0, 1, 1), (0, 0), (places,))) for places in (0, 1)]
     assert cycles[0] > 20.6 > cycles[1] == pytest.approx(1 / buffered.throughput.value, rel=1e-3)
     assert "2 people" in advice_on(design)
+
+
+def test_a_kept_line_that_could_spare_a_person_says_so_and_is_compared_with_its_like():
+    design = designed(table("task,time,predecessors,station\na,10,,1\nb,10,a,2\nc,100,b,3\n"), stations=3)
+    assert design.keeps_today and design.lines["balanced"].layout.people == 3
+    assert design.notes == ("Today's line has more people than it needs: 2 can make as much.",)
+
+
+def test_fixed_times_suggest_no_head_count_where_no_line_keeps_the_takt():
+    text = "task,time,predecessors,machine\na,35,,press\nb,30,a,press\n"
+    design = designed(table(text), cycle_time=40, machines="press=1")
+    assert (design.meets_takt, design.fixed_time_people) == (False, None)
+
+
+def test_one_more_person_has_a_figure_even_with_no_time():
+    line = engine.design(table("task,time\na,10\nb,10\n"), stations=1, time_limit=0.001)
+    assert line.to_dict()["next_person_gain_percent"] > 50

@@ -42,8 +42,8 @@ class Leverage:
     place_gain: float | None
     """Where one more buffer place does most, and its gain. None on a line of one station."""
     person_gain: float | None
-    """Over the best line found for as many people as now. None where there was no time, and with mixed
-    workers, since a newcomer's times are unknown."""
+    """Over the best line found for as many people as now. None with mixed workers, since a newcomer's times
+    are unknown."""
 
     @property
     def bottleneck(self) -> int:
@@ -58,10 +58,11 @@ def _person_gain(design: Design, resources: Resources) -> float | None:
     if design.instance.workers or layout.people >= limits.STATIONS:
         return None
     variations = Variations(design, layout, "person", budget, resources.params)
-    without = variations.best_for(layout.people, budget.until(share=0.4)) or layout
-    larger = variations.best_for(layout.people + 1, budget.until())
-    if not larger:
-        return None
+    stop = budget.until(share=0.4)
+    without = layout
+    if not stop():
+        without = variations.best_for(layout.people, stop) or layout
+    larger = variations.best_for(layout.people + 1, budget.until()) or without
     sample = resources.sample.stretched_for(larger)
     return max(0.0, min(sample.gain(larger, over=smaller).value for smaller in (without, layout)))
 

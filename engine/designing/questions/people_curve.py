@@ -32,7 +32,10 @@ def _work_out(design: Design, resources: Resources) -> tuple[PeopleStep, ...]:
     counts = [own + offset for offset in _OFFSETS if 1 <= own + offset <= limits.STATIONS]
     layouts = {own: anchor}
     for done, people in enumerate(counts):
-        if layout := variations.best_for(people, budget.until(share=1 / (len(counts) - done))):
+        stop = budget.until(share=1 / (len(counts) - done))
+        if stop():
+            break
+        if layout := variations.best_for(people, stop):
             layouts[people] = layout
 
     sample = resources.sample

@@ -108,28 +108,34 @@ def _judge(
     schedule: Schedule,
     line: Position,
     scratch: _Scratch,
-    changed: int,
+    queued: int,
 ) -> tuple[float, float, int]:
     """Share out the people again after a change to some slots.
 
-    Returns the line's score, its faults, and the number of changed slots by then.
+    `scratch.changed` is a queue. It begins with the step's own slots. Each time that it is worked off, the
+    slot that should next gain or lose a workplace joins it, until there is none.
+
+    Returns the line's score, its faults, and the length of the queue by then.
     """
     ledger = scratch.ledger
     in_store = scratch.machines_in_store
-    entered = 0
-    change = 0
+    queue = scratch.changed
+    more_workplaces = 0
     over = 0
     free_people = 0
-    while entered < changed:
-        enter_in_ledger(tasks, slots, model, line, ledger, scratch.changed[entered], change)
-        entered += 1
-        if entered < changed:
+    done = 0
+    while done < queued:
+        enter_in_ledger(tasks, slots, model, line, ledger, queue[done], more_workplaces)
+        done += 1
+        if done < queued:
             continue
         over = machines_over(tasks, line, ledger, in_store)
         free_people = schedule.people - int(ledger[TOTALS, WORKPLACES])
-        if slots.people_can_move and changed < len(scratch.changed):
-            scratch.changed[changed], change = next_staffing(tasks, line, ledger, in_store, over, free_people)
-            changed += abs(change)
+        if slots.people_can_move and queued < len(queue):
+            slot, more_workplaces = next_staffing(tasks, line, ledger, in_store, over, free_people)
+            if more_workplaces:
+                queue[queued] = slot
+                queued += 1
 
     moves = line.counts[MOVES]
     too_many = over + max(0, -free_people) + max(0, moves - schedule.most_moves)
@@ -140,7 +146,7 @@ def _judge(
         + schedule.idle_price * max(0, free_people)
         + schedule.fault_price * faults
     )
-    return cycle + prices, faults, changed
+    return cycle + prices, faults, queued
 
 
 @inner

@@ -69,6 +69,8 @@ class Search:
             params=params,
             period=period_of(like.sequence) if request.sequence is None else 1,
         )
+        tasks = len(self.tools.board.groups.times)
+        self._most_effort = min(params.most_effort, math.ceil(tasks / params.tasks_for_an_effort))
         self._rng = request.stream(instance, purpose)
         self._tried: dict[Layout, Tried] = {}
         self._starts: list[Layout] = []
@@ -131,32 +133,28 @@ class Search:
         for tried in _fastest((tried for tried in others if scope.can_staff(tried.layout)), 2):
             self.add(replace(tried.layout, buffers=buffering.with_places(tried.layout.buffers, scope.places)))
 
-    def _next_starts(self, scope: Scope, explorations: int) -> list[Start]:
-        """Where each round of a generation starts. The first always refines the best line."""
-        params = self.tools.params
-        rng = self._rng
-        elite = [tried.layout for tried in _fastest(self._contenders(scope), params.elite)]
-        starts = [Start(best) for best in elite[:1]]
-        if elite and not explorations:
-            best = elite[0]
-            is_long = best.length >= params.chains * params.stations_for_a_section
-            if is_long and self.tools.needs_a_walk(best):
-                return [
-                    Start(best, section=section) for section in sections_of(best.length, params.chains, rng)
-                ]
+    def _early_in(self, lines: list[Layout]) -> Layout:
+        """One of some lines at random, the earlier ones more often."""
+        return lines[int(self._rng.random() ** 2 * len(lines))]
 
+    def _polishing_starts(self, elite: list[Layout]) -> list[Start]:
+        """The best line and some runners-up, or if it is long and must walk, its sections."""
+        params = self.tools.params
+        best = elite[0]
+        if best.length >= params.chains * params.stations_for_a_section and self.tools.needs_a_walk(best):
+            return [
+                Start(best, section=section) for section in sections_of(best.length, params.chains, self._rng)
+            ]
+        return [Start(best)] + [Start(self._early_in(elite)) for _ in range(params.chains - 1)]
+
+    def _exploring_starts(self, elite: list[Layout], scope: Scope, explorations: int) -> list[Start]:
+        """One round refines the best line, if there is one. The others look for fresh lines."""
+        params = self.tools.params
         outsiders = self._outsiders(scope)
+        starts = [Start(best) for best in elite[:1]]
         while len(starts) < params.chains:
-            is_outsider = not elite or (
-                explorations and (len(elite) == 1 or rng.random() < params.outsider_odds)
-            )
-            lines = outsiders if is_outsider else elite
-            starts.append(
-                Start(
-                    lines[int(rng.random() ** 2 * len(lines))],
-                    explorations if elite else max(explorations, params.explorations),
-                )
-            )
+            is_outsider = len(elite) < 2 or self._rng.random() < params.outsider_odds
+            starts.append(Start(self._early_in(outsiders if is_outsider else elite), explorations))
         return starts
 
     def _run_rounds(self, starts: list[Start], scope: Scope, effort: int, stop: Stop) -> list[list[Tried]]:
@@ -194,12 +192,14 @@ class Search:
         self.on_generation()
         self._adopt(scope)
         params = self.tools.params
-        tasks = len(self.tools.board.groups.times)
-        effort = min(effort, params.most_effort, math.ceil(tasks / params.tasks_for_an_effort))
-        if scope.max_parallel == 1:
-            explorations = min(explorations, params.explorations)
-        starts = self._next_starts(scope, explorations)
-        results = self._run_rounds(starts, scope, effort, stop)
+        elite = [tried.layout for tried in _fastest(self._contenders(scope), params.elite)]
+        if elite and not explorations:
+            starts = self._polishing_starts(elite)
+        elif explorations and scope.max_parallel > 1:
+            starts = self._exploring_starts(elite, scope, explorations)
+        else:
+            starts = self._exploring_starts(elite, scope, params.explorations)
+        results = self._run_rounds(starts, scope, min(effort, self._most_effort), stop)
         for lines in results:
             within = [tried for tried in lines if scope.holds(tried.layout, tried.moves)]
             fully_staffed = [tried for tried in within if tried.layout.people == scope.people]
@@ -229,6 +229,9 @@ class Search:
         """
         params = self.tools.params
         to_beat = self._shortest_cycle(scope)
+        patience = persistence.patience
+        if scope.max_parallel > 1 and scope.places and self._most_effort > 1:
+            patience *= 2  # Here a fresh split shows its worth only after a walk, and a round walks only one.
         idle = 0
         for generation in range(persistence.generations):
             polishes = generation % 2 == 1
@@ -244,5 +247,5 @@ class Search:
             if cycle + least_gain < to_beat:
                 to_beat = cycle
                 idle = 0
-            if idle == persistence.patience or stop():
+            if idle == patience or stop():
                 return

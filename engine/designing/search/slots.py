@@ -1,4 +1,12 @@
-"""From an instance and a layout to the annealer's arrays, and back."""
+"""From an instance and a layout to the annealer's arrays, and back.
+
+A line that keeps today's stations 1, 3 and 4 can be set out on three kinds of row, where a dot is
+an empty slot:
+
+    1 3 4            a fixed row: only tasks and workers move
+    1 . 3 4          today's row: the empty slot is station 2, which may open again
+    . 1 . 3 . 4 .    a row with gaps: new stations may open anywhere
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -93,6 +101,15 @@ class Slot(NamedTuple):
     """Whether it lies beyond an end of the line, so that any task there must leave."""
 
 
+def _carried_buffers(start: Layout, row: list[Slot], station_of: list[int]) -> tuple[int, ...]:
+    """The start's buffer places, each after the station that now stands at or before its slot."""
+    buffers = [0] * station_of[-1]
+    for slot, station in zip(row, station_of, strict=True):
+        if buffers and slot.station is not None and slot.station < len(start.buffers):
+            buffers[min(station, len(buffers) - 1)] += start.buffers[slot.station]
+    return tuple(buffers)
+
+
 class Board:
     """Sets an instance's lines out on rows of slots, and reads them off again."""
 
@@ -116,10 +133,12 @@ class Board:
     def _row_with_gaps(self, layout: Layout, scope: Scope, rng: np.random.Generator) -> list[Slot]:
         """An empty slot in each gap, or one for each spare worker of a mixed workforce."""
         numbering = self._numbering
-        held = 0
+        anchored = 0
         if numbering.pins_count_positions and rng.random() < 0.5:
-            held = min(numbering.furthest_pin + 1, layout.length)  # These stations must keep their positions.
-        gaps = list(range(max(held, 0), layout.length + 1))
+            anchored = min(
+                numbering.furthest_pin + 1, layout.length
+            )  # These stations must keep their positions.
+        gaps = list(range(max(anchored, 0), layout.length + 1))
         if self._instance.workers:
             gaps = rng.choice(gaps, len(self._instance.workers) - layout.length).tolist()
         row = []
@@ -127,7 +146,7 @@ class Board:
             row += [Slot(None, _NEW, scope.max_parallel)] * gaps.count(station)
             if station < layout.length:
                 row.append(
-                    Slot(station, layout.numbers[station], scope.max_parallel, fewest=int(station < held))
+                    Slot(station, layout.numbers[station], scope.max_parallel, fewest=int(station < anchored))
                 )
         return row
 
@@ -205,18 +224,15 @@ class Board:
     def finds_of(self, annealer: Annealer, start: Layout, row: list[Slot]) -> list[Layout]:
         """The best lines that an annealer met, the best first. Buffer places stay near their old slots."""
         finds = annealer.finds
-        places = np.array([0 if slot.station is None else (*start.buffers, 0)[slot.station] for slot in row])
         layouts = []
         for find in np.argsort(finds.scores)[: np.isfinite(finds.scores).sum()]:
             is_open = finds.workplaces[find] > 0
             station_of = np.maximum(is_open.cumsum() - 1, 0)
-            gaps = station_of[-1]
-            buffers = np.bincount(np.minimum(station_of, max(gaps - 1, 0)), places, gaps).astype(int)[:gaps]
             layout = replace(
                 start,
                 stations=tuple(station_of[finds.at[find][self.groups.of]].tolist()),
                 workers=tuple(finds.workers[find][is_open].tolist()),
-                buffers=tuple(buffers.tolist()),
+                buffers=_carried_buffers(start, row, station_of.tolist()),
                 workplaces=tuple(finds.workplaces[find][is_open].tolist()),
                 numbers=(),
             )

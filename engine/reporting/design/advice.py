@@ -45,9 +45,12 @@ def _spare(design: Design) -> str | None:
         return None
     verb = "is" if spare == 1 else "are"
     asked = design.kept.layout.people + spare
-    return (
-        f"Of the {asked} people, {spare} {verb} spare: no line was found that makes clearly more with them."
-    )
+    reason = "no line was found that makes clearly more with them"
+    if design.request.max_moves is not None:
+        reason += f" within {words.counted(design.request.max_moves, 'move')}"
+    if design.instance.rules.machine_caps:
+        reason += ", on the machines allowed"
+    return f"Of the {asked} people, {spare} {verb} spare: {reason}."
 
 
 def _what_it_gives(design: Design, other: Alternative) -> str:

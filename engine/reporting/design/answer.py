@@ -187,7 +187,7 @@ def assumptions(design: Design) -> str:
         paragraph.append(_assumed_sequence(design))
     paragraph.append(basis(design))
     paragraph.append(
-        "The figures come from replications that were not used in the search, and a difference within their "
+        "The figures come from fresh replications, which only confirm the choice. A difference within their "
         f"noise is shown as 0%. Seed {design.request.seed}."
     )
     return " ".join(paragraph)

@@ -51,7 +51,7 @@ def _head_count_sentences(design: Design) -> list[str]:
     """What is known of meeting the takt with another number of people."""
     people = design.kept.layout.people
     bound = design.people_lower_bound
-    takt_decided_the_size = design.fixed_time_people is not None and CHOSEN not in design.lines
+    takt_decided_the_size = design.takt_decided_the_size and CHOSEN not in design.lines
     sentences = []
     if design.meets_takt and people == bound:
         sentences.append(f"{people} is the fewest people who can meet it{_where_the_bound_holds(design)}.")
