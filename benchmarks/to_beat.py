@@ -2,13 +2,16 @@
 
 import csv
 import json
+import random
 import shlex
 import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.common import Data, Measurement, command
-from benchmarks.designing import generated_table
+from engine.instances.writing import task_rows
+from engine.model import Instance
+from engine.reporting.exports import workbook
 
 _LINES = Path(__file__).parent / "lines"
 """Invented lines. `to_beat.csv` has a plain annealer's design of each, found in 1 to 40 s on one core."""
@@ -48,9 +51,21 @@ def against_annealer(data: Data) -> Iterator[Measurement]:
     )
 
 
+def _long_table(data: Data, tasks: int) -> Path:
+    """Write a workbook of tasks that take 5 to 60 s, each after one or two of the 40 before it."""
+    rng = random.Random(0)
+    arcs = {(rng.randrange(max(0, task - 40), task), task) for task in range(1, tasks) for _ in range(2)}
+    times = [(float(rng.randint(5, 60)),) for _ in range(tasks)]
+    file = data.folder / "long.xlsx"
+    file.write_bytes(
+        workbook({"Tasks": task_rows(Instance.numbered("long", times, tuple(sorted(arcs))), None, "s")})
+    )
+    return file
+
+
 def time_limit(data: Data) -> Iterator[Measurement]:
     """The whole command on 2,000 tasks. Start-up is what it takes for one station, with no time to search."""
-    file = generated_table(data, 2_000)
+    file = _long_table(data, tasks=2_000)
     store = data.folder / "limit.duckdb"
     command(
         "design",
@@ -68,7 +83,7 @@ def time_limit(data: Data) -> Iterator[Measurement]:
     start_up = command(
         "design", file, "--stations", 1, "--time-limit", 0.001, "--store", store, "--json"
     ).seconds
-    for flags in ("--stations 200 --buffer-budget 50", "--operators 300 --max-parallel 3", "--takt 3000"):
+    for flags in ("--stations 200 --buffer-budget 50", "--operators 300 --max-parallel 3", "--takt 400"):
         used = command(
             "design", file, *flags.split(), "--time-limit", _SHORT_LIMIT, "--store", store, "--json"
         )

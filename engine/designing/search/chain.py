@@ -234,7 +234,7 @@ class Round:
         order = layout.sequence.variants
         return replace(layout, sequence=Given(order * (2 * period // len(order))))
 
-    def _walk(self, layout: Layout, model: Surrogate, section: range) -> None:
+    def _walk(self, layout: Layout, model: Surrogate, section: range, effort: int) -> None:
         params = self._params
         cycle = self._tried[layout].cycle
         share = cycle / layout.people
@@ -256,7 +256,7 @@ class Round:
         places = min(sum(layout.buffers[section[0] : section[-1]]), len(section))
         launches = self._tools.period * (self._tools.period - 1) if is_whole else 0
         choices = sum(station in section for station in layout.stations) + places + launches + 1
-        steps = min(params.walk_steps_per_task * choices * self._effort, _MOST_WALK_TIMES / self._quick.size)
+        steps = min(params.walk_steps_per_task * choices * effort, _MOST_WALK_TIMES / self._quick.size)
         stretches = max(params.walk_stretches, math.ceil(steps * self._quick.size / _MOST_STRETCH_TIMES))
         for temperature in np.linspace(share * self._power_of_ten(params.walk_heat), 0, stretches).tolist():
             if self._stop():
@@ -286,5 +286,7 @@ class Round:
                 1 + self._params.worth_a_walk / layout.people
             )
             if is_promising and self._tools.needs_a_walk(layout):
-                self._walk(layout, model, section)
+                # A fresh split of the people need only show its promise. If it does, it is polished later.
+                is_fresh_split = start.explorations > 0 and layout.is_parallel
+                self._walk(layout, model, section, effort=1 if is_fresh_split else self._effort)
         return list(self._tried.values())

@@ -74,6 +74,7 @@ class Search:
         self._rng = request.stream(instance, purpose)
         self._tried: dict[Layout, Tried] = {}
         self._starts: list[Layout] = []
+        self._polished: set[Layout] = set()
         self.on_generation: Callable[[], None] = lambda: None
         """Called before each generation, on the caller's own thread. It may raise to cancel the search."""
 
@@ -137,15 +138,27 @@ class Search:
         """One of some lines at random, the earlier ones more often."""
         return lines[int(self._rng.random() ** 2 * len(lines))]
 
-    def _polishing_starts(self, elite: list[Layout]) -> list[Start]:
-        """The best line and some runners-up, or if it is long and must walk, its sections."""
+    def _unpolished(self, scope: Scope) -> list[Layout]:
+        """The best line of each split of the people, the fastest first, unless it has been
+        polished as it is."""
+        best_of_split: dict[tuple[int, ...], Layout] = {}
+        for tried in sorted(self._contenders(scope), key=lambda tried: tried.cycle):
+            best_of_split.setdefault(tried.layout.workplaces, tried.layout)
+        return [layout for layout in best_of_split.values() if layout not in self._polished]
+
+    def _polishing_starts(self, elite: list[Layout], scope: Scope) -> list[Start]:
+        """The most promising lines. If the first is long and must walk, its sections."""
         params = self.tools.params
-        best = elite[0]
-        if best.length >= params.chains * params.stations_for_a_section and self.tools.needs_a_walk(best):
-            return [
-                Start(best, section=section) for section in sections_of(best.length, params.chains, self._rng)
-            ]
-        return [Start(best)] + [Start(self._early_in(elite)) for _ in range(params.chains - 1)]
+        lines = self._unpolished(scope)[: params.chains] or elite[:1]
+        first = lines[0]
+        if first.length >= params.chains * params.stations_for_a_section and self.tools.needs_a_walk(first):
+            self._polished.add(first)
+            sections = sections_of(first.length, params.chains, self._rng)
+            return [Start(first, section=section) for section in sections]
+        self._polished.update(lines)
+        while len(lines) < params.chains:
+            lines.append(self._early_in(elite))
+        return [Start(layout) for layout in lines]
 
     def _exploring_starts(self, elite: list[Layout], scope: Scope, explorations: int) -> list[Start]:
         """One round refines the best line, if there is one. The others look for fresh lines."""
@@ -194,7 +207,7 @@ class Search:
         params = self.tools.params
         elite = [tried.layout for tried in _fastest(self._contenders(scope), params.elite)]
         if elite and not explorations:
-            starts = self._polishing_starts(elite)
+            starts = self._polishing_starts(elite, scope)
         elif explorations and scope.max_parallel > 1:
             starts = self._exploring_starts(elite, scope, explorations)
         else:
