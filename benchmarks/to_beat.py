@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks.common import Data, Measurement, command
+from engine import resources
 from engine.instances.writing import task_rows
 from engine.model import Instance
 from engine.reporting.exports import workbook
@@ -64,25 +65,18 @@ def _long_table(data: Data, tasks: int) -> Path:
 
 
 def time_limit(data: Data) -> Iterator[Measurement]:
-    """The whole command on 2,000 tasks. Start-up is what it takes for one station, with no time to search."""
+    """The whole command on 2,000 tasks. Start-up is what it takes for six tasks, with no time to search."""
     file = _long_table(data, tasks=2_000)
     store = data.folder / "limit.duckdb"
-    command(
+    small = (
         "design",
-        file,
-        "--stations",
-        2,
+        resources.DATA / "examples" / "template.csv",
         "--buffer-budget",
         1,
         "--time-limit",
         0.001,
-        "--store",
-        store,
-        "--json",
     )
-    start_up = command(
-        "design", file, "--stations", 1, "--time-limit", 0.001, "--store", store, "--json"
-    ).seconds
+    start_up = min(command(*small, "--store", store, "--json").seconds for _ in range(3))
     for flags in ("--stations 200 --buffer-budget 50", "--operators 300 --max-parallel 3", "--takt 400"):
         used = command(
             "design", file, *flags.split(), "--time-limit", _SHORT_LIMIT, "--store", store, "--json"

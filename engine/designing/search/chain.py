@@ -35,6 +35,7 @@ _MOST_STRETCH_TIMES = 1e9
 _LONGEST_DOUBLED = 12
 _DOUBLING_ODDS = 0.3
 _RUNNERS_UP = 4
+_CLEARLY_BELOW = 0.999
 _WORKER_ODDS = 0.7
 _HOME_ODDS = 0.25
 
@@ -173,7 +174,13 @@ class Round:
             anneal(annealer, model, schedule, self._odds)
         return self._board.finds_of(annealer, layout, row)
 
-    def _explore(self, layout: Layout, explorations: int) -> Layout | None:
+    def _has_room(self, layout: Layout, to_beat: float) -> bool:
+        """Whether buffers or a sequence could take a line clearly below a cycle. None is faster
+        than its fullest station."""
+        loads = surrogate.loads_of(self._quick.run_of(layout), self._slowing, self._params)
+        return loads.means.max() < _CLEARLY_BELOW * to_beat
+
+    def _explore(self, layout: Layout, explorations: int, to_beat: float) -> Layout | None:
         """The best of a few fresh lines. It may be slower than `layout`, and still be worth refining."""
         params = self._params
         loads = surrogate.loads_of(self._quick.run_of(layout), self._slowing, params)
@@ -195,6 +202,7 @@ class Round:
             return next(iter(ranked), None)
         # A runner-up may lack only its own buffers or sequence. Other splits of the people come first.
         best_of_split: dict[tuple[int, ...], Layout] = {}
+        ranked = [find for find in ranked if self._has_room(find, to_beat)] or ranked
         for find in ranked:
             best_of_split.setdefault(find.workplaces, find)
         runners_up = list(dict.fromkeys([*best_of_split.values(), *ranked]))[:_RUNNERS_UP]
@@ -275,17 +283,18 @@ class Round:
         """Search from a start, and return all valid lines that were ranked. `to_beat` is the best
         cycle so far."""
         layout = (
-            self._explore(start.layout, start.explorations)
+            self._explore(start.layout, start.explorations, to_beat)
             if start.explorations
             else self._best([start.layout])
         )
         if layout and layout.length > 1 and not self._stop():
             section = start.section or range(layout.length)
             layout, model = self._refine(layout, section)
-            is_promising = self._tried[layout].cycle <= to_beat * (
-                1 + self._params.worth_a_walk / layout.people
+            is_near = self._tried[layout].cycle <= to_beat * (1 + self._params.worth_a_walk / layout.people)
+            gets_past_a_bottleneck = not self._has_room(start.layout, to_beat) and self._has_room(
+                layout, to_beat
             )
-            if is_promising and self._tools.needs_a_walk(layout):
+            if self._tools.needs_a_walk(layout) and (is_near or gets_past_a_bottleneck):
                 # A fresh split of the people need only show its promise. If it does, it is polished later.
                 is_fresh_split = start.explorations > 0 and layout.is_parallel
                 self._walk(layout, model, section, effort=1 if is_fresh_split else self._effort)
