@@ -15,6 +15,7 @@ Progress = Callable[[float, str], None]
 
 _SHARE_FOR_A_SOLVE = 0.2
 _CUT_SOLVE = 0.97  # A solve that takes this much of its time was stopped by the clock.
+_FIXED_SECONDS_FOR_A_TASK = 0.0006
 _QUESTIONS = 4
 """So many share what a design leaves of its time limit."""
 
@@ -35,6 +36,11 @@ class Phase(float, Enum):
 
 def ignore_progress(share: float, doing: str) -> None:
     """The `Progress` of a caller who does not want to know."""
+
+
+def usable_seconds(time_limit: float, tasks: int) -> float:
+    """The time limit, less what a long line takes to be measured and written out even when time is up."""
+    return max(time_limit / 2, time_limit - _FIXED_SECONDS_FOR_A_TASK * tasks)
 
 
 def question_seconds(time_limit: float, spent: float) -> float:

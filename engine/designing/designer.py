@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from engine.balancing.check import violations
 from engine.designing import loading
-from engine.designing.budget import Budget, Progress, ignore_progress, question_seconds
+from engine.designing.budget import Budget, Progress, ignore_progress, question_seconds, usable_seconds
 from engine.designing.choosing import report_sample
 from engine.designing.goal import Takt, goal_of, with_takt_of
 from engine.designing.question import Question, Resources
@@ -69,7 +69,7 @@ class Designer:
             goal, Takt
         )  # A takt tries what places would save.
         loading.load(instance, request, goal, has_buffers=has_buffers)
-        budget = Budget(request.time_limit, progress)
+        budget = Budget(usable_seconds(request.time_limit, len(instance.tasks)), progress)
         design, sample = DesignSearch(sequenced, request, goal, budget, params).run()
         budget.report(1.0, "Done")
         return cls(design, params, sample)
@@ -125,7 +125,8 @@ class Designer:
             if question.applies(design) and subject not in self._answers:
                 if question.searches:
                     loading.load_for_variations(design, question.adds_buffers)
-                budget = Budget(question_seconds(design.request.time_limit, design.seconds))
+                seconds = usable_seconds(design.request.time_limit, len(design.instance.tasks))
+                budget = Budget(question_seconds(seconds, design.seconds))
                 value = question.work_out(design, Resources(self.sample, budget, self._params))
                 self._answers[subject] = Answer(value, budget.cut_short)
         return self.with_known_answers(design)
