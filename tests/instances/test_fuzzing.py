@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import random
+from dataclasses import replace
 
 import pytest
 from helpers import EXAMPLES, alb, workbook, zipped
@@ -69,7 +70,8 @@ def valid_or_refused(data):
         assert "fuzzed" in str(error)
         return False
     assert all(0 <= min(row) < math.inf for row in instance.times)
-    assert codec.decode_instance(codec.encode_instance(instance)) == instance
+    # An instance's stored text is hashed and released, so only a saved design holds its stations' names.
+    assert codec.decode_instance(codec.encode_instance(instance)) == replace(instance, station_names=())
     return True
 
 

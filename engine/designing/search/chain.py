@@ -279,22 +279,25 @@ class Round:
             reached = walk.take(stretch, self._quick.redrawn(self._rng))
             self._best([self._tools.numbering.tidied(reached)])
 
+    def _is_worth_a_walk(self, layout: Layout, start: Layout, to_beat: float) -> bool:
+        """Whether a line is near the best, or gets past a full station that holds the start back."""
+        if self._tried[layout].cycle <= to_beat * (1 + self._params.worth_a_walk / layout.people):
+            return True
+        return self._has_room(layout, to_beat) and not self._has_room(start, to_beat)
+
     def run(self, start: Start, to_beat: float) -> list[Tried]:
-        """Search from a start, and return all valid lines that were ranked. `to_beat` is the best
-        cycle so far."""
-        layout = (
-            self._explore(start.layout, start.explorations, to_beat)
-            if start.explorations
-            else self._best([start.layout])
-        )
+        """Search from a start, and return all valid lines that were ranked.
+
+        `to_beat` is the shortest cycle so far.
+        """
+        if start.explorations:
+            layout = self._explore(start.layout, start.explorations, to_beat)
+        else:
+            layout = self._best([start.layout])
         if layout and layout.length > 1 and not self._stop():
             section = start.section or range(layout.length)
             layout, model = self._refine(layout, section)
-            is_near = self._tried[layout].cycle <= to_beat * (1 + self._params.worth_a_walk / layout.people)
-            gets_past_a_bottleneck = not self._has_room(start.layout, to_beat) and self._has_room(
-                layout, to_beat
-            )
-            if self._tools.needs_a_walk(layout) and (is_near or gets_past_a_bottleneck):
+            if self._tools.needs_a_walk(layout) and self._is_worth_a_walk(layout, start.layout, to_beat):
                 # A fresh split of the people need only show its promise. If it does, it is polished later.
                 is_fresh_split = start.explorations > 0 and layout.is_parallel
                 self._walk(layout, model, section, effort=1 if is_fresh_split else self._effort)
