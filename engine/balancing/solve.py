@@ -98,7 +98,7 @@ def balance_within(
     if stations is None:
         solution = _fewest_stations(prepared, end_capacity, beta, solver, seconds, work)
     else:
-        alphas = _with_workplaces(profile(stations, beta), workplaces)
+        alphas = with_workplaces(profile(stations, beta), workplaces)
         solution = _shortest_cycle(prepared, alphas, solver, seconds, work)
 
     layout = replace(solution.layout, workplaces=workplaces)
@@ -106,7 +106,7 @@ def balance_within(
         raise RuntimeError(f"The solver {solver} returned an invalid line for {instance.name}: {broken[0]}")
     filled = stations_of(instance, layout)
     refusals.refuse_load_without_room(instance, filled, beta)
-    reached = cycle_time_of(filled, _with_workplaces(profile(layout.length, beta, alpha), workplaces))
+    reached = cycle_time_of(filled, with_workplaces(profile(layout.length, beta, alpha), workplaces))
     if reached > cycle_time * (1 + _CYCLE_TOLERANCE):
         raise BowlineError(
             f"{instance.name}: the best line found for its {layout.length} stations has a cycle time of "
@@ -174,7 +174,7 @@ def line_length(
     return None, instance.cycle_time
 
 
-def _with_workplaces(shares: tuple[float, ...], workplaces: Sequence[int]) -> tuple[float, ...]:
+def with_workplaces(shares: tuple[float, ...], workplaces: Sequence[int]) -> tuple[float, ...]:
     """Each station's share of the cycle time, multiplied by its workplaces if those are given."""
     if not workplaces:
         return shares

@@ -8,7 +8,7 @@ from engine import options
 from engine.balancing.grouping import groups_of
 from engine.balancing.refusals import refuse_long_tasks
 from engine.balancing.solution import cycle_time_of
-from engine.balancing.solve import balance_within
+from engine.balancing.solve import balance_within, with_workplaces
 from engine.designing.budget import Budget, Phase
 from engine.designing.numbering import Numbering
 from engine.designing.sample import Sample
@@ -78,9 +78,8 @@ class Balancer:
         if len(instance.tasks) > _MOST_TASKS_TO_COUNT:
             return None
         if not self._numbering.pins_count_positions:
-            instance = _with_allowed(
-                instance, numbers=()
-            )  # The solver does not know that stations may close.
+            # The solver does not know that stations may close.
+            instance = _with_allowed(instance, numbers=())
         solver = functools.partial(
             balance_within, instance, cycle_time=cycle_time, work=self._params.balancing_work
         )
@@ -114,10 +113,7 @@ class Balancer:
 
     def _cycle_time(self, layout: Layout, beta: float) -> float:
         """What the solver minimises at one depth."""
-        shares = [
-            share * count
-            for share, count in zip(profile(layout.length, beta), layout.workplaces, strict=True)
-        ]
+        shares = with_workplaces(profile(layout.length, beta), layout.workplaces)
         return cycle_time_of(stations_of(self._instance, layout), shares)
 
     def _like(self, line: Layout, beta: float) -> tuple[Layout, bool]:
@@ -126,7 +122,7 @@ class Balancer:
         Where the solver was stopped with less even loads than that line has, the line is its own baseline.
         """
         instance = self._instance
-        workplaces = (1,) * len(instance.workers) or line.workplaces
+        workplaces = (1,) * len(instance.workers) if instance.workers else line.workplaces
         key = (workplaces, line.numbers, beta)
         if key not in self._solved:
             if self._numbering.pinned and not instance.workers:

@@ -70,9 +70,9 @@ class Chooser:
 
     def fastest(self, search: Search, scope: Scope, known: Layout, stop: Stop) -> Layout:
         """The fastest of a search's finalists. If a `known` line keeps the takt, then so does this one."""
-        finalists = [tried.layout for tried in search.fastest(scope, search.tools.params.finalists)] or [
-            known
-        ]
+        finalists = [tried.layout for tried in search.fastest(scope, search.tools.params.finalists)]
+        if not finalists:
+            finalists = [known]
         best = self.sample_for(finalists[0]).fastest(finalists, stop)
         if self._request.takt and not self.keeps_takt(best) and self.keeps_takt(known):
             return known
@@ -87,8 +87,9 @@ class Chooser:
         if self.todays_within(scope) and self.is_as_good(today, best, sample):
             return today
 
-        reach = search.add(best).cycle * (1 + 2 * WORTH_A_CHANGE)
-        nearer = (tried for tried in search.within(scope) if tried.moves < self._numbering.moves(best))
+        ranked_best = search.add(best)
+        reach = ranked_best.cycle * (1 + 2 * WORTH_A_CHANGE)
+        nearer = (tried for tried in search.within(scope) if tried.moves < ranked_best.moves)
         layouts = (tried.layout for tried in frontier_of(nearer) if tried.cycle <= reach)
         chosen = next((layout for layout in layouts if self.is_as_good(layout, best, sample)), best)
 

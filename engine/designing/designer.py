@@ -65,9 +65,8 @@ class Designer:
         goal = goal_of(instance, request)
         request = with_takt_of(goal, request)
         progress(0.0, "Loading the search, which is compiled on first use")
-        has_buffers = request.buffer_budget > 0 or isinstance(
-            goal, Takt
-        )  # A takt tries what places would save.
+        # For a takt, the search also tries what buffer places would save.
+        has_buffers = request.buffer_budget > 0 or isinstance(goal, Takt)
         loading.load(instance, request, goal, has_buffers=has_buffers)
         budget = Budget(usable_seconds(request.time_limit, len(instance.tasks)), progress)
         design, sample = DesignSearch(sequenced, request, goal, budget, params).run()

@@ -16,8 +16,11 @@ def _nearest(search: Search, scope: Scope, most_cycle: float) -> Tried:
     return min(fast_enough, key=lambda tried: (tried.moves, tried.cycle))
 
 
-def _with_moves_undone(search: Search, scope: Scope, line: Tried, most_cycle: float, stop: Stop) -> Tried:
-    """Put each moved task back in turn, and leave it there if the line is still valid and fast enough."""
+def _undo_moves(search: Search, scope: Scope, line: Tried, most_cycle: float, stop: Stop) -> None:
+    """Put each moved task back in turn, and leave it there if the line is still valid and fast enough.
+
+    The search remembers the line that results.
+    """
     numbering = search.tools.numbering
     today = numbering.instance.today
     assert today, "Only a line that has moves gets here."
@@ -33,7 +36,7 @@ def _with_moves_undone(search: Search, scope: Scope, line: Tried, most_cycle: fl
         is_nearer = undone.moves < line.moves and scope.holds(undone.layout, undone.moves)
         if is_nearer and undone.cycle <= most_cycle and numbering.is_valid(undone.layout):
             line = undone
-    return search.add(line.layout)
+    search.add(line.layout)
 
 
 def fewest_moves(search: Search, scope: Scope, most_cycle: float, stop: Stop) -> Tried:
@@ -41,7 +44,7 @@ def fewest_moves(search: Search, scope: Scope, most_cycle: float, stop: Stop) ->
     must be known."""
     line = _nearest(search, scope, most_cycle)
     while line.moves and not stop():
-        _with_moves_undone(search, scope, line, most_cycle, stop)
+        _undo_moves(search, scope, line, most_cycle, stop)
         if _nearest(search, scope, most_cycle).moves == line.moves:
             fewer = replace(scope, moves=line.moves - 1)
             search.improve(fewer, search.tools.params.brief, stop, target=most_cycle)

@@ -47,12 +47,15 @@ class Variations:
             workplaces=scope.workplaces if scope.can_staff(line) else (),
         )
 
+    def _searched(self, scope: Scope, persistence: Persistence, stop: Stop) -> Layout | None:
+        self.search.improve(scope, persistence, stop)
+        return next((tried.layout for tried in self.search.fastest(scope)), None)
+
     def best(self, scope: Scope, persistence: Persistence, stop: Stop) -> Layout | None:
         """Search a scope, and return its fastest line. None if there was no time, or no line was found."""
         if stop():
             return None
-        self.search.improve(scope, persistence, stop)
-        return next((tried.layout for tried in self.search.fastest(scope)), None)
+        return self._searched(scope, persistence, stop)
 
     def best_for(self, people: int, stop: Stop) -> Layout | None:
         """The fastest line for another head count, if any is found. It takes a few steps even if time is up.
@@ -66,8 +69,7 @@ class Variations:
             with contextlib.suppress(BowlineError):  # The rules may need more stations.
                 self.search.start_from(self._balancer.with_stations(people, self.scope.places))
         scope = replace(self.scope, people=people, max_parallel=most, workplaces=())
-        self.search.improve(scope, self.search.tools.params.brief, stop)
-        return next((tried.layout for tried in self.search.fastest(scope)), None)
+        return self._searched(scope, self.search.tools.params.brief, stop)
 
 
 def anchor_of(design: Design) -> Layout:

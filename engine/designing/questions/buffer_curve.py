@@ -41,10 +41,6 @@ def _places_to_try(recommended: Layout) -> list[int]:
     )
 
 
-def _with_places(layout: Layout, places: int) -> Layout:
-    return replace(layout, buffers=buffering.with_places(layout.buffers, places))
-
-
 def _step(layout: Layout, resources: Resources) -> BufferStep:
     sample = resources.sample.stretched_for(layout)
     return BufferStep(layout.buffers, sample.throughput(layout), layout, sample.run(layout).lead_time)
@@ -63,17 +59,18 @@ def _work_out(design: Design, resources: Resources) -> tuple[BufferStep, ...]:
     for done, places in enumerate(others):
         stop = budget.until(share=1 / (len(others) - done))
         layout = variations.best(replace(variations.scope, places=places), resources.params.brief, stop)
-        if not layout and done and places:
+        is_optional = done > 0 and places > 0
+        if not layout and is_optional:
             continue
         if not layout or layout.length == 1:
-            layout = _with_places(anchor, places)
+            layout = buffering.rebuffered(anchor, places)
         steps[places] = _step(layout, resources)
 
     curve: list[BufferStep] = []
     for places, step in sorted(steps.items()):
         # More places never slow a line, so a point that lies below the last takes that one's tasks.
         if curve and curve[-1].layout and step.throughput.value < curve[-1].throughput.value:
-            step = _step(_with_places(curve[-1].layout, places), resources)
+            step = _step(buffering.rebuffered(curve[-1].layout, places), resources)
         curve.append(step)
     return tuple(curve)
 

@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from engine.designing.search.stopping import Stop
+from engine.model import Layout
 
 Buffers = tuple[int, ...]
 """The places in each gap between two stations."""
@@ -58,3 +60,8 @@ def with_places(buffers: Buffers, places: int) -> Buffers:
     for _ in range(-missing):
         buffers = changed(buffers, buffers.index(max(buffers)), -1)
     return buffers
+
+
+def rebuffered(layout: Layout, places: int) -> Layout:
+    """A line with another number of buffer places, which stand much as before."""
+    return replace(layout, buffers=with_places(layout.buffers, places))

@@ -113,7 +113,7 @@ class Round:
         numbering = self._tools.numbering
         within = []
         for layout in layouts:
-            layout = replace(layout, buffers=buffering.with_places(layout.buffers, self._scope.places))
+            layout = buffering.rebuffered(layout, self._scope.places)
             if layout not in self._tried:
                 # The annealer keeps every rule, but a pin may fail once the stations are numbered anew.
                 if numbering.pinned and not numbering.is_valid(layout):

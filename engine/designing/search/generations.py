@@ -5,7 +5,6 @@ import os
 import threading
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import numpy as np
 
@@ -132,7 +131,7 @@ class Search:
         """Give the best lines with other numbers of buffer places the scope's number."""
         others = (tried for tried in self._tried.values() if tried.moves <= scope.moves)
         for tried in _fastest((tried for tried in others if scope.can_staff(tried.layout)), 2):
-            self.add(replace(tried.layout, buffers=buffering.with_places(tried.layout.buffers, scope.places)))
+            self.add(buffering.rebuffered(tried.layout, scope.places))
 
     def _early_in(self, lines: list[Layout]) -> Layout:
         """One of some lines at random, the earlier ones more often."""
